@@ -1,0 +1,93 @@
+//! Errors and warnings as data: a message, labelled spans, and advice.
+
+use super::{Sources, Span};
+
+/// Whether a diagnostic stops a program from loading.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+/// A place that a diagnostic points at. The text may be empty.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Label {
+    pub span: Span,
+    pub text: String,
+}
+
+/// One error or warning. The first label is its place.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub severity: Severity,
+    pub message: String,
+    pub labels: Vec<Label>,
+    pub notes: Vec<String>,
+    pub help: Option<String>,
+}
+
+impl Diagnostic {
+    pub fn error(message: impl Into<String>) -> Self {
+        Diagnostic { severity: Severity::Error, message: message.into(), labels: vec![], notes: vec![], help: None }
+    }
+
+    pub fn warning(message: impl Into<String>) -> Self {
+        Diagnostic { severity: Severity::Warning, ..Diagnostic::error(message) }
+    }
+
+    pub fn at(self, span: Span) -> Self {
+        self.label(span, "")
+    }
+
+    pub fn maybe_at(mut self, span: Option<Span>) -> Self {
+        self.labels.extend(span.map(|span| Label { span, text: String::new() }));
+        self
+    }
+
+    pub fn label(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.labels.push(Label { span, text: text.into() });
+        self
+    }
+
+    pub fn note(mut self, text: impl Into<String>) -> Self {
+        self.notes.push(text.into());
+        self
+    }
+
+    pub fn help(mut self, text: impl Into<String>) -> Self {
+        self.help = Some(text.into());
+        self
+    }
+
+    /// Adds "did you mean …?" if one of `known` is close to `name`.
+    pub fn suggest<'a>(self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+        match nearest(name, known) {
+            Some(near) => self.help(format!("did you mean `{near}`?")),
+            None => self,
+        }
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
+    /// The diagnostic with excerpts of its sources, ending in a newline.
+    pub fn render(&self, sources: &Sources, _colour: bool) -> String {
+        let places: String =
+            self.labels.iter().map(|label| format!("  {}: {}\n", sources.locate(label.span), label.text)).collect();
+        format!("{:?}: {}\n{places}{:?} {:?}\n", self.severity, self.message, self.notes, self.help)
+    }
+}
+
+/// The one of `known` that `name` is most likely a slip for.
+pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let name = name.to_lowercase();
+    let tolerance = (name.chars().count() / 3).min(3);
+    known
+        .into_iter()
+        .filter(|other| other.len().abs_diff(name.len()) <= 4 * tolerance)
+        .map(|other| (strsim::osa_distance(&name, &other.to_lowercase()), other))
+        .filter(|&(distance, _)| distance <= tolerance)
+        .min()
+        .map(|(_, other)| other)
+}

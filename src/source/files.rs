@@ -1,0 +1,107 @@
+//! The texts that a program was read from, and places in them.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::Diagnostic;
+
+/// A text in [`Sources`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FileId(u32);
+
+/// A range of bytes in a decoded text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    pub file: FileId,
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(file: FileId, start: usize, end: usize) -> Self {
+        Span { file, start: start as u32, end: end as u32 }
+    }
+
+    /// From the start of this span to the end of `other`.
+    pub fn to(self, other: Span) -> Span {
+        Span { end: other.end, ..self }
+    }
+}
+
+/// A place as an editor counts it: lines and characters from 1. Displays as `file:line:column`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Location {
+    pub file: String,
+    pub line: usize,
+    pub column: usize,
+}
+
+impl std::fmt::Display for Location {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+    }
+}
+
+#[derive(Debug)]
+struct File {
+    name: String,
+    path: Option<PathBuf>,
+    text: Arc<str>,
+}
+
+/// Every text read so far. A clone shares the texts, and can grow on its own.
+#[derive(Clone, Debug, Default)]
+pub struct Sources {
+    files: im::Vector<Arc<File>>,
+}
+
+impl Sources {
+    /// Adds a text that has no file: a query, a line at the prompt, a standard module.
+    pub fn add(&mut self, name: &str, text: &str) -> FileId {
+        self.push(File { name: name.to_owned(), path: None, text: text.into() })
+    }
+
+    /// Reads and decodes a file. `wanted_at` is the statement that asked for it.
+    pub fn read(&mut self, path: &Path, wanted_at: Option<Span>) -> Result<FileId, Diagnostic> {
+        let text = std::fs::read_to_string(path).map_err(|cause| {
+            Diagnostic::error(format!("cannot read {}: {cause}", path.display())).maybe_at(wanted_at)
+        })?;
+        Ok(self.push(File { name: path.display().to_string(), path: Some(path.to_owned()), text: text.into() }))
+    }
+
+    fn push(&mut self, file: File) -> FileId {
+        self.files.push_back(Arc::new(file));
+        FileId(self.files.len() as u32 - 1)
+    }
+
+    pub fn text(&self, file: FileId) -> &str {
+        &self.files[file.0 as usize].text
+    }
+
+    pub fn name(&self, file: FileId) -> &str {
+        &self.files[file.0 as usize].name
+    }
+
+    pub fn path(&self, file: FileId) -> Option<&Path> {
+        self.files[file.0 as usize].path.as_deref()
+    }
+
+    /// The path that `relative` means when `file` mentions it.
+    pub fn beside(&self, file: FileId, relative: &str) -> PathBuf {
+        self.path(file).and_then(Path::parent).unwrap_or(Path::new("")).join(relative)
+    }
+
+    pub fn slice(&self, span: Span) -> &str {
+        &self.text(span.file)[span.start as usize..span.end as usize]
+    }
+
+    pub fn locate(&self, span: Span) -> Location {
+        let before = &self.text(span.file)[..span.start as usize];
+        let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
+        Location {
+            file: self.name(span.file).to_owned(),
+            line: before.bytes().filter(|&byte| byte == b'\n').count() + 1,
+            column: before[line_start..].chars().count() + 1,
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! `.tfl` and TDL, each read to the same tree.
+
+pub mod tree;
