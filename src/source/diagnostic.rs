@@ -1,6 +1,6 @@
 //! Errors and warnings as data: a message, labelled spans, and advice.
 
-use super::{Sources, Span};
+use super::Span;
 
 /// Whether a diagnostic stops a program from loading.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,13 +69,6 @@ impl Diagnostic {
 
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
-    }
-
-    /// The diagnostic with excerpts of its sources, ending in a newline.
-    pub fn render(&self, sources: &Sources, _colour: bool) -> String {
-        let places: String =
-            self.labels.iter().map(|label| format!("  {}: {}\n", sources.locate(label.span), label.text)).collect();
-        format!("{:?}: {}\n{places}{:?} {:?}\n", self.severity, self.message, self.notes, self.help)
     }
 }
 

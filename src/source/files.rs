@@ -1,9 +1,10 @@
 //! The texts that a program was read from, and places in them.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::Diagnostic;
+use super::read::read_text;
 
 /// A text in [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -46,7 +47,9 @@ impl std::fmt::Display for Location {
 struct File {
     name: String,
     path: Option<PathBuf>,
-    text: Arc<str>,
+    text: String,
+    /// Where each line feed stands. Most files never have a place looked up, so this is made on demand.
+    newlines: OnceLock<Vec<u32>>,
 }
 
 /// Every text read so far. A clone shares the texts, and can grow on its own.
@@ -58,19 +61,17 @@ pub struct Sources {
 impl Sources {
     /// Adds a text that has no file: a query, a line at the prompt, a standard module.
     pub fn add(&mut self, name: &str, text: &str) -> FileId {
-        self.push(File { name: name.to_owned(), path: None, text: text.into() })
+        self.push(name.to_owned(), None, text.to_owned())
     }
 
     /// Reads and decodes a file. `wanted_at` is the statement that asked for it.
     pub fn read(&mut self, path: &Path, wanted_at: Option<Span>) -> Result<FileId, Diagnostic> {
-        let text = std::fs::read_to_string(path).map_err(|cause| {
-            Diagnostic::error(format!("cannot read {}: {cause}", path.display())).maybe_at(wanted_at)
-        })?;
-        Ok(self.push(File { name: path.display().to_string(), path: Some(path.to_owned()), text: text.into() }))
+        let text = read_text(path).map_err(|error| error.maybe_at(wanted_at))?;
+        Ok(self.push(path.display().to_string(), Some(path.to_owned()), text))
     }
 
-    fn push(&mut self, file: File) -> FileId {
-        self.files.push_back(Arc::new(file));
+    fn push(&mut self, name: String, path: Option<PathBuf>, text: String) -> FileId {
+        self.files.push_back(Arc::new(File { name, path, text, newlines: OnceLock::new() }));
         FileId(self.files.len() as u32 - 1)
     }
 
@@ -96,12 +97,11 @@ impl Sources {
     }
 
     pub fn locate(&self, span: Span) -> Location {
-        let before = &self.text(span.file)[..span.start as usize];
-        let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-        Location {
-            file: self.name(span.file).to_owned(),
-            line: before.bytes().filter(|&byte| byte == b'\n').count() + 1,
-            column: before[line_start..].chars().count() + 1,
-        }
+        let File { name, text, newlines, .. } = &*self.files[span.file.0 as usize];
+        let newlines = newlines.get_or_init(|| text.match_indices('\n').map(|(at, _)| at as u32).collect());
+        let start = text.floor_char_boundary(span.start as usize);
+        let line = newlines.partition_point(|&newline| (newline as usize) < start);
+        let line_start = newlines[..line].last().map_or(0, |&newline| newline as usize + 1);
+        Location { file: name.clone(), line: line + 1, column: text[line_start..start].chars().count() + 1 }
     }
 }

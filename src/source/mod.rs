@@ -1,10 +1,16 @@
 //! Files, encodings, spans, and diagnostics as data.
 
+mod decode;
 mod diagnostic;
 mod files;
+mod lines;
+mod read;
+mod render;
 
 pub use diagnostic::{Diagnostic, Label, Severity, nearest};
 pub use files::{FileId, Location, Sources, Span};
+pub use lines::lines;
+pub use read::MAX_FILE_SIZE;
 
 /// The spelling of a type, feature, predicate or variable, or the text of a string. Cheap to clone.
 pub type Name = smol_str::SmolStr;

@@ -1,0 +1,136 @@
+//! ACE's configuration files: settings of the form `name := value… .`
+
+use logos::Logos;
+
+use super::mistakes::{brief, typographic};
+use super::spelling::{normal, unescape_tdl};
+use super::tree::{Ident, Setting};
+use crate::source::{Diagnostic, FileId, Span};
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+#[logos(skip r"\s+")]
+#[logos(skip(r";[^\n]*", allow_greedy = true))]
+#[logos(skip r"#\|([^|]|\|+[^|#])*\|+#")]
+enum Token {
+    /// Dots may stand inside a word, as in `../qc.tdl`, but one at its end is a full stop.
+    #[regex(r#"(\.*[^\s;":.#“”„])+"#)]
+    Word,
+    #[regex(r#""([^"\\\n]|\\[^\n])*""#)]
+    Str,
+    #[token(":=")]
+    Assign,
+    #[token(":include")]
+    Include,
+    #[token(".")]
+    FullStop,
+    #[regex(r#""([^"\\\n]|\\[^\n])*"#)]
+    OpenString,
+    Stray,
+}
+
+type Tokens<'a> = &'a [(Token, Span)];
+
+/// Whether `text` is a config file rather than TDL: whether a line of it sets `grammar-top`.
+pub fn is_config(text: &str) -> bool {
+    text.match_indices("grammar-top").any(|(at, name)| {
+        let before = text[..at].trim_end_matches(|c: char| c.is_whitespace() && c != '\n');
+        (before.is_empty() || before.ends_with('\n')) && text[at + name.len()..].trim_start().starts_with(":=")
+    })
+}
+
+/// Reads a config file. `:include "other".` is returned as a setting named `:include`, and is not followed.
+pub fn parse_config(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Setting> {
+    let tokens: Vec<_> = Token::lexer(text)
+        .spanned()
+        .map(|(token, range)| (token.unwrap_or(Token::Stray), Span::new(file, range.start, range.end)))
+        .collect();
+    let (mut rest, mut settings) = (&tokens[..], Vec::new());
+    while !rest.is_empty() {
+        let length = (1..rest.len()).find(|&at| heading_length(&rest[at..]).is_some()).unwrap_or(rest.len());
+        match setting(text, &rest[..length]) {
+            Ok(setting) => settings.push(setting),
+            Err(error) => diagnostics.push(error),
+        }
+        rest = &rest[length..];
+    }
+    settings
+}
+
+/// How many tokens come before the values, if a setting starts here.
+fn heading_length(tokens: Tokens) -> Option<usize> {
+    match tokens {
+        [(Token::Word, _), (Token::Assign, _), ..] => Some(2),
+        [(Token::Include, _), ..] => Some(1),
+        _ => None,
+    }
+}
+
+/// `tokens` run up to the next setting, and there is at least one.
+fn setting(text: &str, tokens: Tokens) -> Result<Setting, Diagnostic> {
+    let source = |span: Span| &text[span.start as usize..span.end as usize];
+    let unexpected = |(token, span): (Token, Span)| {
+        let error = match source(span).chars().next().and_then(typographic) {
+            Some(error) => error,
+            None if token == Token::OpenString => Diagnostic::error("this string is not closed").help("add `\"`"),
+            None => Diagnostic::error(format!("`{}` cannot stand here", brief(source(span))))
+                .help("a setting is written `name := value.`, and a comment starts with `;`"),
+        };
+        error.at(span)
+    };
+    let heading = heading_length(tokens).ok_or_else(|| unexpected(tokens[0]))?;
+    let mut values = Vec::new();
+    for (index, &(token, span)) in tokens.iter().enumerate().skip(heading) {
+        match token {
+            Token::Word => values.push(Ident { name: normal(source(span)), span }),
+            Token::Str => values.push(Ident { name: unescape_tdl(&source(span)[1..source(span).len() - 1]), span }),
+            Token::FullStop => {
+                let name = Ident { name: normal(source(tokens[0].1)), span: tokens[0].1 };
+                return tokens.get(index + 1).map_or(Ok(Setting { name, values }), |&extra| Err(unexpected(extra)));
+            }
+            _ => return Err(unexpected((token, span))),
+        }
+    }
+    let last = tokens[tokens.len() - 1].1;
+    Err(Diagnostic::error("missing full stop").label(Span { start: last.end, ..last }, "add `.` here"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::syntax::testing::errors;
+
+    #[test]
+    fn settings_of_every_shape() {
+        let text =
+            "; c\ntop := \"../a b.tdl\".\nqc := ../qc.tdl. ; c\nnone := .\npath:=A\n  --B.\n#| x |# :include \"more\".";
+        let mut diagnostics = Vec::new();
+        let read: Vec<_> = parse_config(FileId::default(), text, &mut diagnostics)
+            .iter()
+            .map(|setting| {
+                format!("{} {:?}", setting.name.name, Vec::from_iter(setting.values.iter().map(|v| &v.name)))
+            })
+            .collect();
+        assert_eq!(diagnostics, []);
+        let wanted =
+            [r#"top ["../a b.tdl"]"#, r#"qc ["../qc.tdl"]"#, "none []", r#"path ["A", "--B"]"#, r#":include ["more"]"#];
+        assert_eq!(read, wanted);
+    }
+
+    #[test]
+    fn each_mistake_is_reported_once() {
+        let found = errors("a := b\nc := \"d.\ne := “f”.\ng := h.\ni = j.", parse_config);
+        let wanted = [
+            "1:7 missing full stop",
+            "2:6 this string is not closed",
+            "3:6 `“` is a curly quote",
+            "5:1 `i` cannot stand here",
+        ];
+        assert_eq!(found, wanted);
+    }
+
+    #[test]
+    fn a_config_sets_the_top_file() {
+        assert!(is_config("; x\n  grammar-top\t:= \"a\"."));
+        assert!(!is_config("; grammar-top := \"a\".\nmy-grammar-top := *top*."));
+    }
+}

@@ -1,0 +1,179 @@
+//! The TDL front end. It follows DELPH-IN's TDL specification, with its deprecated `:<` and `'symbol`.
+//!
+//! It is more lenient in three ways: a definition may stand outside any `:begin`, it need not name a supertype, and an
+//! instance may have an addendum.
+
+mod affix;
+mod lexer;
+mod mistakes;
+#[cfg(test)]
+mod tests;
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all)]
+    grammar,
+    "/syntax/tdl/grammar.rs"
+);
+
+use self::lexer::{Statements, Token, starts_statement};
+use super::arena::ExprId;
+use super::mistakes::{Scene, stopped_at};
+use super::spelling::{normal, unescape_tdl};
+use super::term::{Parsed, Reader};
+use super::tree::{Affix, Dialect, Environment, Instance, Statement, StatementKind, Term, TypeDecl};
+use crate::source::{Diagnostic, FileId, Span};
+
+/// A statement as the grammar leaves it.
+#[derive(Clone, Copy, Debug)]
+pub enum Shape {
+    Definition { name: ExprId, extends: bool, affix: Option<(u32, u32)>, term: Option<ExprId> },
+    BeginTypes,
+    BeginInstances(Option<ExprId>),
+    End { instances: bool },
+    Include(ExprId),
+    LetterSet,
+}
+
+/// Reads a TDL file that starts in `environment`. Includes are returned, not followed.
+///
+/// Each faulty statement adds one error to `diagnostics`, and the others are returned.
+pub fn parse_tdl(
+    file: FileId,
+    text: &str,
+    environment: Environment,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Statement> {
+    let reader = Reader::new(file, text, Dialect::Tdl);
+    let mut parser = Parser { reader, outermost: environment, begun: Vec::new(), is_lost: false };
+    let (mut lexer, mut statements) = (Statements::new(text), Vec::new());
+    let mut after_error = false;
+    while lexer.advance() {
+        // A mistake may have made a path's dot look like a full stop, so skip to what is surely a statement.
+        if after_error && !starts_statement(&lexer.tokens) {
+            continue;
+        }
+        let result = parser.statement(&lexer);
+        after_error = result.is_err();
+        match result {
+            Ok(statement) => statements.extend(statement),
+            Err(error) => diagnostics.push(error),
+        }
+    }
+    if let Some((environment, span)) = parser.begun.pop().filter(|_| !parser.is_lost) {
+        let help = format!("add `:end {}.` in the same file", keyword(&environment));
+        diagnostics.push(Diagnostic::error("this `:begin` has no `:end`").at(span).help(help));
+    }
+    statements
+}
+
+struct Parser<'a> {
+    reader: Reader<'a>,
+    outermost: Environment,
+    /// Each `:begin` that has not ended.
+    begun: Vec<(Environment, Span)>,
+    /// Whether a mistake may have hidden a `:begin` or an `:end`, so that `begun` is no ground for another error.
+    is_lost: bool,
+}
+
+impl Parser<'_> {
+    fn environment(&self) -> &Environment {
+        self.begun.last().map_or(&self.outermost, |(environment, _)| environment)
+    }
+
+    fn statement(&mut self, lexer: &Statements) -> Parsed<Option<Statement>> {
+        let (reader, tokens) = (&mut self.reader, &lexer.tokens[..]);
+        let span = reader.between(tokens[0].0, tokens[tokens.len() - 1].2);
+        reader.arena.clear();
+        let shape = grammar::StatementParser::new().parse(&mut reader.arena, tokens.iter().copied());
+        let shape = shape.map_err(|error| {
+            self.is_lost |= !matches!(tokens[0].1, Token::Name | Token::Include)
+                || tokens.iter().any(|token| matches!(token.1, Token::Type | Token::Instance | Token::OpenDocstring));
+            mistakes::explain(&Scene { file: reader.file, text: reader.text, tokens, at: stopped_at(tokens, &error) })
+        })?;
+        let kind = match shape {
+            Shape::Definition { name, extends, affix, term } => {
+                let affix = affix.map(|(start, end)| self.affix(self.reader.between(start, end)));
+                let term = term.map(|term| self.reader.term(term)).transpose()?;
+                Some(self.definition(name, extends, affix, term, &lexer.docstrings)?)
+            }
+            Shape::BeginTypes => self.begin(Environment::Types, span),
+            Shape::BeginInstances(status) => {
+                let status = status.map(|status| reader.name(status)).transpose()?;
+                self.begin(Environment::Instances(status), span)
+            }
+            Shape::End { instances } => self.end(instances, span).map(|()| None)?,
+            Shape::Include(path) => {
+                Some(StatementKind::Include { path: reader.ident(path)?, environment: self.environment().clone() })
+            }
+            Shape::LetterSet => {
+                let source = &reader.text[span.start as usize..span.end as usize];
+                let after_keyword = source["%(".len()..].trim_start_matches(|c| c != '(');
+                affix::letter_set(after_keyword).map(|(set, _)| StatementKind::LetterSet(set))
+            }
+        };
+        Ok(kind.map(|kind| Statement { kind, span }))
+    }
+
+    fn begin(&mut self, environment: Environment, span: Span) -> Option<StatementKind> {
+        self.begun.push((environment, span));
+        None
+    }
+
+    fn end(&mut self, instances: bool, span: Span) -> Parsed<()> {
+        match self.begun.pop() {
+            _ if self.is_lost => Ok(()),
+            None => Err(Diagnostic::error("this `:end` has no `:begin`").at(span).help("remove it, or add one")),
+            Some((environment, begin)) if instances == (environment == Environment::Types) => {
+                self.is_lost = true;
+                Err(Diagnostic::error("this `:end` does not match its `:begin`")
+                    .label(span, format!("write `:end {}.`", keyword(&environment)))
+                    .label(begin, "begun here"))
+            }
+            Some(_) => Ok(()),
+        }
+    }
+
+    fn affix(&self, span: Span) -> Affix {
+        let (keyword, rest) = self.reader.text[span.start as usize..span.end as usize].split_at("%prefix".len());
+        let patterns = affix::patterns(rest).map(|(patterns, _)| patterns).unwrap_or_default();
+        Affix { prefix: keyword.eq_ignore_ascii_case("%prefix"), patterns, span }
+    }
+
+    fn definition(
+        &self,
+        id: ExprId,
+        extends: bool,
+        affix: Option<Affix>,
+        term: Option<Term>,
+        docstrings: &[&str],
+    ) -> Parsed<StatementKind> {
+        let name = self.reader.ident(id)?;
+        if term.is_none() && docstrings.is_empty() {
+            return Err(self
+                .reader
+                .error(id, "this addendum adds nothing")
+                .help("put a term or a docstring after `:+`"));
+        }
+        if let Environment::Instances(status) = self.environment() {
+            let term = term.unwrap_or(Term { facts: Vec::new(), nodes: 1, span: name.span });
+            let (spelling, status) = (normal(self.reader.source(id)), status.clone());
+            return Ok(StatementKind::Instance(Box::new(Instance { name, spelling, extends, status, affix, term })));
+        }
+        if let Some(affix) = affix.filter(|_| !self.is_lost) {
+            return Err(Diagnostic::error("a type cannot have an affix")
+                .at(affix.span)
+                .help("put the rule after `:begin :instance :status lex-rule.`"));
+        }
+        let doc =
+            docstrings.iter().map(|doc| unescape_tdl(doc.trim()).to_string()).reduce(|all, doc| all + "\n" + &doc);
+        let (dialect, params, cover) = (Dialect::Tdl, Vec::new(), Vec::new());
+        Ok(StatementKind::Type(Box::new(TypeDecl { name, extends, dialect, params, term, cover, goal: None, doc })))
+    }
+}
+
+fn keyword(environment: &Environment) -> &'static str {
+    match environment {
+        Environment::Types => ":type",
+        Environment::Instances(_) => ":instance",
+    }
+}

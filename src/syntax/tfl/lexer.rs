@@ -1,0 +1,276 @@
+//! The tokens of `.tfl`.
+//!
+//! No word is reserved, so there are two steps. [`Statements`] cuts the text into statements of plain tokens, and
+//! [`roles`] decides from their neighbours which are keywords, operators and names.
+
+use logos::{Filter, Lexer, Logos};
+
+use crate::syntax::Spanned;
+use crate::syntax::arena::Relation;
+use crate::syntax::mistakes::Bracket;
+use crate::syntax::spelling::{starts_variable, word_length};
+use crate::syntax::tree::{Comparison, Operator};
+
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+#[logos(skip r"\s+")]
+#[logos(skip(r"%[^\n]*", allow_greedy = true))]
+pub enum Token {
+    #[regex(r"[a-zA-Z_]|[^\x00-\x7f\s]", word)]
+    #[regex(r"'([^'\\\n]|\\[^\n])*'")]
+    Name,
+    Var,
+    #[regex("[0-9]+", number)]
+    Int,
+    #[regex(r#""([^"\\\n]|\\[^\n])*""#)]
+    Str,
+
+    #[token("(")]
+    Open,
+    /// A `(` that touches the name before it.
+    OpenArgs,
+    #[token(")")]
+    Close,
+    #[token("[")]
+    OpenList,
+    #[token("]")]
+    CloseList,
+    #[token("{")]
+    OpenAvm,
+    #[token("}")]
+    CloseAvm,
+
+    #[token(".", dot)]
+    Dot,
+    FullStop,
+    #[token(",")]
+    Comma,
+    #[token(";")]
+    Semicolon,
+    #[token(":")]
+    Colon,
+    #[token("|")]
+    Bar,
+    #[token("&")]
+    Ampersand,
+    #[token("@")]
+    At,
+    #[token("!")]
+    Cut,
+    #[token("/")]
+    Slash,
+    #[token(":-")]
+    Neck,
+    #[token("?-")]
+    Query,
+    #[token("<:")]
+    Below,
+    #[token("->")]
+    Then,
+    #[token("-->")]
+    Rewrites,
+    #[token("\\+")]
+    Not,
+    #[token("=")]
+    Equals,
+    #[token("\\=", |_| Relation::NotUnify)]
+    #[token("==", |_| Relation::Same)]
+    #[token("\\==", |_| Relation::NotSame)]
+    #[token("<", |_| Relation::Compare(Comparison::Less))]
+    #[token(">", |_| Relation::Compare(Comparison::Greater))]
+    #[token("=<", |_| Relation::Compare(Comparison::LessOrEqual))]
+    #[token(">=", |_| Relation::Compare(Comparison::GreaterOrEqual))]
+    #[token("=:=", |_| Relation::Compare(Comparison::Equal))]
+    #[token("=\\=", |_| Relation::Compare(Comparison::NotEqual))]
+    Relation(Relation),
+    #[token("+")]
+    Plus,
+    #[token("-")]
+    Minus,
+    Negate,
+    #[token("*", |_| Operator::Multiply)]
+    #[token("//", |_| Operator::Divide)]
+    Times(Operator),
+
+    Use,
+    Grammar,
+    Option,
+    Type,
+    Extend,
+    Table,
+    Test,
+    Word,
+    Rule,
+    Root,
+    Without,
+
+    // No grammar rule takes the rest. They are tokens so that each can be explained as a whole.
+    #[regex(r"[0-9]+\.[0-9]+([eE][+-]?[0-9]+)?")]
+    Float,
+    /// `3sg`, `0x1f`.
+    DigitName,
+    #[regex(r#""([^"\\\n]|\\[^\n])*\\?"#)]
+    #[regex(r"'([^'\\\n]|\\[^\n])*\\?")]
+    OpenQuote,
+    #[token("/*", comment)]
+    OpenComment,
+    #[regex(r"=\.\.|@=?<|@>=?|\\?=@=|<=|=>|!=|\*\*|\^|\*->|<<|>>|/\\|\\/|:=|&&|\|\||#\\?=")]
+    Foreign,
+    #[regex(r#"[“„][^“”"\n]*[“”"]|‘[^’'\n]*[’']"#)]
+    Stray,
+}
+
+/// Reads on from a word's first character. Unicode's classes would make the automaton many times larger.
+fn word(lexer: &mut Lexer<Token>) -> Token {
+    let is_variable = lexer.slice().starts_with(starts_variable);
+    if !is_variable && !lexer.slice().starts_with(char::is_alphabetic) {
+        return Token::Stray;
+    }
+    lexer.bump(word_length(lexer.remainder(), !is_variable));
+    if is_variable { Token::Var } else { Token::Name }
+}
+
+fn number(lexer: &mut Lexer<Token>) -> Token {
+    let letters = word_length(lexer.remainder(), false);
+    lexer.bump(letters);
+    if letters == 0 { Token::Int } else { Token::DigitName }
+}
+
+fn dot(lexer: &mut Lexer<Token>) -> Token {
+    let rest = lexer.remainder();
+    let ends = rest.chars().next().is_none_or(|c| c.is_whitespace() || c == '%') || rest.starts_with("/*");
+    if ends { Token::FullStop } else { Token::Dot }
+}
+
+fn comment(lexer: &mut Lexer<Token>) -> Filter<()> {
+    let end = lexer.remainder().find("*/");
+    lexer.bump(end.map_or(lexer.remainder().len(), |end| end + 2));
+    if end.is_some() { Filter::Skip } else { Filter::Emit(()) }
+}
+
+impl Token {
+    pub fn ends_operand(self) -> bool {
+        use Token::*;
+        matches!(self, Name | Var | Int | Str | Cut | Close | CloseList | CloseAvm)
+    }
+
+    pub fn starts_operand(self) -> bool {
+        use Token::*;
+        matches!(self, Name | Var | Int | Str | Cut | Open | OpenArgs | OpenList | OpenAvm | At | Not | Negate)
+    }
+}
+
+impl Bracket for Token {
+    fn nesting(self) -> isize {
+        match self {
+            Token::Open | Token::OpenArgs | Token::OpenList | Token::OpenAvm => 1,
+            Token::Close | Token::CloseList | Token::CloseAvm => -1,
+            _ => 0,
+        }
+    }
+}
+
+/// A text's tokens, a statement at a time.
+pub struct Statements<'a>(Lexer<'a, Token>);
+
+impl<'a> Statements<'a> {
+    pub fn new(text: &'a str) -> Self {
+        let mut lexer = Token::lexer(text);
+        if text.starts_with("#!") {
+            lexer.bump(text.find('\n').unwrap_or(text.len()));
+        }
+        Statements(lexer)
+    }
+
+    /// Replaces `tokens` with those up to and including the next full stop, and says whether there were any.
+    pub fn next_into(&mut self, tokens: &mut Vec<Spanned<Token>>) -> bool {
+        use Token::*;
+        tokens.clear();
+        while let Some(token) = self.0.next() {
+            let (start, token, end) = (self.0.span().start as u32, token.unwrap_or(Stray), self.0.span().end as u32);
+            if token == Neck && is_after_feature(tokens) {
+                tokens.extend([(start, Colon, start + 1), (start + 1, Minus, end)]);
+                continue;
+            }
+            tokens.push((start, token, end));
+            // An unclosed quote takes the rest of its line, and with it any full stop.
+            if token == FullStop || (token == OpenQuote && self.0.slice().trim_end().ends_with('.')) {
+                break;
+            }
+        }
+        !tokens.is_empty()
+    }
+}
+
+/// Whether `:-` would be a colon and a minus sign here, as in `{aux:-}`.
+fn is_after_feature(tokens: &[Spanned<Token>]) -> bool {
+    use Token::*;
+    match tokens {
+        [.., (_, OpenAvm | Dot, _), (_, Name, _)] => true,
+        [before @ .., (_, Comma, _), (_, Name, _)] => {
+            let mut closed = 0;
+            let open = before.iter().rfind(|token| {
+                closed -= token.1.nesting();
+                closed < 0
+            });
+            open.is_some_and(|token| token.1 == OpenAvm)
+        }
+        _ => false,
+    }
+}
+
+/// The keyword that a statement starts with. Before arguments, `:-` or the end, the same word is a predicate's name.
+pub fn keyword(text: &str, tokens: &[Spanned<Token>]) -> Option<Token> {
+    let &[(start, Token::Name, end), (next_start, next, _), ..] = tokens else { return None };
+    if matches!(next, Token::Neck | Token::FullStop) || (next == Token::Open && next_start == end) {
+        return None;
+    }
+    Some(match &text[start as usize..end as usize] {
+        "use" => Token::Use,
+        "grammar" => Token::Grammar,
+        "option" => Token::Option,
+        "type" => Token::Type,
+        "extend" => Token::Extend,
+        "table" => Token::Table,
+        "test" => Token::Test,
+        "word" => Token::Word,
+        "rule" => Token::Rule,
+        "root" => Token::Root,
+        "without" => Token::Without,
+        _ => return None,
+    })
+}
+
+/// Gives each token of a statement the role that its neighbours leave it. The sign of a negative integer joins it.
+pub fn roles<'a>(text: &'a str, tokens: &'a [Spanned<Token>]) -> impl Iterator<Item = Spanned<Token>> + 'a {
+    use Token::*;
+    let infix = move |(start, _, end): Spanned<Token>| match &text.as_bytes()[start as usize..end as usize] {
+        b"is" => Some(Relation(self::Relation::Is)),
+        b"isa" => Some(Relation(self::Relation::Isa)),
+        b"mod" => Some(Times(Operator::Mod)),
+        _ => None,
+    };
+    let (mut index, mut previous) = (0, (0, FullStop, 0));
+    std::iter::from_fn(move || {
+        let token @ (start, kind, mut end) = *tokens.get(index)?;
+        index += 1;
+        let role = match kind {
+            Name if index == 1 => keyword(text, tokens).unwrap_or(Name),
+            Name if previous.1.ends_operand() => infix(token).unwrap_or(Name),
+            Open if previous.1 == Name && previous.2 == start => OpenArgs,
+            Plus | Minus if previous.1.ends_operand() => kind,
+            Plus => Name,
+            Minus => match tokens.get(index) {
+                Some(&(digits, Int, digits_end)) if digits == end => {
+                    (index, end) = (index + 1, digits_end);
+                    Int
+                }
+                Some((_, Int | Float | Var | Open | Minus, _)) => Negate,
+                Some(&next @ (_, Name, _)) if infix(next).is_none() => Negate,
+                _ => Name,
+            },
+            _ => kind,
+        };
+        previous = (start, role, end);
+        Some(previous)
+    })
+}
