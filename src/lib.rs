@@ -1,4 +1,5 @@
 //! A Prolog-style language whose only data are typed feature terms.
 
+pub mod grammar;
 pub mod source;
 pub mod syntax;

@@ -1,0 +1,99 @@
+//! One pattern of an affixing rule, such as `(!ty !ties)`, applied backwards.
+
+use crate::syntax::tree::{Letter, LetterSet};
+
+#[derive(Clone, Debug)]
+pub(super) struct Pattern {
+    prefix: bool,
+    stem: Vec<Slot>,
+    word: Vec<Slot>,
+}
+
+/// What may stand at one place of a pattern.
+#[derive(Clone, Debug)]
+struct Slot {
+    /// In lower case.
+    letters: Vec<char>,
+    /// A letter set's name. It stands for the same letter throughout the pattern, which a wild card need not.
+    variable: Option<char>,
+}
+
+/// The letter that each variable stands for.
+type Bindings = Vec<(char, char)>;
+
+/// How many stems one pattern may give. Each variable that the word does not bind multiplies them.
+const MAX_STEMS: usize = 4096;
+
+impl Pattern {
+    /// The error is the name of an undefined letter set or wild card.
+    pub fn new(prefix: bool, stem: &[Letter], word: &[Letter], sets: &[LetterSet]) -> Result<Pattern, String> {
+        Ok(Pattern { prefix, stem: slots(stem, sets)?, word: slots(word, sets)? })
+    }
+
+    /// The texts that this pattern turns into `text`. None is empty.
+    pub fn undo(&self, text: &str) -> Vec<String> {
+        let mut chars = text.chars();
+        let mut bindings = vec![];
+        let mut fits = |slot: &Slot, c: Option<char>| c.is_some_and(|c| slot.accept(c, &mut bindings));
+        let matched = if self.prefix {
+            self.word.iter().all(|slot| fits(slot, chars.next()))
+        } else {
+            self.word.iter().rev().all(|slot| fits(slot, chars.next_back()))
+        };
+        if !matched {
+            return vec![];
+        }
+        let rest = chars.as_str();
+        let stems = self.restore(bindings).map(|end| if self.prefix { end + rest } else { rest.to_owned() + &end });
+        stems.filter(|stem| !stem.is_empty()).collect()
+    }
+
+    /// Every spelling of the stem's side.
+    fn restore(&self, bindings: Bindings) -> impl Iterator<Item = String> {
+        let mut spellings = vec![(String::new(), bindings)];
+        for slot in &self.stem {
+            let longer = spellings.iter().flat_map(|(start, bindings)| {
+                slot.letters.iter().filter_map(move |&c| {
+                    let mut bindings = bindings.clone();
+                    slot.accept(c, &mut bindings).then(|| (format!("{start}{c}"), bindings))
+                })
+            });
+            spellings = longer.take(MAX_STEMS).collect();
+        }
+        spellings.into_iter().map(|(spelling, _)| spelling)
+    }
+}
+
+impl Slot {
+    fn accept(&self, c: char, bindings: &mut Bindings) -> bool {
+        if !self.letters.contains(&c) {
+            return false;
+        }
+        let Some(variable) = self.variable else { return true };
+        if let Some(&(_, bound)) = bindings.iter().find(|&&(name, _)| name == variable) {
+            return bound == c;
+        }
+        bindings.push((variable, c));
+        true
+    }
+}
+
+fn slots(letters: &[Letter], sets: &[LetterSet]) -> Result<Vec<Slot>, String> {
+    let mut slots = vec![];
+    for &letter in letters {
+        let (sign, name) = match letter {
+            Letter::Plain(c) => {
+                slots.extend(c.to_lowercase().map(|c| Slot { letters: vec![c], variable: None }));
+                continue;
+            }
+            Letter::Set(name) => ('!', name),
+            Letter::Wild(name) => ('?', name),
+        };
+        let set = sets.iter().rfind(|set| set.name == letter).ok_or_else(|| format!("{sign}{name}"))?;
+        let mut letters: Vec<char> = set.letters.iter().filter_map(|c| c.to_lowercase().next()).collect();
+        letters.sort_unstable();
+        letters.dedup();
+        slots.push(Slot { letters, variable: (sign == '!').then_some(name) });
+    }
+    Ok(slots)
+}

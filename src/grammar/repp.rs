@@ -1,0 +1,115 @@
+//! REPP, the tokeniser of DELPH-IN grammars (Dridan and Oepen, 2012).
+//!
+//! A sentence passes through a sequence of rewrite rules, and is then cut wherever the separator matches. Every
+//! character remembers where it came from, so a token can be shown in the sentence as it was typed.
+//!
+//! Rules come in *groups*. A file is a group, run once for each call. A numbered group inside a file is run again and
+//! again until the text stops changing. Nothing promises that it will, so each sentence has a budget.
+
+mod perl;
+mod read;
+#[cfg(test)]
+mod tests;
+mod text;
+
+use fancy_regex::Regex;
+
+use crate::source::{Diagnostic, FileId, Sources};
+use text::{Piece, Text};
+
+/// A piece of a sentence, after rewriting.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Token {
+    pub text: String,
+    /// The first character of the original sentence that it stands for, counted from 0.
+    pub from: usize,
+    /// One past the last such character.
+    pub to: usize,
+}
+
+/// Cuts sentences into tokens.
+#[derive(Clone, Debug)]
+pub struct Tokenizer {
+    /// The first group is the top file's.
+    groups: Vec<Group>,
+    /// Without one, tokens end at white space.
+    separator: Option<Regex>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Group {
+    /// How a message refers to it.
+    name: String,
+    repeats: bool,
+    steps: Vec<Step>,
+}
+
+#[derive(Clone, Debug)]
+enum Step {
+    Rewrite(Regex, Vec<Piece>),
+    Mask(Regex),
+    Call(usize),
+}
+
+/// How deeply calls and includes may nest. Both recurse on the native stack.
+const MAX_DEPTH: usize = 64;
+
+/// What rewriting one sentence may still use.
+struct Budget {
+    /// Passes over a group. Nested groups share them, so that their repeats add up and do not multiply.
+    passes: usize,
+    /// The greatest length of the text.
+    bytes: usize,
+}
+
+impl Tokenizer {
+    /// The tokeniser of a grammar that has no REPP file: it rewrites nothing, and cuts at white space.
+    pub fn at_spaces() -> Tokenizer {
+        Tokenizer { groups: vec![Group::default()], separator: None }
+    }
+
+    /// Reads a REPP file and those that it includes. A line with an error is left out.
+    ///
+    /// `modules` are the active external groups, each called by its file's stem. A call to any other does nothing.
+    pub fn load(
+        sources: &mut Sources,
+        file: FileId,
+        modules: &[FileId],
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Tokenizer {
+        read::tokenizer(sources, file, modules, diagnostics)
+    }
+
+    /// The tokens of a sentence, none of them empty. It is an error if the rules do not come to an end on it.
+    pub fn tokens(&self, sentence: &str) -> Result<Vec<Token>, String> {
+        let mut text = Text::new(sentence);
+        let passes = 1000 + 4 * sentence.len() + 4 * self.groups.len();
+        self.run(0, 0, &mut text, &mut Budget { passes, bytes: 4096 + 64 * sentence.len() })?;
+        text.split(self.separator.as_ref())
+    }
+
+    fn run(&self, group: usize, depth: usize, text: &mut Text, budget: &mut Budget) -> Result<(), String> {
+        let Group { name, repeats, steps } = &self.groups[group];
+        if depth > MAX_DEPTH {
+            return Err(format!("the tokeniser's calls nest more than {MAX_DEPTH} deep at {name}"));
+        }
+        let endless = || format!("the tokeniser's {name} never stops rewriting this sentence");
+        loop {
+            budget.passes = budget.passes.checked_sub(1).ok_or_else(endless)?;
+            let before = repeats.then(|| text.as_str().to_owned());
+            for step in steps {
+                match step {
+                    Step::Rewrite(pattern, replacement) => text.rewrite(pattern, replacement)?,
+                    Step::Mask(pattern) => text.mask(pattern)?,
+                    Step::Call(callee) => self.run(*callee, depth + 1, text, budget)?,
+                }
+                if text.as_str().len() > budget.bytes {
+                    return Err(endless());
+                }
+            }
+            if before.is_none_or(|before| before == text.as_str()) {
+                return Ok(());
+            }
+        }
+    }
+}
