@@ -1,6 +1,6 @@
 //! Errors and warnings as data: a message, labelled spans, and advice.
 
-use super::Span;
+use super::{Span, lookalike};
 
 /// Whether a diagnostic stops a program from loading.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,9 +59,14 @@ impl Diagnostic {
         self
     }
 
-    /// Adds "did you mean …?" if one of `known` is close to `name`.
-    pub fn suggest<'a>(self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
-        match nearest(name, known) {
+    /// Adds "did you mean …?" if one of `known` is close to `name`, and a note if the difference may be hard to see.
+    pub fn suggest<'a>(mut self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+        let near = nearest(name, known);
+        for (one, other) in [(name, near.unwrap_or("")), (near.unwrap_or(""), name)] {
+            let odd = one.chars().filter(|&c| !c.is_ascii() && !other.contains(c)).find_map(lookalike);
+            self.notes.extend(odd.map(|odd| format!("in `{one}`: {}", odd.message)));
+        }
+        match near {
             Some(near) => self.help(format!("did you mean `{near}`?")),
             None => self,
         }
@@ -83,4 +88,24 @@ pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
         .filter(|&(distance, _)| distance <= tolerance)
         .min()
         .map(|(_, other)| other)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_near_name_is_suggested() {
+        let known = ["append", "colour", "sign", "a"];
+        let found = ["apend", "sgin", "COLOUR", "reverse", "b"].map(|name| nearest(name, known));
+        assert_eq!(found, [Some("append"), Some("sign"), Some("colour"), None, None]);
+    }
+
+    #[test]
+    fn a_difference_that_is_hard_to_see_is_spelt_out() {
+        let notes = |name, known| Diagnostic::error("unknown").suggest(name, [known]).notes;
+        assert_eq!(notes("head–comp", "head-comp"), ["in `head–comp`: `–` is a typographic dash"]);
+        assert_eq!(notes("finite", "ﬁnite"), ["in `ﬁnite`: `ﬁ` is a ligature"]);
+        assert!(notes("k’atun", "k’atuns").is_empty());
+    }
 }

@@ -1,5 +1,6 @@
 //! Lines of text from a stream, decoded as tolerantly as files are.
 
+use std::borrow::Cow;
 use std::io::{self, ErrorKind, Read};
 
 use encoding_rs::{Decoder, UTF_8, WINDOWS_1252};
@@ -8,8 +9,9 @@ use unicode_normalization::UnicodeNormalization;
 use super::MAX_FILE_SIZE;
 use super::decode::sniff;
 
-/// The lines of `reader` in NFC, without their line ends. Each is yielded as soon as it has arrived.
+/// The lines of `reader` in NFC, with plain spaces for no-break ones, and without their line ends.
 ///
+/// Each is yielded as soon as it has arrived.
 /// The stream may have a byte-order mark or be in UTF-16. Otherwise each line is UTF-8, or failing that Windows-1252.
 /// Binary data, or a line longer than [`MAX_FILE_SIZE`], is an error, and an error is the last item.
 pub fn lines(reader: impl Read) -> impl Iterator<Item = io::Result<String>> {
@@ -110,11 +112,9 @@ fn invalid(message: &str) -> io::Error {
 }
 
 fn decode_line(bytes: &[u8]) -> String {
-    match str::from_utf8(bytes) {
-        // Files joined by `cat` keep their byte-order marks.
-        Ok(line) => line.trim_start_matches('\u{feff}').nfc().collect(),
-        Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned(),
-    }
+    let line = str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed);
+    // Files joined by `cat` keep their byte-order marks.
+    line.trim_start_matches('\u{feff}').nfc().map(|c| if c == '\u{a0}' { ' ' } else { c }).collect()
 }
 
 #[cfg(test)]
@@ -149,6 +149,11 @@ mod tests {
     fn the_last_newline_is_optional() {
         assert_eq!(lines(&b"a\nb"[..]).flatten().collect::<Vec<_>>(), ["a", "b"]);
         assert_eq!(lines(io::empty()).count(), 0);
+    }
+
+    #[test]
+    fn a_no_break_space_is_a_space() {
+        assert_eq!(lines(&b"a\xc2\xa0b\nc\xa0d"[..]).flatten().collect::<Vec<_>>(), ["a b", "c d"]);
     }
 
     #[test]

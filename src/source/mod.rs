@@ -4,12 +4,14 @@ mod decode;
 mod diagnostic;
 mod files;
 mod lines;
+mod lookalikes;
 mod read;
 mod render;
 
 pub use diagnostic::{Diagnostic, Label, Severity, nearest};
 pub use files::{FileId, Location, Sources, Span};
 pub use lines::lines;
+pub(crate) use lookalikes::{is_invisible, lookalike};
 pub use read::MAX_FILE_SIZE;
 
 /// The spelling of a type, feature, predicate or variable, or the text of a string. Cheap to clone.

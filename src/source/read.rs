@@ -17,7 +17,11 @@ pub fn read_text(path: &Path) -> Result<String, Diagnostic> {
     let cannot = |cause: &str| Diagnostic::error(format!("cannot read {}: {cause}", path.display()));
     let bytes = read_bytes(path).map_err(|error| match error.kind() {
         _ if path.is_dir() => cannot("it is a folder, not a file").help("name a file inside it"),
-        ErrorKind::NotFound => cannot("there is no such file"),
+        ErrorKind::NotFound => {
+            let (name, others) = (path.file_name().unwrap_or_default().to_string_lossy(), neighbours(path));
+            cannot("there is no such file")
+                .suggest(&name, others.iter().map(String::as_str).filter(|other| *other != name))
+        }
         ErrorKind::FileTooLarge => cannot("it is larger than the limit of 1 GiB"),
         _ => cannot(&error.to_string()),
     })?;
@@ -33,6 +37,13 @@ pub fn read_text(path: &Path) -> Result<String, Diagnostic> {
         Fault::Mixed { line } => cannot(&format!("it mixes encodings: line {line} is not UTF-8, but other parts are"))
             .help("save the whole file as UTF-8, or name its encoding in a `coding:` comment on the first line"),
     })
+}
+
+/// The names of the files beside `path`, or some of them if there are very many.
+fn neighbours(path: &Path) -> Vec<String> {
+    let folder = Path::new(".").join(path.parent().unwrap_or(path));
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    entries.take(1000).filter_map(|entry| entry.file_name().into_string().ok()).collect()
 }
 
 /// Stops early if the start is binary, which decoding then finds too.
@@ -66,6 +77,7 @@ mod tests {
         assert!(cause(folder.path()).ends_with("it is a folder, not a file"));
         assert!(cause(&file).ends_with("a.tfl: there is no such file"));
         File::create(&file).unwrap().set_len(100_000).unwrap();
+        assert_eq!(read_text(&file.with_extension("tlf")).unwrap_err().help.unwrap(), "did you mean `a.tfl`?");
         assert!(cause(&file).ends_with("it is a binary file, not text"));
         File::create(&file).unwrap().set_len(MAX_FILE_SIZE + 1).unwrap();
         assert!(cause(&file).ends_with("the limit of 1 GiB"));

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use ariadne::{Color, Config, Fmt, Report, ReportKind, Source};
 
-use super::{Diagnostic, Label, Severity, Sources};
+use super::{Diagnostic, Label, Severity, Sources, is_invisible};
 
 /// How many characters of a line are shown before a label's start, and how many in all.
 const BEFORE: usize = 60;
@@ -98,14 +98,7 @@ fn excerpt(text: &str, span: Range<usize>) -> (String, Range<usize>) {
 fn printable(c: char) -> char {
     match c {
         _ if c.is_whitespace() => ' ',
-        '\u{ad}'
-        | '\u{200b}'
-        | '\u{200e}'
-        | '\u{200f}'
-        | '\u{202a}'..='\u{202e}'
-        | '\u{2060}'..='\u{2069}'
-        | '\u{feff}' => '�',
-        _ if c.is_control() => '�',
+        _ if is_invisible(c) => '�',
         _ => c,
     }
 }
@@ -131,7 +124,7 @@ mod tests {
             .at(Span::new(file, 34, 34))
             .note("a note")
             .help("some help");
-        insta::assert_snapshot!(diagnostic.render(&sources, false), @"");
+        insta::assert_snapshot!(diagnostic.render(&sources, false));
         assert!(diagnostic.render(&sources, true).contains('\x1b'));
         assert_eq!(Diagnostic::warning("alone").render(&sources, false), "warning: alone\n");
     }
@@ -147,6 +140,16 @@ mod tests {
                 assert!(drawn.contains(&sources.locate(span).to_string()) && drawn.contains("here"), "{drawn}");
             }
         }
+    }
+
+    #[test]
+    fn every_label_has_its_place_and_few_have_excerpts() {
+        let mut sources = Sources::default();
+        let file = sources.add("f", &"line\n".repeat(20));
+        let error = (0..20).fold(Diagnostic::error("e"), |error, row| error.at(Span::new(file, 5 * row, 5 * row + 4)));
+        let drawn = error.render(&sources, false);
+        assert!((1..=20).all(|line| drawn.contains(&format!("f:{line}:1\n"))), "{drawn}");
+        assert_eq!(drawn.matches("line").count(), MAX_EXCERPTS);
     }
 
     #[test]

@@ -2,10 +2,10 @@
 
 use logos::Logos;
 
-use super::mistakes::{brief, typographic};
+use super::scene::brief;
 use super::spelling::{normal, unescape_tdl};
 use super::tree::{Ident, Setting};
-use crate::source::{Diagnostic, FileId, Span};
+use crate::source::{Diagnostic, FileId, Span, lookalike};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"\s+")]
@@ -13,7 +13,7 @@ use crate::source::{Diagnostic, FileId, Span};
 #[logos(skip r"#\|([^|]|\|+[^|#])*\|+#")]
 enum Token {
     /// Dots may stand inside a word, as in `../qc.tdl`, but one at its end is a full stop.
-    #[regex(r#"(\.*[^\s;":.#“”„])+"#)]
+    #[regex(r#"(\.*[^\s;":.#“”„\u{ad}\u{200b}\u{2060}\u{feff}])+"#)]
     Word,
     #[regex(r#""([^"\\\n]|\\[^\n])*""#)]
     Str,
@@ -25,6 +25,8 @@ enum Token {
     FullStop,
     #[regex(r#""([^"\\\n]|\\[^\n])*"#)]
     OpenString,
+    #[regex("=|:( +=)?", priority = 10)]
+    BadAssign,
     Stray,
 }
 
@@ -46,7 +48,7 @@ pub fn parse_config(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>)
         .collect();
     let (mut rest, mut settings) = (&tokens[..], Vec::new());
     while !rest.is_empty() {
-        let length = (1..rest.len()).find(|&at| heading_length(&rest[at..]).is_some()).unwrap_or(rest.len());
+        let length = (1..rest.len()).find(|&at| starts_setting(text, rest, at)).unwrap_or(rest.len());
         match setting(text, &rest[..length]) {
             Ok(setting) => settings.push(setting),
             Err(error) => diagnostics.push(error),
@@ -56,12 +58,14 @@ pub fn parse_config(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>)
     settings
 }
 
-/// How many tokens come before the values, if a setting starts here.
-fn heading_length(tokens: Tokens) -> Option<usize> {
-    match tokens {
-        [(Token::Word, _), (Token::Assign, _), ..] => Some(2),
-        [(Token::Include, _), ..] => Some(1),
-        _ => None,
+/// Whether a setting was meant to start at the token `at`, which is not the first.
+fn starts_setting(text: &str, tokens: Tokens, at: usize) -> bool {
+    let (previous, before) = tokens[at - 1];
+    let starts_line = || text[before.end as usize..tokens[at].1.start as usize].contains('\n');
+    match tokens[at..] {
+        [(Token::Word, _), (Token::Assign, _), ..] | [(Token::Include, _), ..] => true,
+        [(Token::Word, _), (Token::BadAssign, _), ..] => starts_line(),
+        _ => previous == Token::FullStop && starts_line(),
     }
 }
 
@@ -69,7 +73,7 @@ fn heading_length(tokens: Tokens) -> Option<usize> {
 fn setting(text: &str, tokens: Tokens) -> Result<Setting, Diagnostic> {
     let source = |span: Span| &text[span.start as usize..span.end as usize];
     let unexpected = |(token, span): (Token, Span)| {
-        let error = match source(span).chars().next().and_then(typographic) {
+        let error = match source(span).chars().next().and_then(lookalike) {
             Some(error) => error,
             None if token == Token::OpenString => Diagnostic::error("this string is not closed").help("add `\"`"),
             None => Diagnostic::error(format!("`{}` cannot stand here", brief(source(span))))
@@ -77,7 +81,16 @@ fn setting(text: &str, tokens: Tokens) -> Result<Setting, Diagnostic> {
         };
         error.at(span)
     };
-    let heading = heading_length(tokens).ok_or_else(|| unexpected(tokens[0]))?;
+    let heading = match *tokens {
+        [(Token::Include, _), ..] => 1,
+        [(Token::Word, _), (Token::Assign, _), ..] => 2,
+        [(Token::Word, _), (Token::BadAssign, span), ..] => {
+            return Err(Diagnostic::error(format!("this `{}` should be `:=`", source(span).trim_end())).at(span));
+        }
+        [(Token::Word, _), stray @ (Token::Stray, _), ..] => return Err(unexpected(stray)),
+        [(Token::Word, name), ..] => return Err(missing("`:=`", name).help("if this is a comment, put `;` before it")),
+        _ => return Err(unexpected(tokens[0])),
+    };
     let mut values = Vec::new();
     for (index, &(token, span)) in tokens.iter().enumerate().skip(heading) {
         match token {
@@ -90,8 +103,11 @@ fn setting(text: &str, tokens: Tokens) -> Result<Setting, Diagnostic> {
             _ => return Err(unexpected((token, span))),
         }
     }
-    let last = tokens[tokens.len() - 1].1;
-    Err(Diagnostic::error("missing full stop").label(Span { start: last.end, ..last }, "add `.` here"))
+    Err(missing("full stop", tokens[tokens.len() - 1].1))
+}
+
+fn missing(what: &str, after: Span) -> Diagnostic {
+    Diagnostic::error(format!("missing {what}")).label(Span { start: after.end, ..after }, "add it here")
 }
 
 #[cfg(test)]
@@ -118,12 +134,14 @@ mod tests {
 
     #[test]
     fn each_mistake_is_reported_once() {
-        let found = errors("a := b\nc := \"d.\ne := “f”.\ng := h.\ni = j.", parse_config);
+        let found = errors("a := b\nc := \"d.\ne := “f”.\ng := h.\ni = j.\nk \"l\".\nm\u{200b} := n.", parse_config);
         let wanted = [
             "1:7 missing full stop",
             "2:6 this string is not closed",
             "3:6 `“` is a curly quote",
-            "5:1 `i` cannot stand here",
+            "5:3 this `=` should be `:=`",
+            "6:2 missing `:=`",
+            "7:2 an invisible character, U+200B",
         ];
         assert_eq!(found, wanted);
     }

@@ -5,13 +5,16 @@
 //! its own statement, and is explained with all of that statement's tokens in view.
 
 mod arena;
+mod brackets;
 mod config;
-mod mistakes;
+mod scene;
 mod spelling;
 mod tdl;
 mod term;
 #[cfg(test)]
 mod testing;
+#[cfg(test)]
+mod tests;
 mod tfl;
 pub mod tree;
 

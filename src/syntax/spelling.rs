@@ -8,7 +8,7 @@ use smol_str::StrExt;
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
-use crate::source::Name;
+use crate::source::{Name, is_invisible};
 
 /// Whether a `.tfl` word that starts with `first` is a variable.
 pub fn starts_variable(first: char) -> bool {
@@ -28,12 +28,6 @@ pub fn word_length(text: &str, hyphens: bool) -> usize {
     length
 }
 
-/// Whether `c` takes no room on the screen.
-pub fn is_invisible(c: char) -> bool {
-    c.is_control()
-        || matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}')
-}
-
 /// `text` in Unicode NFC.
 pub fn normal(text: &str) -> Name {
     if text.is_ascii() { Name::new(text) } else { text.nfc().collect() }
@@ -41,7 +35,12 @@ pub fn normal(text: &str) -> Name {
 
 /// `text` in lower case and NFC, as TDL compares names.
 pub fn folded(text: &str) -> Name {
-    if text.is_ascii() { text.to_ascii_lowercase_smolstr() } else { normal(&text.to_lowercase()) }
+    // Type names are mostly in lower case already, and one pass that cannot stop early is the quickest way to see it.
+    match text.bytes().fold((true, true), |(ascii, lower), b| (ascii & b.is_ascii(), lower & !b.is_ascii_uppercase())) {
+        (true, true) => Name::new(text),
+        (true, false) => text.to_ascii_lowercase_smolstr(),
+        (false, _) => normal(&text.to_lowercase()),
+    }
 }
 
 /// Reads what stands between `.tfl` quotes, with Rust's escapes. The error is the place of a bad escape.
@@ -108,8 +107,7 @@ fn quote(text: &str, mark: char) -> String {
     for c in text.chars() {
         if c == mark || c == '\\' {
             quoted.extend(['\\', c]);
-        } else if is_invisible(c) && !matches!(c, '\u{200c}' | '\u{200d}') {
-            // The two joiners are left alone because they are part of ordinary spelling in some scripts.
+        } else if is_invisible(c) {
             let _ = write!(quoted, "{}", c.escape_default());
         } else {
             quoted.push(c);

@@ -6,6 +6,7 @@ use smol_str::format_smolstr;
 
 use super::MAX_NESTING;
 use super::arena::{Arena, ExprId, Items, Kind, Tail};
+use super::scene::brief;
 use super::spelling::{folded, normal, unescape_tdl, unescape_tfl};
 use super::tree::{Dialect, Fact, Ident, MAX_INT, MIN_INT, NodeId, ROOT, Says, Term, TypeArg, TypeRef};
 use crate::source::{Diagnostic, FileId, Name, Span};
@@ -175,10 +176,15 @@ impl<'a> Reader<'a> {
                     .error(id, "arithmetic cannot stand in a term")
                     .help("work it out first, as in `M is N + 1`; for a pair, use features: `{key: K, value: V}`"));
             }
+            Kind::And(..) => {
+                return Err(self
+                    .error(id, "tfl has no tuples")
+                    .help("write a list, `[A, B]`, or features, `{key: K, value: V}`"));
+            }
             _ => {
-                return Err(self.error(id, "this is a goal, but a term must stand here").help(
-                    "negate a goal with `\\+`, pass one as `@name(Args)`, and group data in a list or in features",
-                ));
+                return Err(self
+                    .error(id, "this is a goal, but a term must stand here")
+                    .help("pass a goal as `@name(Args)`, and group data in a list or in features"));
             }
         }
         Ok(())
@@ -251,7 +257,7 @@ impl<'a> Reader<'a> {
                 .error(id, "only a type, or types joined by `&`, can stand here")
                 .help("to test for features or values, use `subsumes(General, Specific)`");
         };
-        let name = super::mistakes::brief(self.source(owner));
+        let name = brief(self.source(owner));
         Diagnostic::error(format!("`{name}(…)` is a compound term, and tfl has none: use features"))
             .label(self.span(id), "only a type can be a type's argument")
             .help(format!(

@@ -4,6 +4,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::syntax::spelling::unescape_tdl;
 use crate::syntax::tree::{Letter, LetterSet};
 
 type Pattern = (Vec<Letter>, Vec<Letter>);
@@ -26,7 +27,7 @@ pub fn letter_set(text: &str) -> Option<(LetterSet, &str)> {
     let [name @ (Letter::Set(_) | Letter::Wild(_))] = letters(name)[..] else { return None };
     let (members, rest) = until(rest.trim_start(), |c| c == ')' || c == '\n');
     let rest = rest.strip_prefix(')')?.trim_start().strip_prefix(')')?;
-    let letters: Vec<_> = crate::syntax::spelling::unescape_tdl(members).chars().collect();
+    let letters: Vec<_> = unescape_tdl(members).chars().collect();
     (!letters.is_empty()).then_some((LetterSet { name, letters }, rest))
 }
 

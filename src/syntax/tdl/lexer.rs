@@ -4,7 +4,7 @@ use logos::{Filter, Lexer, Logos};
 
 use super::affix;
 use crate::syntax::Spanned;
-use crate::syntax::mistakes::Bracket;
+use crate::syntax::scene::TokenKind;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"\s+")]
@@ -76,7 +76,9 @@ pub enum Token {
     OpenComment,
     BadAffix,
     BadLetterSet,
-    #[regex("[–—−]", priority = 10)]
+    #[regex("=:?|: +=|::=|:==|:-|<:")]
+    BadDefine,
+    #[regex("[–—−…⟨⟩]", priority = 10)]
     Stray,
 }
 
@@ -120,7 +122,7 @@ fn docstring(lexer: &mut Lexer<Token>) -> Token {
 }
 
 fn comment(lexer: &mut Lexer<Token>) -> Filter<()> {
-    let end = lexer.remainder().find("|#");
+    let end = find_unescaped(lexer.remainder(), b"|#");
     lexer.bump(end.map_or(lexer.remainder().len(), |end| end + 2));
     if end.is_some() { Filter::Skip } else { Filter::Emit(()) }
 }
@@ -156,7 +158,13 @@ impl Token {
     }
 }
 
-impl Bracket for Token {
+impl TokenKind for Token {
+    const COMMA: Self = Token::Comma;
+
+    fn is_open_quote(self) -> bool {
+        self == Token::OpenString
+    }
+
     fn nesting(self) -> isize {
         match self {
             Token::OpenAvm | Token::OpenList | Token::OpenDiffList => 1,
@@ -169,7 +177,7 @@ impl Bracket for Token {
 /// Whether `tokens` start as a statement does.
 pub fn starts_statement(tokens: &[Spanned<Token>]) -> bool {
     match tokens {
-        [(_, Token::Name, _), (_, Token::Define | Token::Add, _), ..] => true,
+        [(_, Token::Name, _), (_, Token::Define | Token::Add | Token::BadDefine, _), ..] => true,
         _ => tokens.first().is_some_and(|token| token.1.is_opening()),
     }
 }
@@ -181,20 +189,18 @@ pub struct Statements<'a> {
     lexer: Lexer<'a, Token>,
     /// The start of the next statement, if it has been seen already.
     ahead: Vec<Spanned<Token>>,
-    /// The tokens of the current statement, without its docstrings.
+    /// The tokens of the current statement.
     pub tokens: Vec<Spanned<Token>>,
-    pub docstrings: Vec<&'a str>,
 }
 
 impl<'a> Statements<'a> {
     pub fn new(text: &'a str) -> Self {
-        Statements { lexer: Token::lexer(text), ahead: Vec::new(), tokens: Vec::new(), docstrings: Vec::new() }
+        Statements { lexer: Token::lexer(text), ahead: Vec::new(), tokens: Vec::new() }
     }
 
     /// Moves to the next statement, and says whether there is one.
     pub fn advance(&mut self) -> bool {
         self.tokens.clear();
-        self.docstrings.clear();
         self.tokens.append(&mut self.ahead);
         if matches!(self.tokens[..], [(_, Token::LetterSet | Token::BadLetterSet, _)]) {
             return true;
@@ -203,14 +209,11 @@ impl<'a> Statements<'a> {
         while let Some(token) = self.lexer.next() {
             let (span, token) = (self.lexer.span(), token.unwrap_or(Token::Stray));
             let count = self.tokens.len();
-            if token == Token::Docstring && depth == 0 && count >= 2 {
-                self.docstrings.push(&self.lexer.source()[span.start + 3..span.end - 3]);
-                continue;
-            }
             self.tokens.push((span.start as u32, token, span.end as u32));
             depth += token.nesting();
             let next_start = match token {
-                Token::Dot if depth <= 0 => break,
+                // With a `[` lost, the dots of a path stand outside all brackets.
+                Token::Dot if depth <= 0 && !self.lexer.remainder().starts_with(char::is_alphabetic) => break,
                 Token::LetterSet | Token::BadLetterSet if count == 0 => break,
                 Token::Define | Token::Add if count > 1 && self.tokens[count - 1].1 == Token::Name => count - 1,
                 _ if token.is_opening() && count > 0 => count,

@@ -1,7 +1,10 @@
 //! The TDL front end. It follows DELPH-IN's TDL specification, with its deprecated `:<` and `'symbol`.
 //!
-//! It is more lenient in three ways: a definition may stand outside any `:begin`, it need not name a supertype, and an
-//! instance may have an addendum.
+//! It is more lenient: a definition may stand outside any `:begin` and need not name a supertype, a docstring may also
+//! follow a term, an instance may have an addendum, and `:status` takes any name.
+//!
+//! It is stricter where that finds mistakes: a regular expression stays on one line, a string that spans lines cannot
+//! hold `:=`, and a name cannot hold a curly double quote or an invisible space.
 
 mod affix;
 mod lexer;
@@ -16,8 +19,9 @@ lalrpop_util::lalrpop_mod!(
 );
 
 use self::lexer::{Statements, Token, starts_statement};
+use super::Spanned;
 use super::arena::ExprId;
-use super::mistakes::{Scene, stopped_at};
+use super::scene::{Scene, stopped_at};
 use super::spelling::{normal, unescape_tdl};
 use super::term::{Parsed, Reader};
 use super::tree::{Affix, Dialect, Environment, Instance, Statement, StatementKind, Term, TypeDecl};
@@ -50,9 +54,10 @@ pub fn parse_tdl(
     while lexer.advance() {
         // A mistake may have made a path's dot look like a full stop, so skip to what is surely a statement.
         if after_error && !starts_statement(&lexer.tokens) {
+            parser.is_lost |= may_hide_environment(&lexer.tokens);
             continue;
         }
-        let result = parser.statement(&lexer);
+        let result = parser.statement(&lexer.tokens);
         after_error = result.is_err();
         match result {
             Ok(statement) => statements.extend(statement),
@@ -80,21 +85,20 @@ impl Parser<'_> {
         self.begun.last().map_or(&self.outermost, |(environment, _)| environment)
     }
 
-    fn statement(&mut self, lexer: &Statements) -> Parsed<Option<Statement>> {
-        let (reader, tokens) = (&mut self.reader, &lexer.tokens[..]);
+    fn statement(&mut self, tokens: &[Spanned<Token>]) -> Parsed<Option<Statement>> {
+        let reader = &mut self.reader;
         let span = reader.between(tokens[0].0, tokens[tokens.len() - 1].2);
         reader.arena.clear();
         let shape = grammar::StatementParser::new().parse(&mut reader.arena, tokens.iter().copied());
         let shape = shape.map_err(|error| {
-            self.is_lost |= !matches!(tokens[0].1, Token::Name | Token::Include)
-                || tokens.iter().any(|token| matches!(token.1, Token::Type | Token::Instance | Token::OpenDocstring));
+            self.is_lost |= !matches!(tokens[0].1, Token::Name | Token::Include) || may_hide_environment(tokens);
             mistakes::explain(&Scene { file: reader.file, text: reader.text, tokens, at: stopped_at(tokens, &error) })
         })?;
         let kind = match shape {
             Shape::Definition { name, extends, affix, term } => {
                 let affix = affix.map(|(start, end)| self.affix(self.reader.between(start, end)));
                 let term = term.map(|term| self.reader.term(term)).transpose()?;
-                Some(self.definition(name, extends, affix, term, &lexer.docstrings)?)
+                Some(self.definition(name, extends, affix, term, tokens)?)
             }
             Shape::BeginTypes => self.begin(Environment::Types, span),
             Shape::BeginInstances(status) => {
@@ -145,15 +149,9 @@ impl Parser<'_> {
         extends: bool,
         affix: Option<Affix>,
         term: Option<Term>,
-        docstrings: &[&str],
+        tokens: &[Spanned<Token>],
     ) -> Parsed<StatementKind> {
         let name = self.reader.ident(id)?;
-        if term.is_none() && docstrings.is_empty() {
-            return Err(self
-                .reader
-                .error(id, "this addendum adds nothing")
-                .help("put a term or a docstring after `:+`"));
-        }
         if let Environment::Instances(status) = self.environment() {
             let term = term.unwrap_or(Term { facts: Vec::new(), nodes: 1, span: name.span });
             let (spelling, status) = (normal(self.reader.source(id)), status.clone());
@@ -164,11 +162,18 @@ impl Parser<'_> {
                 .at(affix.span)
                 .help("put the rule after `:begin :instance :status lex-rule.`"));
         }
-        let doc =
-            docstrings.iter().map(|doc| unescape_tdl(doc.trim()).to_string()).reduce(|all, doc| all + "\n" + &doc);
+        let docstrings = tokens.iter().filter(|token| token.1 == Token::Docstring);
+        let inside = |&(start, _, end): &Spanned<Token>| self.reader.text[start as usize + 3..end as usize - 3].trim();
+        let doc = docstrings.map(|token| unescape_tdl(inside(token)).to_string()).reduce(|all, doc| all + "\n" + &doc);
         let (dialect, params, cover) = (Dialect::Tdl, Vec::new(), Vec::new());
         Ok(StatementKind::Type(Box::new(TypeDecl { name, extends, dialect, params, term, cover, goal: None, doc })))
     }
+}
+
+/// Whether a `:begin` or an `:end` may be among these faulty tokens, misspelt or swallowed.
+fn may_hide_environment(tokens: &[Spanned<Token>]) -> bool {
+    use Token::*;
+    tokens.iter().any(|token| matches!(token.1, Type | Instance | Docstring | OpenDocstring | OpenComment))
 }
 
 fn keyword(environment: &Environment) -> &'static str {

@@ -3,10 +3,11 @@
 //! Chains of `,` and `;` lean to the right, and are followed in a loop. Any other goal inside a goal recurses, and
 //! counts towards [`MAX_NESTING`].
 
+use super::mistakes::usage;
 use crate::source::Diagnostic;
 use crate::syntax::MAX_NESTING;
 use crate::syntax::arena::{ExprId, Items, Kind, Relation};
-use crate::syntax::mistakes::brief;
+use crate::syntax::scene::brief;
 use crate::syntax::term::{Parsed, Reader};
 use crate::syntax::tree::{Arithmetic, Branch, Call, Goal, GoalKind, Operator, Step};
 
@@ -159,20 +160,6 @@ impl Reader<'_> {
         self.error(id, format!("`{}` is not arithmetic", brief(self.source(id))))
             .help("use integers and variables, with `+ - * // mod`, `min(A, B)`, `max(A, B)` and `abs(A)`")
     }
-}
-
-/// Advice for a call whose arguments are not terms, because Prolog's predicate of this name takes a goal.
-fn usage(name: &str) -> Option<&'static str> {
-    Some(match name {
-        "findall" | "bagof" | "setof" => "write `findall(Template, Goal, List)`, with brackets round several goals",
-        "forall" => "write `forall(Condition, Goal)`, with brackets round several goals",
-        "once" => "write `once(Goal)`, with more brackets round several goals",
-        "when" | "freeze" => "write `when(X isa t, Goal)`, with brackets round several goals",
-        "catch" => "write `catch(Goal, Ball, Recovery)`, with brackets round several goals",
-        "not" => "write `\\+ Goal`",
-        "assert" | "asserta" | "assertz" | "retract" => "a program cannot change while it runs: pass the data along",
-        _ => return None,
-    })
 }
 
 fn check_condition(goal: &Goal) -> Parsed<()> {

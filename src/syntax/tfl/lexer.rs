@@ -7,7 +7,7 @@ use logos::{Filter, Lexer, Logos};
 
 use crate::syntax::Spanned;
 use crate::syntax::arena::Relation;
-use crate::syntax::mistakes::Bracket;
+use crate::syntax::scene::TokenKind;
 use crate::syntax::spelling::{starts_variable, word_length};
 use crate::syntax::tree::{Comparison, Operator};
 
@@ -104,8 +104,10 @@ pub enum Token {
     Without,
 
     // No grammar rule takes the rest. They are tokens so that each can be explained as a whole.
-    #[regex(r"[0-9]+\.[0-9]+([eE][+-]?[0-9]+)?")]
+    #[regex(r"[0-9]+(\.[0-9]+|(\.[0-9]+)?[eE][+-]?[0-9]+)")]
     Float,
+    #[regex(r"0'[^\n]")]
+    CharacterCode,
     /// `3sg`, `0x1f`.
     DigitName,
     #[regex(r#""([^"\\\n]|\\[^\n])*\\?"#)]
@@ -113,7 +115,9 @@ pub enum Token {
     OpenQuote,
     #[token("/*", comment)]
     OpenComment,
-    #[regex(r"=\.\.|@=?<|@>=?|\\?=@=|<=|=>|!=|\*\*|\^|\*->|<<|>>|/\\|\\/|:=|&&|\|\||#\\?=")]
+    /// A line that starts as a comment does in another language.
+    ForeignComment,
+    #[regex(r"=\.\.|@=?<|@>=?|\\?=@=|<=|=>|!=|\*\*|\^|\*->|<<|>>|/\\|\\/|:=|:<|\*/|&&|\|\||#\\?=")]
     Foreign,
     #[regex(r#"[“„][^“”"\n]*[“”"]|‘[^’'\n]*[’']"#)]
     Stray,
@@ -159,7 +163,13 @@ impl Token {
     }
 }
 
-impl Bracket for Token {
+impl TokenKind for Token {
+    const COMMA: Self = Token::Comma;
+
+    fn is_open_quote(self) -> bool {
+        self == Token::OpenQuote
+    }
+
     fn nesting(self) -> isize {
         match self {
             Token::Open | Token::OpenArgs | Token::OpenList | Token::OpenAvm => 1,
@@ -170,51 +180,69 @@ impl Bracket for Token {
 }
 
 /// A text's tokens, a statement at a time.
-pub struct Statements<'a>(Lexer<'a, Token>);
+pub struct Statements<'a> {
+    lexer: Lexer<'a, Token>,
+    /// The brackets that are open in the current statement.
+    open: Vec<Token>,
+}
 
 impl<'a> Statements<'a> {
     pub fn new(text: &'a str) -> Self {
-        let mut lexer = Token::lexer(text);
+        let mut statements = Statements { lexer: Token::lexer(text), open: Vec::new() };
         if text.starts_with("#!") {
-            lexer.bump(text.find('\n').unwrap_or(text.len()));
+            statements.skip_line();
         }
-        Statements(lexer)
+        statements
     }
 
     /// Replaces `tokens` with those up to and including the next full stop, and says whether there were any.
     pub fn next_into(&mut self, tokens: &mut Vec<Spanned<Token>>) -> bool {
         use Token::*;
         tokens.clear();
-        while let Some(token) = self.0.next() {
-            let (start, token, end) = (self.0.span().start as u32, token.unwrap_or(Stray), self.0.span().end as u32);
-            if token == Neck && is_after_feature(tokens) {
-                tokens.extend([(start, Colon, start + 1), (start + 1, Minus, end)]);
-                continue;
+        self.open.clear();
+        while let Some(token) = self.lexer.next() {
+            let (token, span) = (token.unwrap_or(Stray), self.lexer.span());
+            let (start, end) = (span.start as u32, span.end as u32);
+            match token {
+                Open | OpenList | OpenAvm => self.open.push(token),
+                Close | CloseList | CloseAvm => drop(self.open.pop()),
+                // In `{aux:-}` this is a colon and a minus sign.
+                Neck if self.open.last() == Some(&OpenAvm)
+                    && matches!(tokens[..], [.., (_, OpenAvm | Dot | Comma, _), (_, Name, _)]) =>
+                {
+                    tokens.extend([(start, Colon, start + 1), (start + 1, Minus, end)]);
+                    continue;
+                }
+                // The prose that follows could look like any number of further mistakes.
+                Stray | Times(_) | Semicolon if tokens.is_empty() && self.is_at_foreign_comment() => {
+                    tokens.push((start, ForeignComment, end));
+                    self.skip_line();
+                    break;
+                }
+                _ => {}
             }
             tokens.push((start, token, end));
             // An unclosed quote takes the rest of its line, and with it any full stop.
-            if token == FullStop || (token == OpenQuote && self.0.slice().trim_end().ends_with('.')) {
+            if token == FullStop || (token == OpenQuote && self.lexer.slice().trim_end().ends_with('.')) {
                 break;
             }
         }
         !tokens.is_empty()
     }
-}
 
-/// Whether `:-` would be a colon and a minus sign here, as in `{aux:-}`.
-fn is_after_feature(tokens: &[Spanned<Token>]) -> bool {
-    use Token::*;
-    match tokens {
-        [.., (_, OpenAvm | Dot, _), (_, Name, _)] => true,
-        [before @ .., (_, Comma, _), (_, Name, _)] => {
-            let mut closed = 0;
-            let open = before.iter().rfind(|token| {
-                closed -= token.1.nesting();
-                closed < 0
-            });
-            open.is_some_and(|token| token.1 == OpenAvm)
+    /// An indented `;` is more likely the rest of a clause that has a full stop too many.
+    fn is_at_foreign_comment(&self) -> bool {
+        let before = &self.lexer.source()[..self.lexer.span().start];
+        match self.lexer.slice() {
+            "#" | "//" => true,
+            ";" => before.is_empty() || before.ends_with('\n'),
+            _ => false,
         }
-        _ => false,
+    }
+
+    fn skip_line(&mut self) {
+        let rest = self.lexer.remainder();
+        self.lexer.bump(rest.find('\n').unwrap_or(rest.len()));
     }
 }
 

@@ -3,6 +3,7 @@
 mod goal;
 mod lexer;
 mod mistakes;
+mod recover;
 mod statement;
 #[cfg(test)]
 mod tests;
@@ -14,9 +15,11 @@ lalrpop_util::lalrpop_mod!(
 );
 
 use self::lexer::{Statements, Token, roles};
+use self::recover::Ending;
 use self::statement::Shape;
 use super::Spanned;
-use super::mistakes::{Scene, stopped_at, surplus};
+use super::brackets::surplus;
+use super::scene::{Scene, stopped_at};
 use super::term::{Parsed, Reader};
 use super::tree::{Dialect, Goal, Statement, StatementKind, Term};
 use crate::source::{Diagnostic, FileId};
@@ -27,20 +30,23 @@ type Tokens<'a> = &'a [Spanned<Token>];
 pub fn parse_tfl(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Statement> {
     let mut reader = Reader::new(file, text, Dialect::Tfl);
     let (mut lexer, mut tokens, mut statements) = (Statements::new(text), Vec::new(), Vec::new());
-    let mut after_error = false;
+    let mut is_cut_open = false;
     while lexer.next_into(&mut tokens) {
         // A stray full stop cuts a statement in two, and the first half has been reported.
-        if after_error && surplus(&tokens) < 0 {
+        if std::mem::take(&mut is_cut_open) && surplus(&tokens) < 0 {
+            if let Some(error) = diagnostics.last_mut() {
+                error.help.get_or_insert_with(|| "if the statement goes on, change its full stop to `,`".into());
+            }
             continue;
         }
-        after_error = false;
         let mut rest = &tokens[..];
         while !rest.is_empty() {
+            let start = rest;
             match next_statement(&mut reader, &mut rest, diagnostics) {
                 Ok(statement) => statements.push(statement),
                 Err(error) => {
                     diagnostics.push(error);
-                    after_error = rest.is_empty() && surplus(&tokens) > 0;
+                    is_cut_open = rest.is_empty() && surplus(start) > 0;
                 }
             }
         }
@@ -48,29 +54,41 @@ pub fn parse_tfl(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) ->
     statements
 }
 
-/// Takes a statement from `rest`. That is all of it, unless the statement lacks only its full stop.
+/// Takes a statement from `rest`. That is all of it, unless a full stop has been lost.
 fn next_statement(reader: &mut Reader, rest: &mut Tokens, diagnostics: &mut Vec<Diagnostic>) -> Parsed<Statement> {
     let all = std::mem::take(rest);
-    let mut tokens = without_full_stop(all);
-    let mut end = all.last().map_or(0, |token| token.2);
-    let mut is_stopped = tokens.len() < all.len();
-    let shape = match parse(reader, roles(reader.text, tokens), tokens) {
-        Ok(shape) => shape,
-        Err(at) => {
-            let (before, after) = all.split_at(at);
-            let resumes = mistakes::starts_statement(reader.text, before, after);
-            let Some(Ok(shape)) = resumes.then(|| parse(reader, roles(reader.text, before), before)) else {
-                return Err(explain(reader, roles(reader.text, all).collect(), all.get(at), "statement"));
-            };
-            (tokens, *rest, is_stopped) = (before, after, false);
-            shape
-        }
+    let (shape, tokens, after) = match parse(reader, without_full_stop(all)) {
+        Ok(shape) => (shape, without_full_stop(all), all.last().filter(|token| token.1 == Token::FullStop)),
+        Err(at) => match cut_at_lost_full_stop(reader, all, at) {
+            Some((shape, ending)) => {
+                *rest = &all[ending.length + usize::from(ending.is_comma)..];
+                (shape, &all[..ending.length], ending.is_comma.then(|| &all[ending.length]))
+            }
+            None => {
+                let (ruined, others) = all.split_at(recover::ruined(reader.text, all, at));
+                *rest = others;
+                return Err(explain(reader, ruined, at, mistakes::STATEMENT));
+            }
+        },
     };
-    if !is_stopped {
-        end = tokens.last().map_or(0, |token| token.2);
-        diagnostics.push(Diagnostic::error("missing full stop").label(reader.between(end, end), "add `.` here"));
+    let end = after.or(tokens.last()).map_or(0, |token| token.2);
+    match after {
+        Some((_, Token::FullStop, _)) => {}
+        Some(&(start, _, end)) => {
+            diagnostics.push(Diagnostic::error("this `,` should be a full stop").at(reader.between(start, end)));
+        }
+        None => diagnostics.push(Diagnostic::error("missing full stop").label(reader.between(end, end), "add it here")),
     }
     Ok(Statement { kind: reader.statement(shape)?, span: reader.between(all[0].0, end) })
+}
+
+/// The statement that `tokens` start with, if they failed at `at` only because it has no full stop.
+fn cut_at_lost_full_stop(reader: &mut Reader, tokens: Tokens, at: usize) -> Option<(Shape, Ending)> {
+    let ending = recover::lost_full_stop(reader.text, tokens, at)?;
+    if !ending.is_laid_out {
+        parse(reader, without_full_stop(&tokens[ending.length + usize::from(ending.is_comma)..])).ok()?;
+    }
+    Some((parse(reader, &tokens[..ending.length]).ok()?, ending))
 }
 
 fn without_full_stop(tokens: Tokens<'_>) -> Tokens<'_> {
@@ -80,15 +98,17 @@ fn without_full_stop(tokens: Tokens<'_>) -> Tokens<'_> {
     }
 }
 
-/// Parses `input`, which is `tokens` in their roles. The error is an index into `tokens`.
-fn parse(reader: &mut Reader, input: impl Iterator<Item = Spanned<Token>>, tokens: Tokens) -> Result<Shape, usize> {
+/// Parses plain tokens into the reader's arena. The error is an index into `tokens`.
+fn parse(reader: &mut Reader, tokens: Tokens) -> Result<Shape, usize> {
     reader.arena.clear();
+    let input = roles(reader.text, tokens);
     grammar::StatementParser::new().parse(&mut reader.arena, input).map_err(|error| stopped_at(tokens, &error))
 }
 
-/// `tokens` are in their roles, and `failed` is the plain token that the parser stopped at.
-fn explain(reader: &Reader, tokens: Vec<Spanned<Token>>, failed: Option<&Spanned<Token>>, whole: &str) -> Diagnostic {
-    let at = failed.map_or(tokens.len(), |failed| tokens.partition_point(|token| token.2 <= failed.0));
+/// Says why the parser stopped at the plain token `at`. `whole` is what the tokens should have been.
+fn explain(reader: &Reader, plain: Tokens, at: usize, whole: &str) -> Diagnostic {
+    let tokens: Vec<_> = roles(reader.text, plain).collect();
+    let at = plain.get(at).map_or(tokens.len(), |failed| tokens.partition_point(|token| token.2 <= failed.0));
     mistakes::explain(&Scene { file: reader.file, text: reader.text, tokens: &tokens, at }, whole)
 }
 
@@ -120,8 +140,7 @@ fn fragment(file: FileId, text: &str, keyword: Token, whole: &str) -> Parsed<Sta
     if tokens.len() == 1 {
         return Err(Diagnostic::error(format!("the {whole} is empty")).at(reader.between(0, all[0].2)));
     }
-    let shape = parse(&mut reader, roles(text, tokens), tokens)
-        .map_err(|at| explain(&reader, roles(text, &all).collect(), all.get(at), whole))?;
+    let shape = parse(&mut reader, tokens).map_err(|at| explain(&reader, &all, at, whole))?;
     if lexer.next_into(&mut more) {
         return Err(Diagnostic::error(format!("the {whole} goes on after its full stop"))
             .at(reader.between(more[0].0, more[0].2))
