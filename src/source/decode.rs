@@ -63,10 +63,11 @@ pub fn decode(mut bytes: Vec<u8>, comments: &Comments) -> Result<String, Fault> 
             declared => utf8(bytes, declared.is_some(), comments)?,
         },
     };
-    if text.contains('\0') {
-        return Err(Fault::Binary);
+    // A fold cannot stop early, so it compiles to vector code, and clears most files in one quick pass.
+    if !text.bytes().fold(false, |found, byte| found | (byte == 0) | (byte == b'\r')) {
+        return Ok(text);
     }
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
+    if text.contains('\0') { Err(Fault::Binary) } else { Ok(text.replace("\r\n", "\n").replace('\r', "\n")) }
 }
 
 fn has_controls(text: &str) -> bool {

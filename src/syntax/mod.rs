@@ -3,6 +3,9 @@
 //! Both front ends work a statement at a time. A logos lexer finds where the statement ends, a lalrpop grammar reads
 //! its tokens into a flat arena of expressions, and those are then sorted into the [`tree`]. So a mistake costs only
 //! its own statement, and is explained with all of that statement's tokens in view.
+//!
+//! To change a message, look in the language's `mistakes` module, which tries its explanations in order. They point
+//! into the statement through `scene`, and leave unpaired brackets to `brackets`.
 
 mod arena;
 mod brackets;

@@ -17,10 +17,12 @@ pub fn starts_variable(first: char) -> bool {
 
 /// The length of the letters, digits and underscores that `text` starts with, and of inner hyphens if they count.
 pub fn word_length(text: &str, hyphens: bool) -> usize {
-    let mut length = 0;
-    for (at, c) in text.char_indices() {
+    // Most words are plain ASCII, which needs no decoding.
+    let plain = text.bytes().position(|byte| !byte.is_ascii_alphanumeric()).unwrap_or(text.len());
+    let mut length = plain;
+    for (at, c) in text[plain..].char_indices() {
         if c.is_alphanumeric() || c == '_' || (!c.is_ascii() && is_combining_mark(c)) {
-            length = at + c.len_utf8();
+            length = plain + at + c.len_utf8();
         } else if !(hyphens && c == '-') {
             break;
         }
@@ -35,12 +37,7 @@ pub fn normal(text: &str) -> Name {
 
 /// `text` in lower case and NFC, as TDL compares names.
 pub fn folded(text: &str) -> Name {
-    // Type names are mostly in lower case already, and one pass that cannot stop early is the quickest way to see it.
-    match text.bytes().fold((true, true), |(ascii, lower), b| (ascii & b.is_ascii(), lower & !b.is_ascii_uppercase())) {
-        (true, true) => Name::new(text),
-        (true, false) => text.to_ascii_lowercase_smolstr(),
-        (false, _) => normal(&text.to_lowercase()),
-    }
+    if text.is_ascii() { text.to_ascii_lowercase_smolstr() } else { normal(&text.to_lowercase()) }
 }
 
 /// Reads what stands between `.tfl` quotes, with Rust's escapes. The error is the place of a bad escape.

@@ -104,7 +104,8 @@ fn string(lexer: &mut Lexer<Token>) -> Token {
     let rest = lexer.remainder();
     let is_plausible = |&end: &usize| {
         let (inside, after) = (&rest[..end], &rest[end + 1..]);
-        !inside.contains('\n') || !(inside.contains(":=") || after.starts_with(char::is_alphanumeric))
+        !inside.bytes().any(|byte| byte == b'\n')
+            || !(inside.contains(":=") || after.starts_with(char::is_alphanumeric))
     };
     match find_unescaped(rest, b"\"").filter(is_plausible) {
         Some(end) => {

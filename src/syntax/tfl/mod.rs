@@ -1,5 +1,6 @@
 //! The `.tfl` front end: files, queries and terms.
 
+mod flat;
 mod goal;
 mod lexer;
 mod mistakes;
@@ -101,6 +102,9 @@ fn without_full_stop(tokens: Tokens<'_>) -> Tokens<'_> {
 /// Parses plain tokens into the reader's arena. The error is an index into `tokens`.
 fn parse(reader: &mut Reader, tokens: Tokens) -> Result<Shape, usize> {
     reader.arena.clear();
+    if let Some(shape) = flat::flat_fact(&mut reader.arena, tokens) {
+        return Ok(shape);
+    }
     let input = roles(reader.text, tokens);
     grammar::StatementParser::new().parse(&mut reader.arena, input).map_err(|error| stopped_at(tokens, &error))
 }
