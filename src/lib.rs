@@ -2,4 +2,6 @@
 
 pub mod grammar;
 pub mod source;
+pub mod store;
 pub mod syntax;
+pub mod types;

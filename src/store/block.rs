@@ -1,0 +1,216 @@
+//! Terms outside any heap: constraints, the terms in clauses, saved answers.
+//!
+//! Freezing copies a term into a compact block, and thawing adds the block to a heap in one pass. A copy carries what
+//! watches its nodes: which goals have run, which still wait, and the open covers that constrain it.
+
+use std::sync::OnceLock;
+
+use super::{Addr, Cell, Roster, Store, Watcher};
+use crate::types::TypeId;
+
+/// Cells whose references count from the start of the block.
+#[derive(Debug, Default)]
+pub struct Block {
+    pub cells: Box<[Cell]>,
+    pub nodes: u32,
+    pub is_cyclic: bool,
+    /// Places, each with one watcher to give it.
+    watched: Box<[(u32, Cell)]>,
+    waiting: Box<[Cell]>,
+    /// The places that have goals to run or covers to try.
+    active: OnceLock<Box<[u32]>>,
+}
+
+impl Block {
+    pub fn bytes(&self) -> usize {
+        size_of::<Block>() + size_of_val(&*self.cells) + size_of_val(&*self.watched)
+    }
+
+    /// Whether nothing but its cells tells this block from another.
+    pub fn is_plain(&self) -> bool {
+        self.watched.is_empty()
+    }
+}
+
+/// A value with the block that it refers into. An atom needs none.
+#[derive(Debug)]
+pub struct Frozen {
+    pub root: Cell,
+    pub block: Option<Box<Block>>,
+}
+
+impl Frozen {
+    pub fn bytes(&self) -> usize {
+        size_of::<Frozen>() + self.block.as_ref().map_or(0, |block| block.bytes() + 32)
+    }
+}
+
+/// Working space, kept from one copy to the next.
+#[derive(Default)]
+pub(super) struct Freezer {
+    cells: Vec<Cell>,
+    /// The places that are marked as moved, and what they held.
+    marked: Vec<(Addr, Cell)>,
+    /// Nodes that are partly copied: where from, where to, the header, and the next slot.
+    path: Vec<(Addr, usize, Cell, usize)>,
+    /// Copied places that have watchers.
+    lists: Vec<(u32, Addr)>,
+    nodes: u32,
+    is_cyclic: bool,
+}
+
+impl Store {
+    pub fn freeze(&mut self, value: Cell) -> Frozen {
+        let mut roots = [self.heap.resolve(value).0];
+        let block = roots[0].is_reference().then(|| Box::new(self.freeze_all(&mut roots, |_, _, _| false)));
+        Frozen { root: roots[0], block }
+    }
+
+    /// Copies values into one block, and replaces each by its value there. If the first is a node, it is at 0.
+    ///
+    /// `omits` is asked about each slot: whether its node is the first root, the node's type, and the offset. An
+    /// omitted slot gets the most general value.
+    pub fn freeze_all(&mut self, roots: &mut [Cell], mut omits: impl FnMut(bool, TypeId, usize) -> bool) -> Block {
+        let mut to = std::mem::take(&mut self.freezer);
+        for root in roots {
+            *root = self.copy(*root, &mut to, &mut omits);
+        }
+        let (mut watched, mut waiting) = (vec![], vec![]);
+        while let Some((place, list)) = to.lists.pop() {
+            for (item, watcher) in self.watchers(list).collect::<Vec<_>>() {
+                match watcher {
+                    Watcher::Done(_) => watched.push((place, item)),
+                    Watcher::Waiting { .. } => {
+                        let is_new = self.heap.get(item.addr()).as_moved().is_none();
+                        let record = self.copy(item, &mut to, &mut omits);
+                        watched.push((place, record));
+                        waiting.extend(is_new.then_some(record));
+                    }
+                    // The copy of the covered node is active, and so opens the cover anew.
+                    Watcher::Open { node, .. } => _ = self.copy(node, &mut to, &mut omits),
+                    Watcher::Witness { .. } | Watcher::Dead => {}
+                }
+            }
+        }
+        to.marked.drain(..).for_each(|(addr, content)| self.heap.set(addr, content));
+        let block = Block {
+            cells: to.cells.as_slice().into(),
+            nodes: std::mem::take(&mut to.nodes),
+            is_cyclic: std::mem::take(&mut to.is_cyclic),
+            watched: watched.into(),
+            waiting: waiting.into(),
+            active: OnceLock::new(),
+        };
+        to.cells.clear();
+        self.freezer = to;
+        block
+    }
+
+    fn copy(&mut self, root: Cell, to: &mut Freezer, omits: &mut impl FnMut(bool, TypeId, usize) -> bool) -> Cell {
+        let mut root = self.enter(root, to.cells.len(), to);
+        if root.is_unbuilt() {
+            to.cells.push(root);
+            root = Cell::reference(to.cells.len() - 1);
+        }
+        'nodes: while let Some((from, row, header, next)) = to.path.pop() {
+            let depth = to.path.len();
+            for offset in next..self.width(header) {
+                let (source, target) = (from + 1 + offset, row + 1 + offset);
+                let content = self.heap.get(source);
+                if content == Cell::HOLE {
+                    continue;
+                }
+                to.cells[target] = match omits(row == 0, header.place_type(), offset) {
+                    true => Cell::TOP,
+                    false if content.is_atom() => content,
+                    false => self.enter(Cell::reference(source), target, to),
+                };
+                if to.path.len() > depth {
+                    to.path.insert(depth, (from, row, header, offset + 1));
+                    continue 'nodes;
+                }
+            }
+            self.heap.set(from, Cell::moved(row, false));
+        }
+        root
+    }
+
+    /// What to put at `target` for a value. A node that is new to the copy goes on the path.
+    #[inline(always)]
+    fn enter(&mut self, mut value: Cell, target: usize, to: &mut Freezer) -> Cell {
+        while value.is_reference() {
+            let (addr, content) = (value.addr(), self.heap.get(value.addr()));
+            if let Some((copy, is_on_path)) = content.as_moved() {
+                to.is_cyclic |= is_on_path;
+                return Cell::reference(copy);
+            }
+            if !content.is_place() {
+                value = content;
+                continue;
+            }
+            let (plain, copy) = (content.watched_by(0), if content.is_header() { to.cells.len() } else { target });
+            to.marked.push((addr, content));
+            self.heap.set(addr, Cell::moved(copy, content.is_header()));
+            if content != plain {
+                to.lists.push((copy as u32, content.watchers()));
+            }
+            if content.is_unbuilt() {
+                return plain;
+            }
+            to.cells.push(plain);
+            to.cells.resize(copy + 1 + self.width(plain), Cell::HOLE);
+            to.path.push((addr, copy, plain, 0));
+            to.nodes += 1;
+            return Cell::reference(copy);
+        }
+        value
+    }
+
+    pub fn thaw(&mut self, frozen: &Frozen) -> Cell {
+        frozen.block.as_ref().map_or(frozen.root, |block| frozen.root.shifted(self.thaw_block(block)))
+    }
+
+    /// Adds a block to the heap, and gives its start.
+    #[inline]
+    pub fn thaw_block(&mut self, block: &Block) -> Addr {
+        let base = self.heap.append(&block.cells);
+        self.counts.nodes_built += u64::from(block.nodes);
+        if self.signature.has_relations || !block.is_plain() {
+            self.revive(block, base);
+        }
+        base
+    }
+
+    #[inline(never)]
+    pub(super) fn revive(&mut self, block: &Block, base: Addr) {
+        for &(place, item) in block.watched.iter().rev() {
+            self.watch(Cell::reference(base + place as usize), item.shifted(base));
+        }
+        for record in &block.waiting {
+            self.enlist(Roster::Waiting, record.shifted(base));
+        }
+        if !self.signature.has_relations || !self.expanding.is_empty() {
+            return;
+        }
+        if block.active.get().is_none() {
+            let places = (0..).zip(&block.cells).filter(|&(_, &cell)| cell.is_place() && self.is_active(cell));
+            let places = places.map(|(at, _)| at).collect();
+            if self.halt.is_none() {
+                _ = block.active.set(places);
+            }
+        }
+        for &place in block.active.get().into_iter().flatten() {
+            self.activate(Cell::reference(base + place as usize));
+        }
+    }
+
+    fn is_active(&mut self, place: Cell) -> bool {
+        if place.is_unbuilt() { self.traits(place.place_type()).is_eager } else { self.has_own_work(place) }
+    }
+
+    /// Whether a place has goals, or is built and has live covers.
+    pub(super) fn has_own_work(&self, place: Cell) -> bool {
+        let relations = self.types().relations(place.place_type());
+        !relations.goals.is_empty() || place.is_header() && relations.is_live
+    }
+}

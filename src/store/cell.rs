@@ -1,0 +1,173 @@
+//! The tagged word that everything is made of.
+//!
+//! ```text
+//! reference  | address                           |000|
+//! integer    | value                             |001|
+//! string     | number                            |010|
+//! constant   |                  | type |         |011|
+//! unbuilt    | list of watchers | type |         |100|
+//! header     | list of watchers | type | width   |101|   followed by its slots
+//! ```
+//!
+//! Integers, strings and constants are *atoms*: they have no identity, and are copied freely. An unbuilt cell or a
+//! header is a *place*: its address is the identity of a node, so it is only ever referred to. A *value* is an atom or
+//! a reference. Watchers sit in the same word as the type, so a test for "exactly this plain word" misses a watched node.
+
+use crate::types::{StrId, TypeId};
+
+/// The index of a cell in the heap.
+pub type Addr = usize;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
+pub struct Cell(pub(crate) u64);
+
+/// What a cell that is no reference holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum View {
+    Int(i64),
+    Str(StrId),
+    Type(TypeId),
+}
+
+const TAG: u64 = 7;
+const INT: u64 = 1;
+const STR: u64 = 2;
+const CONSTANT: u64 = 3;
+const UNBUILT: u64 = 4;
+const HEADER: u64 = 5;
+const MOVED: u64 = 6;
+
+/// The width in a header that says "look it up".
+pub(super) const WIDE: usize = 31;
+
+impl Cell {
+    /// A slot that the node's type does not use.
+    pub const HOLE: Cell = Cell(7);
+    pub const TOP: Cell = Cell::unbuilt(TypeId::TOP);
+
+    #[inline(always)]
+    pub const fn reference(addr: Addr) -> Cell {
+        Cell((addr as u64) << 3)
+    }
+
+    /// The value must fit in 61 bits.
+    #[inline(always)]
+    pub const fn int(value: i64) -> Cell {
+        Cell((value << 3) as u64 | INT)
+    }
+
+    pub const fn string(id: StrId) -> Cell {
+        Cell((id.0 as u64) << 3 | STR)
+    }
+
+    pub const fn constant(ty: TypeId) -> Cell {
+        Cell((ty.0 as u64) << 8 | CONSTANT)
+    }
+
+    pub const fn unbuilt(ty: TypeId) -> Cell {
+        Cell((ty.0 as u64) << 8 | UNBUILT)
+    }
+
+    pub const fn header(ty: TypeId, width: usize) -> Cell {
+        let width = if width < WIDE { width } else { WIDE };
+        Cell((ty.0 as u64) << 8 | (width as u64) << 3 | HEADER)
+    }
+
+    #[inline(always)]
+    pub fn is_reference(self) -> bool {
+        self.0 & TAG == 0
+    }
+
+    #[inline(always)]
+    pub fn is_int(self) -> bool {
+        self.0 & TAG == INT
+    }
+
+    #[inline(always)]
+    pub fn is_atom(self) -> bool {
+        (self.0 & TAG).wrapping_sub(1) < CONSTANT
+    }
+
+    #[inline(always)]
+    pub fn is_unbuilt(self) -> bool {
+        self.0 & TAG == UNBUILT
+    }
+
+    #[inline(always)]
+    pub fn is_header(self) -> bool {
+        self.0 & TAG == HEADER
+    }
+
+    #[inline(always)]
+    pub fn is_place(self) -> bool {
+        self.0 & 6 == UNBUILT
+    }
+
+    #[inline(always)]
+    pub fn addr(self) -> Addr {
+        (self.0 >> 3) as Addr
+    }
+
+    #[inline(always)]
+    pub fn as_int(self) -> i64 {
+        self.0 as i64 >> 3
+    }
+
+    /// The type of an atom or a place.
+    #[inline(always)]
+    pub fn ty(self) -> TypeId {
+        // The tags of integers and strings are also the numbers of their types.
+        let tag = self.0 & TAG;
+        TypeId(if tag < CONSTANT { tag as u32 } else { self.0 as u32 >> 8 })
+    }
+
+    /// The type of a place or a constant.
+    #[inline(always)]
+    pub fn place_type(self) -> TypeId {
+        TypeId(self.0 as u32 >> 8)
+    }
+
+    pub fn view(self) -> View {
+        match self.0 & TAG {
+            INT => View::Int(self.as_int()),
+            STR => View::Str(StrId(self.addr())),
+            _ => View::Type(self.place_type()),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn short_width(self) -> usize {
+        (self.0 >> 3) as usize & WIDE
+    }
+
+    /// The address of a place's first watcher, or 0.
+    #[inline(always)]
+    pub fn watchers(self) -> Addr {
+        (self.0 >> 32) as Addr
+    }
+
+    #[inline(always)]
+    pub fn watched_by(self, list: Addr) -> Cell {
+        Cell(self.0 as u32 as u64 | (list as u64) << 32)
+    }
+
+    /// The same cell, in a block that has moved up by `base`.
+    #[inline(always)]
+    pub fn shifted(self, base: Addr) -> Cell {
+        Cell(self.0.wrapping_add(if self.is_reference() { (base as u64) << 3 } else { 0 }))
+    }
+
+    /// What copying leaves, for a moment, in a place that it has been to.
+    #[inline(always)]
+    pub(super) fn moved(to: usize, is_on_path: bool) -> Cell {
+        Cell((to as u64) << 4 | u64::from(is_on_path) << 3 | MOVED)
+    }
+
+    #[inline(always)]
+    pub(super) fn as_moved(self) -> Option<(usize, bool)> {
+        (self.0 & TAG == MOVED).then_some(((self.0 >> 4) as usize, self.0 & 8 != 0))
+    }
+}
+
+const _: () = assert!(TypeId::INT.0 as u64 == INT && TypeId::STRING.0 as u64 == STR);

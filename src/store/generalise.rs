@@ -1,0 +1,73 @@
+//! Generalisation: the most specific term that subsumes two others.
+
+use rustc_hash::FxHashMap;
+
+use super::compare::Rows;
+use super::meets::plain_cell;
+use super::{Addr, Cell, Store, Watcher};
+use crate::types::TypeId;
+
+#[derive(Default)]
+struct Walk {
+    rows: Rows,
+    /// One node of the result for each pair of nodes, which keeps exactly the sharing that both inputs have.
+    made: FxHashMap<(Cell, Cell), Cell>,
+    joins: FxHashMap<(TypeId, TypeId), TypeId>,
+    /// Pairs of unbuilt types that were opened, each with the pair that it lies within.
+    opened: Vec<((TypeId, TypeId), Option<usize>)>,
+    /// Two values, the slot for their generalisation, and the innermost opened pair around them.
+    todo: Vec<(Cell, Cell, Addr, Option<usize>)>,
+}
+
+impl Store {
+    /// It fails only if a limit is met. The result's goals count as run, since they ran for both inputs.
+    pub fn generalise(&mut self, a: Cell, b: Cell) -> Option<Cell> {
+        let frozen = self.briefly(|store| {
+            let root = store.fresh();
+            let mut walk = Walk { todo: vec![(a, b, root.addr(), None)], ..Walk::default() };
+            while let Some((a, b, slot, within)) = walk.todo.pop() {
+                store.generalise_pair(&mut walk, (a, b), slot, within)?;
+                let table = walk.made.capacity() * 24;
+                if walk.made.len() % 4096 == 4095 && !store.check_limits(table, None) {
+                    return None;
+                }
+            }
+            Some(store.freeze(root))
+        })?;
+        Some(self.thaw(&frozen))
+    }
+
+    fn generalise_pair(&mut self, walk: &mut Walk, pair: (Cell, Cell), slot: Addr, mut within: Option<usize>) -> Option<()> {
+        let ((a, x), (b, y)) = (self.heap.resolve(pair.0), self.heap.resolve(pair.1));
+        if let Some(known) = if a == b && a.is_atom() { Some(a) } else { walk.made.get(&(a, b)).copied() } {
+            self.heap.set(slot, known);
+            return Some(());
+        }
+        let signature = self.signature.clone();
+        let (types, pair) = (&signature.types, (x.ty(), y.ty()));
+        let join = if pair.0 == pair.1 { pair.0 } else { *walk.joins.entry(pair).or_insert_with(|| types.join(pair.0, pair.1)) };
+        let mut is_bare = types.width(join) == 0 || [x, y].iter().any(|side| !side.is_header() && side.ty() == join);
+        if !is_bare && x.is_unbuilt() && y.is_unbuilt() {
+            is_bare = std::iter::successors(within, |&at| walk.opened[at].1).any(|at| walk.opened[at].0 == pair);
+            walk.opened.push((pair, within));
+            within = Some(walk.opened.len() - 1);
+        }
+        if is_bare {
+            self.heap.set(slot, plain_cell(types, join));
+        } else {
+            let (from_a, from_b) = (walk.rows.of(self, a, x)?, walk.rows.of(self, b, y)?);
+            let row = self.heap.push([Cell::header(join, types.width(join))]);
+            (0..types.width(join)).for_each(|_| _ = self.heap.push([Cell::HOLE]));
+            for (_, offset) in types.slots(join).rev() {
+                walk.todo.push((self.heap.slot(from_a, offset), self.heap.slot(from_b, offset), row + 1 + offset, within));
+            }
+            self.heap.set(slot, Cell::reference(row));
+        }
+        walk.made.insert((a, b), Cell::reference(slot));
+        for &goal in if signature.has_relations { &types.relations(join).goals[..] } else { &[] } {
+            let done = self.new_watcher(Watcher::Done(goal));
+            self.watch(Cell::reference(slot), done);
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,129 @@
+//! A store's own cache of meets, in front of the shared hierarchy.
+
+use rustc_hash::FxHashMap;
+
+use super::{Cell, Store};
+use crate::types::{Hierarchy, Kind, TypeId};
+
+/// The unbuilt cell or constant for a meet, with two flags in bits that such a cell leaves free. Zero is no meet.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Meet(u32);
+
+/// A node of the type must be built at once.
+const EAGER: u32 = 8;
+/// The type's traits have not been looked at, because a constraint was being built.
+const UNCHECKED: u32 = 16;
+
+impl Meet {
+    const NONE: Meet = Meet(0);
+
+    #[inline(always)]
+    pub fn exists(self) -> bool {
+        self != Meet::NONE
+    }
+
+    #[inline(always)]
+    pub fn is(self, ty: TypeId) -> bool {
+        self.exists() && self.ty() == ty
+    }
+
+    #[inline(always)]
+    pub fn ty(self) -> TypeId {
+        TypeId(self.0 >> 8)
+    }
+
+    #[inline(always)]
+    pub fn cell(self) -> Cell {
+        Cell(u64::from(self.0 & !(EAGER | UNCHECKED)))
+    }
+
+    #[inline(always)]
+    pub fn is_eager(self) -> bool {
+        self.0 & EAGER != 0
+    }
+}
+
+pub(super) struct MeetCache {
+    /// Direct-mapped: a key and its meet. Its length is a power of two.
+    recent: Box<[(u64, u32)]>,
+    all: FxHashMap<u64, Meet>,
+}
+
+impl MeetCache {
+    pub fn new(types: &Hierarchy) -> MeetCache {
+        let size = (types.declared_types().size_hint().0 * 8).next_power_of_two().clamp(1 << 10, 1 << 16);
+        MeetCache { recent: vec![(0, 0); size].into(), all: FxHashMap::default() }
+    }
+
+    #[inline(always)]
+    fn place(&self, a: TypeId, b: TypeId) -> (u64, usize) {
+        let key = 1 << 63 | u64::from(a.0) << 32 | u64::from(b.0);
+        (key, (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 44) as usize & self.recent.len().wrapping_sub(1))
+    }
+}
+
+impl Store {
+    #[inline(always)]
+    pub(super) fn meet(&mut self, a: TypeId, b: TypeId) -> Meet {
+        let (key, at) = self.meets.place(a, b);
+        match self.meets.recent.get(at) {
+            Some(&(known, meet)) if known == key => Meet(meet),
+            _ => self.find_meet(a, b),
+        }
+    }
+
+    #[inline(never)]
+    fn find_meet(&mut self, a: TypeId, b: TypeId) -> Meet {
+        let (key, at) = self.meets.place(a, b);
+        let types = &self.signature.types;
+        let mut meet = *self.meets.all.entry(key).or_insert_with(|| {
+            let Some(ty) = types.settled_meet(a, b) else { return Meet::NONE };
+            let needs_traits = types.has_relations() || matches!(types.kind(ty), Kind::Instance { .. });
+            Meet(plain_cell(types, ty).0 as u32 | if needs_traits { UNCHECKED } else { 0 })
+        });
+        if meet.0 & UNCHECKED != 0 {
+            if !self.expanding.is_empty() {
+                return meet;
+            }
+            let traits = self.traits(meet.ty());
+            if self.halt.is_some() {
+                return Meet::NONE;
+            }
+            meet = if traits.exists { Meet(meet.cell().0 as u32 | if traits.is_eager { EAGER } else { 0 }) } else { Meet::NONE };
+            self.meets.all.insert(key, meet);
+        }
+        self.meets.recent[at] = (key, meet.0);
+        meet
+    }
+
+    /// Whether nodes of these two types could be one node, as far as the types tell.
+    #[inline(always)]
+    pub fn compatible(&mut self, a: TypeId, b: TypeId) -> bool {
+        a == b || self.meet(a, b).exists()
+    }
+
+    /// The subtype test, for the type of a node.
+    #[inline(always)]
+    pub fn is_below(&mut self, specific: TypeId, general: TypeId) -> bool {
+        specific == general || self.meet(specific, general).is(specific)
+    }
+
+    /// The unbuilt cell or constant that says no more than `ty`. There is none if a cover rules the type out.
+    pub fn bare(&self, ty: TypeId) -> Option<Cell> {
+        let types = self.types();
+        types.settle(ty).map(|ty| plain_cell(types, ty))
+    }
+
+    /// A new value that says no more than `bare`.
+    pub fn make(&mut self, bare: Cell) -> Option<Cell> {
+        if bare.is_atom() {
+            return Some(bare);
+        }
+        let node = self.fresh();
+        self.constrain(node, bare).then_some(node)
+    }
+}
+
+pub(super) fn plain_cell(types: &Hierarchy, ty: TypeId) -> Cell {
+    if types.is_constant(ty) { Cell::constant(ty) } else { Cell::unbuilt(ty) }
+}

@@ -1,0 +1,233 @@
+//! What must be said to describe some values: the tree that printing, export and tabling work from.
+//!
+//! The walk builds a second structure beside the real one, holding only what has been said so far and what that
+//! implies. A type or a sharing is said only where the second structure lacks it. So an outline does not depend on
+//! which values happen to be built.
+//!
+//! With several roots there are two such structures. The *local* one starts afresh for each root, so that each reads
+//! well by itself. The *global* one spans them all, and decides which sharing between roots needs a tag.
+
+use rustc_hash::FxHashMap;
+
+use super::meets::plain_cell;
+use super::{Cell, Path, Store, View};
+use crate::types::{FeatureId, TypeId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    /// Leaves out what types imply.
+    Minimal,
+    /// Shows every feature, until an unbuilt type recurs within itself.
+    Full,
+}
+
+/// One visit to a node.
+#[derive(Clone, Debug)]
+pub struct Shown {
+    /// The node itself. After a full outline, it is only good for comparing with values that existed before.
+    pub value: Cell,
+    pub view: View,
+    /// The visit that this one lies within, and the arc from there.
+    pub parent: Option<(usize, Option<FeatureId>, usize)>,
+    pub children: Vec<usize>,
+    /// The visit that describes this node, if that is another one.
+    pub same_as: Option<usize>,
+    /// Whether a kept visit refers to this one.
+    pub is_tagged: bool,
+    /// Whether the type must be named, even where list syntax is used.
+    pub is_stated: bool,
+    /// Whether something at or below this visit must be said.
+    pub is_kept: bool,
+}
+
+/// The visits: one for each root, and then the others in the order in which they are written.
+#[derive(Clone, Debug, Default)]
+pub struct Outline {
+    pub nodes: Vec<Shown>,
+    pub roots: usize,
+}
+
+impl Outline {
+    /// The root above a visit, and the path from there.
+    pub fn path_to(&self, mut at: usize) -> (usize, Path) {
+        let mut path = vec![];
+        while let Some((parent, feature, offset)) = self.nodes[at].parent {
+            path.push((feature, offset));
+            at = parent;
+        }
+        path.reverse();
+        (at, path)
+    }
+
+    pub fn kept_children(&self, at: usize) -> impl DoubleEndedIterator<Item = usize> + '_ {
+        self.nodes[at].children.iter().copied().filter(|&child| self.nodes[child].is_kept)
+    }
+
+    /// Equal for two outlines exactly if their roots are variants.
+    pub fn key(&self) -> Vec<(usize, usize, Result<View, usize>)> {
+        let mut count = 0;
+        let numbers: Vec<usize> = self.nodes.iter().map(|node| (count, count += usize::from(node.is_kept)).0).collect();
+        let entry = |node: &Shown| {
+            let (parent, offset) = node.parent.map_or((usize::MAX, 0), |(parent, _, offset)| (numbers[parent], offset));
+            (parent, offset, node.same_as.map_or(Ok(node.view), |other| Err(numbers[other])))
+        };
+        self.nodes.iter().filter(|node| node.is_kept).map(entry).collect()
+    }
+
+    fn keep(&mut self, mut at: usize) {
+        while !std::mem::replace(&mut self.nodes[at].is_kept, true) {
+            let Some((parent, ..)) = self.nodes[at].parent else { break };
+            at = parent;
+        }
+    }
+}
+
+/// A node's counterparts in the local and the global structure.
+#[derive(Clone, Copy)]
+struct Implied {
+    local: Cell,
+    global: Cell,
+}
+
+struct Seen {
+    visit: usize,
+    /// The root under which it was last met.
+    root: Option<usize>,
+    implied: Implied,
+}
+
+struct Walk<'a> {
+    store: &'a mut Store,
+    detail: Detail,
+    outline: Outline,
+    seen: FxHashMap<Cell, Seen>,
+    /// The visits whose nodes were built only to be shown.
+    opened: Vec<bool>,
+    todo: Vec<(Cell, Implied, (usize, Option<FeatureId>, usize))>,
+}
+
+impl Store {
+    pub fn outline(&mut self, roots: &[Cell], detail: Detail) -> Outline {
+        let (counts, promotions) = (self.counts, self.promotions.take());
+        let outline = self.briefly(|store| {
+            let outline = Outline { nodes: vec![], roots: roots.len() };
+            let mut walk = Walk { store, detail, outline, seen: FxHashMap::default(), opened: vec![], todo: vec![] };
+            walk.run(roots);
+            walk.outline
+        });
+        (self.counts, self.promotions) = (counts, promotions);
+        outline
+    }
+}
+
+impl Walk<'_> {
+    fn run(&mut self, roots: &[Cell]) {
+        for &root in roots {
+            let (visit, global) = (self.add(root, None), self.store.fresh());
+            let node = &mut self.outline.nodes[visit];
+            node.is_kept = true;
+            if node.value.is_reference() {
+                let implied = Implied { local: global, global };
+                let first = self.seen.entry(node.value).or_insert(Seen { visit, root: None, implied }).visit;
+                node.same_as = (first != visit).then_some(first);
+                self.outline.nodes[first].is_tagged |= first != visit;
+            }
+        }
+        for root in 0..roots.len() {
+            let Some(seen) = self.seen.get_mut(&self.outline.nodes[root].value).filter(|seen| seen.visit == root) else {
+                continue;
+            };
+            seen.root = Some(root);
+            seen.implied.local = if root == 0 { seen.implied.global } else { self.store.fresh() };
+            let implied = seen.implied;
+            self.describe(root, implied);
+            while let Some((value, implied, parent)) = self.todo.pop() {
+                let visit = self.add(value, Some(parent));
+                if self.is_first_visit(visit, root, implied) {
+                    self.describe(visit, implied);
+                }
+            }
+        }
+    }
+
+    fn add(&mut self, value: Cell, parent: Option<(usize, Option<FeatureId>, usize)>) -> usize {
+        let mut is_opened = false;
+        if self.detail == Detail::Full && self.store.heap.resolve(value).1.is_unbuilt() {
+            let nodes = &self.outline.nodes;
+            let above = std::iter::successors(parent, |&(at, ..)| nodes[at].parent).map(|(at, ..)| at);
+            let recurs = above.take_while(|&at| self.opened[at]).any(|at| nodes[at].view == self.store.view(value));
+            // A node that has been shown unbuilt stays so, or it would be taken for another.
+            is_opened = !recurs && !self.seen.contains_key(&self.store.heap.resolve(value).0) && self.store.build(value).is_some();
+        }
+        let (value, content) = self.store.heap.resolve(value);
+        let (view, visit) = (content.view(), self.outline.nodes.len());
+        let (children, same_as) = (vec![], None);
+        let node = Shown { value, view, parent, children, same_as, is_tagged: false, is_stated: false, is_kept: false };
+        self.outline.nodes.push(node);
+        self.opened.push(is_opened);
+        parent.inspect(|&(parent, ..)| self.outline.nodes[parent].children.push(visit));
+        visit
+    }
+
+    /// Whether the node is to be described here. If not, it gets a reference, unless the sharing is implied.
+    fn is_first_visit(&mut self, visit: usize, root: usize, implied: Implied) -> bool {
+        let (value, is_full) = (self.outline.nodes[visit].value, self.detail == Detail::Full);
+        let here = Seen { visit, root: Some(root), implied };
+        let Some(seen) = self.seen.get_mut(&value) else {
+            if value.is_reference() {
+                self.seen.insert(value, here);
+            }
+            return true;
+        };
+        let (first, is_local) = (seen.visit, seen.root == Some(root));
+        if !is_full && !is_local && first >= self.outline.roots && self.store.same(seen.implied.global, implied.global) {
+            *seen = here;
+            return true;
+        }
+        self.outline.nodes[visit].same_as = Some(first);
+        if is_full || !is_local || !self.store.same(seen.implied.local, implied.local) {
+            if !is_local {
+                (seen.root, seen.implied.local) = (Some(root), implied.local);
+            }
+            _ = self.store.unify(seen.implied.local, implied.local) && self.store.unify(seen.implied.global, implied.global);
+            self.outline.nodes[first].is_tagged = true;
+            self.outline.keep(first);
+            self.outline.keep(visit);
+        }
+        false
+    }
+
+    fn describe(&mut self, visit: usize, implied: Implied) {
+        let signature = self.store.signature.clone();
+        let (types, (value, content)) = (&signature.types, self.store.heap.resolve(self.outline.nodes[visit].value));
+        let lacks = |store: &Store| store.view(implied.local) != content.view();
+        if self.detail == Detail::Full || lacks(self.store) {
+            self.outline.keep(visit);
+        }
+        let cells = [types.lists.cons, types.lists.nil].into_iter();
+        let syntax = cells.filter(|&list| list != TypeId::TOP).find(|&list| self.store.is_below(content.ty(), list));
+        if self.detail == Detail::Full {
+            self.outline.nodes[visit].is_stated = syntax != Some(content.ty());
+        } else {
+            syntax.inspect(|&list| _ = self.store.constrain(implied.local, plain_cell(types, list)));
+            self.outline.nodes[visit].is_stated = lacks(self.store);
+            let bare = if content.is_atom() { content } else { Cell::unbuilt(content.ty()) };
+            _ = self.store.constrain(implied.local, bare) && self.store.constrain(implied.global, bare);
+        }
+        if !content.is_header() {
+            return;
+        }
+        let rows = match self.detail {
+            Detail::Minimal => self.store.build(implied.local).zip(self.store.build(implied.global)),
+            Detail::Full => None,
+        };
+        for (feature, offset) in types.slots(content.ty()).rev() {
+            let heap = &self.store.heap;
+            let inner = rows.map(|(local, global)| Implied { local: heap.slot(local, offset), global: heap.slot(global, offset) });
+            // A full outline says everything, and so has no use for the implied structures.
+            if let Some(inner) = inner.or((self.detail == Detail::Full).then_some(implied)) {
+                self.todo.push((heap.slot(value.addr(), offset), inner, (visit, feature, offset)));
+            }
+        }
+    }
+}

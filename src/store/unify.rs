@@ -1,0 +1,259 @@
+//! The unifier, which keeps every node well formed.
+//!
+//! When two nodes merge and one already has their meet as its type, it already satisfies that type's constraint, and
+//! absorbs the other. Otherwise they are *promoted*: the meet's constraint is put on the heap, and absorbs both. Slots
+//! that need more than a binding are queued, not called, because one promotion can set off a million more.
+
+use super::cell::WIDE;
+use super::{Addr, Cell, Store};
+use crate::types::TypeId;
+
+/// How far a pair gets with no look at any slot.
+enum Shallow {
+    Done,
+    Clash,
+    /// A node must absorb another, or be promoted. The values are resolved.
+    Deep(Cell, Cell),
+}
+
+impl Store {
+    /// Makes two values one. After a failure the store is only good for undoing.
+    #[inline(always)]
+    pub fn unify(&mut self, a: Cell, b: Cell) -> bool {
+        match self.shallow(a, b) {
+            Shallow::Done => true,
+            Shallow::Clash => false,
+            Shallow::Deep(a, b) => self.unify_deep(a, b),
+        }
+    }
+
+    #[inline(never)]
+    fn unify_deep(&mut self, a: Cell, b: Cell) -> bool {
+        let base = self.work.len();
+        let merged = self.merge(a, b);
+        self.drain(base, merged)
+    }
+
+    /// The same as `unify`, in a way that a recorder sees.
+    pub(super) fn unify_queued(&mut self, a: Cell, b: Cell) -> bool {
+        self.work.push((a, b));
+        self.drain(self.work.len() - 1, true)
+    }
+
+    /// Unifies the pairs above `base`. Those below belong to a unification that is waiting for a constraint.
+    #[inline(always)]
+    fn drain(&mut self, base: usize, mut holds: bool) -> bool {
+        while holds && self.work.len() > base {
+            let Some((a, b)) = self.work.pop() else { break };
+            if let Some(recorder) = &mut self.recorder {
+                recorder.pairs.push((a.addr(), b.addr()));
+            }
+            holds = match self.shallow(a, b) {
+                Shallow::Done => true,
+                Shallow::Clash => false,
+                Shallow::Deep(a, b) => self.merge(a, b),
+            };
+        }
+        self.work.truncate(base);
+        holds
+    }
+
+    #[inline(always)]
+    fn shallow(&mut self, a: Cell, b: Cell) -> Shallow {
+        let ((a, x), (b, y)) = (self.heap.resolve(a), self.heap.resolve(b));
+        if a == b {
+            return Shallow::Done;
+        }
+        let ((hole, unbuilt), (value, content)) = match (x.is_unbuilt(), y.is_unbuilt()) {
+            (true, true) => return if self.merge_unbuilt(a, x, b, y) { Shallow::Done } else { Shallow::Clash },
+            (true, false) => ((a, x), (b, y)),
+            (false, true) => ((b, y), (a, x)),
+            _ if x.is_header() && y.is_header() => return Shallow::Deep(a, b),
+            _ => return Shallow::Clash,
+        };
+        if unbuilt != Cell::TOP && unbuilt.place_type() != content.ty() {
+            let meet = self.meet(content.ty(), unbuilt.place_type());
+            if !meet.is(content.ty()) {
+                return if meet.exists() && content.is_header() { Shallow::Deep(a, b) } else { Shallow::Clash };
+            }
+        }
+        self.replace(hole, unbuilt, value);
+        Shallow::Done
+    }
+
+    /// Overwrites a place, and wakes whatever watched it.
+    #[inline(always)]
+    pub(super) fn replace(&mut self, place: Cell, old: Cell, new: Cell) {
+        self.heap.write(place.addr(), old, new);
+        if old.watchers() != 0 {
+            self.wake(place, old.watchers());
+        }
+    }
+
+    #[cold]
+    fn wake(&mut self, node: Cell, watchers: Addr) {
+        self.woken.push((node, watchers));
+        self.heap.raise_alarm();
+    }
+
+    #[cold]
+    pub fn activate(&mut self, node: Cell) {
+        self.pending.push(node);
+        self.heap.raise_alarm();
+    }
+
+    #[inline]
+    fn merge_unbuilt(&mut self, a: Cell, x: Cell, b: Cell, y: Cell) -> bool {
+        // The older cell stays where it can, because a write to the newer one seldom needs trailing.
+        let ((old, x), (new, y)) = if a.0 < b.0 { ((a, x), (b, y)) } else { ((b, y), (a, x)) };
+        if y == Cell::TOP || x.place_type() == y.place_type() {
+            self.replace(new, y, old);
+            return true;
+        }
+        let meet = self.meet(x.place_type(), y.place_type());
+        if !meet.exists() {
+            return false;
+        }
+        if meet.ty() == y.place_type() {
+            self.replace(old, x, new);
+            return true;
+        }
+        self.replace(new, y, old);
+        if meet.ty() != x.place_type() {
+            self.replace(old, x, meet.cell());
+            if meet.is_eager() {
+                self.activate(old);
+            }
+        }
+        true
+    }
+
+    /// Merges two places, of which at least one is built.
+    #[inline(always)]
+    fn merge(&mut self, a: Cell, b: Cell) -> bool {
+        let (x, y) = (self.heap.get(a.addr()), self.heap.get(b.addr()));
+        let (into, from) = if x.place_type() == y.place_type() {
+            if a.0 < b.0 { (a, b) } else { (b, a) }
+        } else {
+            let meet = self.meet(x.place_type(), y.place_type());
+            if !meet.exists() {
+                return false;
+            } else if x.is_header() && meet.ty() == x.place_type() {
+                (a, b)
+            } else if y.is_header() && meet.ty() == y.place_type() {
+                (b, a)
+            } else {
+                let Some(row) = self.promote([x.place_type(), y.place_type(), meet.ty()]) else { return false };
+                if !self.absorb(row, a) {
+                    return false;
+                }
+                (Cell::reference(row), b)
+            }
+        };
+        self.absorb(into.addr(), from)
+    }
+
+    #[inline(never)]
+    fn promote(&mut self, types: [TypeId; 3]) -> Option<Addr> {
+        self.counts.promotions += 1;
+        if self.counts.promotions.is_multiple_of(512) && !self.check_limits(0, Some(types[2])) {
+            return None;
+        }
+        if let (Some(log), true) = (&mut self.promotions, self.expanding.is_empty()) {
+            log.push(types);
+            self.heap.raise_alarm();
+        }
+        let row = self.instantiate(types[2])?;
+        if let Some(recorder) = &mut self.recorder {
+            recorder.promoted(&self.heap, row, types[2]);
+        }
+        Some(row)
+    }
+
+    /// Forwards the place `from` to the node at `row`, whose type is at or below its own, and unifies their slots.
+    #[inline(always)]
+    fn absorb(&mut self, row: Addr, from: Cell) -> bool {
+        let content = self.heap.get(from.addr());
+        self.replace(from, content, Cell::reference(row));
+        if !content.is_header() {
+            return true;
+        }
+        let is_recorded = self.recorder.is_some();
+        for offset in 1..=self.width(content) {
+            let (ours, theirs) = (row + offset, from.addr() + offset);
+            let (x, y) = (self.heap.get(ours), self.heap.get(theirs));
+            if y == Cell::HOLE {
+                continue;
+            }
+            if is_recorded {
+                self.work.push((Cell::reference(ours), Cell::reference(theirs)));
+            } else if x != y {
+                match self.shallow(Cell::reference(ours), Cell::reference(theirs)) {
+                    Shallow::Done => {}
+                    Shallow::Clash => return false,
+                    Shallow::Deep(a, b) => self.work.push((a, b)),
+                }
+            } else if x.is_unbuilt() {
+                self.replace(Cell::reference(ours.max(theirs)), x, Cell::reference(ours.min(theirs)));
+            }
+        }
+        true
+    }
+
+    #[inline(always)]
+    pub fn width(&self, header: Cell) -> usize {
+        match header.short_width() {
+            WIDE => self.types().width(header.place_type()),
+            width => width,
+        }
+    }
+
+    /// Unifies a value with a new one that is just `bare`: an atom, or an unbuilt cell.
+    #[inline]
+    pub fn constrain(&mut self, value: Cell, bare: Cell) -> bool {
+        if !bare.is_unbuilt() {
+            return self.unify(value, bare);
+        }
+        let (node, content) = self.heap.resolve(value);
+        if content.ty() == bare.place_type() {
+            return true;
+        }
+        let meet = self.meet(content.ty(), bare.place_type());
+        if !meet.exists() || meet.ty() == content.ty() {
+            return meet.exists();
+        }
+        if content.is_unbuilt() {
+            self.replace(node, content, meet.cell());
+            if meet.is_eager() {
+                self.activate(node);
+            }
+            return true;
+        }
+        content.is_header() && self.promote_node(node, [content.place_type(), bare.place_type(), meet.ty()])
+    }
+
+    #[inline(never)]
+    fn promote_node(&mut self, node: Cell, types: [TypeId; 3]) -> bool {
+        let base = self.work.len();
+        let absorbed = self.promote(types).is_some_and(|row| self.absorb(row, node));
+        self.drain(base, absorbed)
+    }
+
+    /// The address of a node's header, once it has one. A value with no features has none.
+    #[inline]
+    pub fn build(&mut self, value: Cell) -> Option<Addr> {
+        let (node, content) = self.heap.resolve(value);
+        if content.is_header() {
+            return Some(node.addr());
+        }
+        if !content.is_unbuilt() {
+            return None;
+        }
+        let row = self.instantiate(content.place_type())?;
+        if let Some(recorder) = &mut self.recorder {
+            recorder.built(&self.heap, row, content.place_type(), value.addr());
+        }
+        self.replace(node, content, Cell::reference(row));
+        Some(row)
+    }
+}

@@ -1,0 +1,167 @@
+//! What watches a node. All of it lies on the heap, so backtracking, copying and collection need no other support.
+//!
+//! A *record* is a node of two slots. A list is a chain of records, each an item and the rest. When a watched place
+//! changes, its whole list is taken off and queued, and the machine puts back the watchers that still apply.
+
+use super::{Addr, Cell, Store};
+use crate::types::{GoalId, TypeId};
+
+const RECORD: Cell = Cell::header(TypeId::RECORD, 2);
+const END: Cell = Cell::int(0);
+
+/// The cells at the bottom of every heap: one that keeps the address 0 free, the two rosters, and `CHECKED`.
+pub(super) const FIXED_CELLS: [Cell; 4] = [END; 4];
+const CHECKED: Addr = 3;
+
+/// The lists of all open covers and all waiting goals, newest first. They may hold dead ones too.
+#[derive(Clone, Copy, Debug)]
+pub enum Roster {
+    Open = 1,
+    Waiting = 2,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Watcher {
+    /// This attached goal has run for the node.
+    Done(GoalId),
+    /// The covers of `node` are open, and a trial touched the watched place. Each new round of trials has a new number.
+    Open { serial: i64, node: Cell },
+    /// A goal waits. What it is, the machine keeps in this list.
+    Waiting { call: Cell },
+    /// The proof that the covers numbered above `serial` can be decided rests on the watched place.
+    Witness { serial: i64 },
+    Dead,
+}
+
+impl Store {
+    pub fn record(&mut self, first: Cell, second: Cell) -> Cell {
+        Cell::reference(self.heap.push([RECORD, first, second]))
+    }
+
+    /// A list of records.
+    pub fn chain(&mut self, items: &[Cell]) -> Cell {
+        items.iter().rev().fold(END, |rest, &item| self.record(item, rest))
+    }
+
+    /// The first item of a list of records, and the rest.
+    pub fn uncons(&self, list: Cell) -> Option<(Cell, Cell)> {
+        let (list, _) = self.heap.resolve(list);
+        list.is_reference().then(|| (self.heap.slot(list.addr(), 0), self.heap.slot(list.addr(), 1)))
+    }
+
+    pub fn items(&self, mut list: Cell) -> impl Iterator<Item = Cell> + '_ {
+        std::iter::from_fn(move || self.uncons(list).map(|(item, rest)| (item, list = rest).0))
+    }
+
+    /// The item that stands for a watcher.
+    pub fn new_watcher(&mut self, watcher: Watcher) -> Cell {
+        match watcher {
+            Watcher::Done(goal) => Cell::int(goal.into()),
+            Watcher::Open { serial, node } => self.record(Cell::int(serial << 2 | 1), node),
+            Watcher::Waiting { call } => self.record(Cell::int(2), call),
+            Watcher::Witness { serial } => self.record(Cell::int(serial << 2 | 3), END),
+            Watcher::Dead => self.record(END, END),
+        }
+    }
+
+    pub fn watcher(&self, item: Cell) -> Watcher {
+        if item.is_int() {
+            return Watcher::Done(item.as_int() as GoalId);
+        }
+        let (state, payload) = (self.heap.get(item.addr() + 1).as_int(), Cell::reference(item.addr() + 2));
+        match state & 3 {
+            1 => Watcher::Open { serial: state >> 2, node: payload },
+            2 => Watcher::Waiting { call: payload },
+            3 => Watcher::Witness { serial: state >> 2 },
+            _ => Watcher::Dead,
+        }
+    }
+
+    /// The items in a place's list, newest first.
+    pub fn watchers(&self, list: Addr) -> impl Iterator<Item = (Cell, Watcher)> + '_ {
+        self.items(if list == 0 { END } else { Cell::reference(list) }).map(|item| (item, self.watcher(item)))
+    }
+
+    pub fn watchers_of(&self, value: Cell) -> impl Iterator<Item = (Cell, Watcher)> + '_ {
+        let (_, content) = self.heap.resolve(value);
+        self.watchers(if content.is_place() { content.watchers() } else { 0 })
+    }
+
+    /// Adds a watcher to a node. An atom never changes, and needs none.
+    pub fn watch(&mut self, value: Cell, item: Cell) {
+        let (node, content) = self.heap.resolve(value);
+        if !content.is_place() {
+            return;
+        }
+        let mut rest = if content.watchers() == 0 { END } else { Cell::reference(content.watchers()) };
+        while let Some((first, after)) = self.uncons(rest) {
+            match self.watcher(first) {
+                _ if first == item => return,
+                Watcher::Dead => rest = after,
+                _ => break,
+            }
+        }
+        let list = self.record(item, rest);
+        self.heap.write(node.addr(), content, content.watched_by(list.addr()));
+    }
+
+    pub fn kill(&mut self, item: Cell) {
+        self.overwrite(item.addr() + 1, END);
+    }
+
+    fn overwrite(&mut self, addr: Addr, new: Cell) {
+        self.heap.write(addr, self.heap.get(addr), new);
+    }
+
+    pub fn next_serial(&mut self) -> i64 {
+        self.serial += 1;
+        self.serial
+    }
+
+    pub fn enlist(&mut self, roster: Roster, item: Cell) {
+        let list = self.record(item, self.heap.get(roster as Addr));
+        self.overwrite(roster as Addr, list);
+    }
+
+    pub fn roster(&self, roster: Roster) -> impl Iterator<Item = (Cell, Watcher)> + '_ {
+        self.items(self.heap.get(roster as Addr)).map(|item| (item, self.watcher(item)))
+    }
+
+    /// Takes the newest item off a roster.
+    pub fn dismiss(&mut self, roster: Roster) {
+        if let Some((_, rest)) = self.uncons(self.heap.get(roster as Addr)) {
+            self.overwrite(roster as Addr, rest);
+        }
+    }
+
+    /// Whether any cover has been opened, and so might need checking.
+    #[inline]
+    pub fn has_opened_covers(&self) -> bool {
+        self.heap.get(Roster::Open as Addr) != END
+    }
+
+    /// The open covers up to this number are known to be satisfiable.
+    pub fn checked(&self) -> i64 {
+        self.heap.get(CHECKED).as_int()
+    }
+
+    pub fn set_checked(&mut self, serial: i64) {
+        self.overwrite(CHECKED, Cell::int(serial));
+    }
+
+    /// Unlinks the dead items above `barrier` from the rosters. Backtracking cannot revive those.
+    pub(super) fn prune_rosters(&mut self, barrier: Addr) {
+        for mut holder in [Roster::Open as Addr, Roster::Waiting as Addr] {
+            while let Some((item, rest)) = self.uncons(self.heap.get(holder)) {
+                let link = self.heap.get(holder).addr();
+                if link < barrier {
+                    break;
+                } else if self.watcher(item) == Watcher::Dead {
+                    self.heap.set(holder, rest);
+                } else {
+                    holder = link + 2;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! What the hierarchy alone can say about covers and attached goals.
+//!
+//! A cover with one alternative left among the subtypes of a type is *settled* here, once, as part of the meet. A cover
+//! is *live* on a type if a node's features could rule an alternative out. Only live covers cost anything at run time.
+
+use super::{GoalId, Hierarchy, TypeId};
+use crate::source::Span;
+
+/// "Every node of this type is one of these."
+#[derive(Clone, Debug)]
+pub struct Cover {
+    pub alternatives: Vec<TypeId>,
+    pub span: Span,
+}
+
+/// A cover that a type inherits and does not decide.
+#[derive(Clone, Debug)]
+pub struct OpenCover {
+    pub owner: TypeId,
+    pub span: Span,
+    /// The alternatives that the type has a meet with, as written.
+    pub alternatives: Vec<TypeId>,
+}
+
+/// The goals and covers that a type has or inherits, its supertypes' first.
+#[derive(Debug, Default)]
+pub struct Relations {
+    pub goals: Vec<GoalId>,
+    pub open: Vec<OpenCover>,
+    pub is_live: bool,
+}
+
+impl Hierarchy {
+    /// Whether any type has a goal or a cover.
+    pub fn has_relations(&self) -> bool {
+        self.has_covers || self.has_goals
+    }
+
+    /// The covers that a type declares itself.
+    pub fn own_covers(&self, ty: TypeId) -> &[Cover] {
+        &self.base_entry(ty).covers
+    }
+
+    /// The goals that a type declares itself.
+    pub fn own_goals(&self, ty: TypeId) -> &[GoalId] {
+        &self.base_entry(ty).goals
+    }
+
+    pub fn relations(&self, ty: TypeId) -> &Relations {
+        self.get(ty).relations.get_or_init(|| {
+            let ancestors = self.ancestors(ty);
+            let goals = ancestors.iter().flat_map(|&above| &self.get(above).goals).copied().collect();
+            let open = self.open_covers(ty);
+            let could_fail = |&alternative: &TypeId| {
+                self.meet(ty, alternative).and_then(|meet| self.settle(meet)).is_none_or(|below| {
+                    let says_more = |above: &TypeId| {
+                        let above_entry = self.get(*above);
+                        !(above_entry.constraints.is_empty() && above_entry.goals.is_empty() || ancestors.contains(above))
+                    };
+                    self.ancestors(below).iter().any(says_more) || deep(|| self.relations(below).is_live)
+                })
+            };
+            let is_live = self.width(ty) > 0 && open.iter().flat_map(|cover| &cover.alternatives).any(could_fail);
+            Relations { goals, open, is_live }
+        })
+    }
+
+    /// The covers above a type that it is not yet below an alternative of.
+    pub fn open_covers(&self, ty: TypeId) -> Vec<OpenCover> {
+        let mut open = vec![];
+        for owner in if self.has_covers { self.ancestors(ty) } else { vec![] } {
+            for cover in &self.get(owner).covers {
+                if !cover.alternatives.iter().any(|&alternative| self.is_below(ty, alternative)) {
+                    let fits = |&alternative: &TypeId| self.meet(ty, alternative).is_some();
+                    let alternatives = cover.alternatives.iter().copied().filter(fits).collect();
+                    open.push(OpenCover { owner, span: cover.span, alternatives });
+                }
+            }
+        }
+        open
+    }
+
+    /// The type, moved down by each cover that leaves it one alternative. A cover that leaves none rules it out.
+    pub fn settle(&self, mut ty: TypeId) -> Option<TypeId> {
+        while let Some(cover) = self.open_covers(ty).into_iter().find(|cover| cover.alternatives.len() < 2) {
+            ty = self.meet(ty, *cover.alternatives.first()?)?;
+        }
+        Some(ty)
+    }
+
+    /// The meet that unification uses. Its inputs are settled already, but for a type whose constraint is being built.
+    pub fn settled_meet(&self, a: TypeId, b: TypeId) -> Option<TypeId> {
+        let meet = self.meet(a, b)?;
+        if meet == a || meet == b { Some(meet) } else { self.settle(meet) }
+    }
+}
+
+/// Recurses once for each level of the hierarchy, however many there are.
+fn deep<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(64 * 1024, 1024 * 1024, step)
+}
