@@ -57,6 +57,7 @@ pub(super) struct Freezer {
     lists: Vec<(u32, Addr)>,
     nodes: u32,
     is_cyclic: bool,
+    is_alone: bool,
 }
 
 impl Store {
@@ -80,6 +81,7 @@ impl Store {
             for (item, watcher) in self.watchers(list).collect::<Vec<_>>() {
                 match watcher {
                     Watcher::Done(_) => watched.push((place, item)),
+                    _ if to.is_alone => {}
                     Watcher::Waiting { .. } => {
                         let is_new = self.heap.get(item.addr()).as_moved().is_none();
                         let record = self.copy(item, &mut to, &mut omits);
@@ -164,6 +166,14 @@ impl Store {
             return Cell::reference(copy);
         }
         value
+    }
+
+    /// A copy that knows which goals have run, but is free of the waiting goals and covers around the original.
+    pub fn freeze_alone(&mut self, value: Cell) -> Frozen {
+        self.freezer.is_alone = true;
+        let frozen = self.freeze(value);
+        self.freezer.is_alone = false;
+        frozen
     }
 
     pub fn thaw(&mut self, frozen: &Frozen) -> Cell {

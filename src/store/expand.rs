@@ -14,7 +14,7 @@ use crate::types::{Hierarchy, TypeId};
 /// A hierarchy, with what unification has found out about its types.
 #[derive(Debug)]
 pub struct Signature {
-    pub types: Hierarchy,
+    pub types: Arc<Hierarchy>,
     pub(super) has_relations: bool,
     known: Mutex<Known>,
 }
@@ -40,7 +40,12 @@ pub enum Flaw {
 
 impl Signature {
     pub fn new(types: Hierarchy) -> Signature {
-        Signature { has_relations: types.has_relations(), types, known: Mutex::default() }
+        Signature { has_relations: types.has_relations(), types: Arc::new(types), known: Mutex::default() }
+    }
+
+    /// The same types with no cover or goal, for telling what their constraints alone rule out.
+    pub fn without_relations(&self) -> Signature {
+        Signature { has_relations: false, types: self.types.clone(), known: Mutex::default() }
     }
 
     pub(super) fn known(&self) -> MutexGuard<'_, Known> {

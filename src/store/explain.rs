@@ -76,7 +76,7 @@ impl Store {
 
     /// The cells of a value, which start with the value itself.
     fn freeze_detached(&mut self, value: Cell) -> Box<[Cell]> {
-        let frozen = self.freeze(value);
+        let frozen = self.freeze_alone(value);
         frozen.block.map_or([frozen.root].into(), |block| block.cells)
     }
 

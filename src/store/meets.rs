@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Cell, Store};
+use super::{Cell, Signature, Store};
 use crate::types::{Hierarchy, Kind, TypeId};
 
 /// The unbuilt cell or constant for a meet, with two flags in bits that such a cell leaves free. Zero is no meet.
@@ -75,10 +75,10 @@ impl Store {
     #[inline(never)]
     fn find_meet(&mut self, a: TypeId, b: TypeId) -> Meet {
         let (key, at) = self.meets.place(a, b);
-        let types = &self.signature.types;
+        let Signature { types, has_relations, .. } = &*self.signature;
         let mut meet = *self.meets.all.entry(key).or_insert_with(|| {
-            let Some(ty) = types.settled_meet(a, b) else { return Meet::NONE };
-            let needs_traits = types.has_relations() || matches!(types.kind(ty), Kind::Instance { .. });
+            let Some(ty) = (if *has_relations { types.settled_meet(a, b) } else { types.meet(a, b) }) else { return Meet::NONE };
+            let needs_traits = *has_relations || matches!(types.kind(ty), Kind::Instance { .. });
             Meet(plain_cell(types, ty).0 as u32 | if needs_traits { UNCHECKED } else { 0 })
         });
         if meet.0 & UNCHECKED != 0 {
@@ -111,7 +111,8 @@ impl Store {
     /// The unbuilt cell or constant that says no more than `ty`. There is none if a cover rules the type out.
     pub fn bare(&self, ty: TypeId) -> Option<Cell> {
         let types = self.types();
-        types.settle(ty).map(|ty| plain_cell(types, ty))
+        let settled = if self.signature.has_relations { types.settle(ty) } else { Some(ty) };
+        settled.map(|ty| plain_cell(types, ty))
     }
 
     /// A new value that says no more than `bare`.

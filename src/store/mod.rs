@@ -29,6 +29,7 @@ pub use explain::{Explanation, Step};
 pub use heap::{Heap, Mark};
 pub use limits::{Counts, Halt, Limits, Stop};
 pub use outline::{Detail, Outline, Shown};
+pub use traits::Traits;
 pub use watch::{Roster, Watcher};
 
 use crate::types::{FeatureId, Hierarchy, TypeId};

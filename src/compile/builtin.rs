@@ -1,0 +1,62 @@
+//! The predicates that are written in Rust. Those whose names start with `$` serve the prelude and the compiler.
+
+macro_rules! builtins {
+    ($($variant:ident $name:literal $arity:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Builtin {
+            $($variant,)*
+        }
+
+        impl Builtin {
+            pub const ALL: &[(Builtin, &str, usize)] = &[$((Builtin::$variant, $name, $arity),)*];
+        }
+    };
+}
+
+builtins! {
+    Subsumes "subsumes" 2,
+    Variant "variant" 2,
+    Generalise "generalise" 3,
+    Copy "copy" 2,
+    Acyclic "acyclic" 1,
+    Dif "dif" 2,
+    Throw "throw" 1,
+    Sort "sort" 2,
+    Msort "msort" 2,
+    StringLength "string-length" 2,
+    SplitString "split-string" 3,
+    ToString "to-string" 2,
+    Print "print" 1,
+    Write "write" 1,
+    TypeName "type-name" 2,
+    Concatenations "$concatenations" 4,
+    Features "$features" 3,
+    InstanceNames "$instance-names" 2,
+    Instance "$instance" 2,
+    Integer "$integer" 1,
+    Spine "$spine" 3,
+    Wait "$wait" 1,
+    OpenBag "$open-bag" 1,
+    AddToBag "$add-to-bag" 2,
+    CloseBag "$close-bag" 2,
+    Chain "$chain" 1,
+    Uncons "$uncons" 3,
+    Table "$table" 3,
+    AddAnswer "$add-answer" 2,
+    EndRound "$end-round" 2,
+    Answer "$answer" 4,
+    Frontier "$frontier" 2,
+    Alternatives "$alternatives" 3,
+    Become "$become" 2,
+    BeginSearch "$begin-search" 2,
+    Serial "$serial" 1,
+    NextOpen "$next-open" 2,
+    NoteWitness "$note-witness" 1,
+    KeepWitness "$keep-witness" 0,
+}
+
+impl Builtin {
+    pub fn name(self) -> &'static str {
+        Builtin::ALL[self as usize].1
+    }
+}

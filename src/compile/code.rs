@@ -1,0 +1,222 @@
+//! The instructions.
+//!
+//! There are no registers apart from frames. A call copies its arguments into a new frame, and the clause keeps its
+//! variables in the slots after them. Each slot is written once on any path, so a choice point only has to protect its
+//! frame, and a woken goal can interrupt a clause with nothing to save.
+
+use std::sync::Arc;
+
+use super::{Builtin, Index, PredId};
+use crate::store::{Block, Cell};
+use crate::syntax::tree::Operator;
+use crate::types::TypeId;
+
+/// A place in a frame.
+pub type Slot = u16;
+
+/// A frame starts with where to return, the caller's frame, and the height that a cut goes back to.
+pub const FRAME_HEADER: usize = 3;
+
+/// No frame is larger.
+pub const MAX_FRAME: usize = Slot::MAX as usize;
+
+/// The slots that hold a call's arguments. If there are too many to list, they follow one another from the first.
+#[derive(Clone, Copy, Debug)]
+pub struct Args {
+    pub count: u16,
+    pub slots: [Slot; Args::LISTED],
+}
+
+impl Args {
+    pub const LISTED: usize = 8;
+
+    /// The arguments of the frame itself.
+    pub fn own(count: usize) -> Args {
+        Args { count: count as u16, slots: std::array::from_fn(|at| (FRAME_HEADER + at) as Slot) }
+    }
+
+    #[inline(always)]
+    pub fn iter(&self) -> impl Iterator<Item = Slot> + '_ {
+        let is_listed = usize::from(self.count) <= Args::LISTED;
+        (0..self.count).map(move |at| if is_listed { self.slots[usize::from(at)] } else { self.slots[0] + at })
+    }
+}
+
+/// A term to put on the heap.
+#[derive(Debug)]
+pub struct Build {
+    pub block: Block,
+    pub root: Cell,
+    /// Variables that have a value, each with an unbuilt cell that can take it.
+    pub stored: Box<[(Slot, u32)]>,
+    /// Variables that have a value, each with a value in the block that it must be unified with.
+    pub unified: Box<[(Slot, Cell)]>,
+    /// Variables that get their value here.
+    pub defined: Box<[(Slot, Cell)]>,
+}
+
+/// A node to match.
+#[derive(Debug)]
+pub struct NodePattern {
+    pub header: Cell,
+    /// Each slot of the frame that gets a value, with the offset in the node to read.
+    pub loads: Box<[(Slot, u32)]>,
+    /// For a value that is unbuilt: the whole term, and how far on the code for reading it ends.
+    pub write: Option<(Build, i32)>,
+}
+
+/// Jumps count from the jumping instruction. An `otherwise` of 0 means failure.
+#[derive(Clone, Debug)]
+pub enum Op {
+    Fresh(Slot),
+    Atom(Slot, Cell),
+    Move { to: Slot, from: Slot },
+    Build(Slot, Arc<Build>),
+
+    Unify(Slot, Slot),
+    GetAtom(Slot, Cell),
+    GetType(Slot, Cell),
+    GetNode(Slot, Arc<NodePattern>),
+    GetCons { source: Slot, first: Slot, rest: Slot },
+    /// The same, where `first` already has a value.
+    GetConsValue { source: Slot, first: Slot, rest: Slot },
+
+    AddInt { to: Slot, from: Slot, amount: i64 },
+    Arithmetic { operator: Operator, to: Slot, left: Slot, right: Slot },
+    /// `accepts` has a bit for each of less, equal and greater.
+    Compare { accepts: u8, left: Slot, right: Slot, otherwise: i32 },
+    CompareInt { accepts: u8, left: Slot, right: Cell, otherwise: i32 },
+    Isa { holds: bool, source: Slot, ty: TypeId, otherwise: i32 },
+    Same { holds: bool, left: Slot, right: Slot, otherwise: i32 },
+
+    Call(PredId, Args),
+    /// A last call. Copying the arguments in order, within one frame, overwrites none that is still needed.
+    Execute(PredId, Args),
+    /// Calls a closure, or a record of a predicate and its arguments, with the arguments after it added.
+    Apply { is_last: bool, args: Args },
+    Builtin(Builtin, Args),
+    Proceed,
+    /// Runs what the unifications so far have woken.
+    Poll,
+    /// Calls this predicate, which checks that the open covers can be decided, if any needs checking.
+    Satisfy(PredId),
+
+    Jump(i32),
+    Fail,
+    /// Makes a choice point for the code at this distance.
+    Try(i32),
+    /// Makes a choice point for the next instruction, and jumps.
+    TryAt(i32),
+    /// A `Try` that first keeps the height of the choice stack in a slot.
+    Guard(Slot, i32),
+    Cut,
+    /// Cuts to the height in a slot, but keeps this many choice points more.
+    CutTo(Slot, u8),
+    /// A `Guard` whose choice point, at a `Recover`, catches exceptions until `flag` is bound.
+    Catch { height: Slot, flag: Slot, recover: i32 },
+    EndCatch { height: Slot, flag: Slot },
+    /// Fails. An exception starts after it, with the ball in its slot.
+    Recover { flag: Slot, ball: Slot },
+
+    /// Jumps if an argument is exactly one of these words, or else if it is an integer and `other_int` is not 0.
+    Switch { source: Slot, other_int: i32, table: Arc<[(Cell, i32)]> },
+    /// Goes to the first clause that could match. A `Reselect` follows, for the next one.
+    Select(Arc<Index>),
+    Reselect(Arc<Index>),
+    /// Calls a host predicate. A `Rehost` follows, for its next answer, and then a `Proceed`.
+    Host { host: u32, arity: u16 },
+    Rehost { arity: u16 },
+
+    /// Reports a call (0), an exit (1) or a failure (2) to the tracer.
+    Port { port: u8, predicate: PredId, arity: u16 },
+    /// Leaves the machine, with an answer or with none left.
+    Stop { is_answer: bool },
+}
+
+#[derive(Clone, Debug)]
+pub struct Instr {
+    pub op: Op,
+    /// The size of the frame that this runs in.
+    pub frame: u16,
+}
+
+impl Op {
+    /// Reports each slot that the instruction uses, and whether it writes that slot.
+    pub fn slots(&self, mut report: impl FnMut(Slot, bool)) {
+        let mut each = |read: &[Slot], written: &[Slot]| {
+            read.iter().for_each(|&slot| report(slot, false));
+            written.iter().for_each(|&slot| report(slot, true));
+        };
+        let mut build = |build: &Build| {
+            build.stored.iter().for_each(|&(slot, _)| each(&[slot], &[]));
+            build.unified.iter().for_each(|&(slot, _)| each(&[slot], &[]));
+            build.defined.iter().for_each(|&(slot, _)| each(&[], &[slot]));
+        };
+        match *self {
+            Op::Build(to, ref term) => {
+                build(term);
+                each(&[], &[to]);
+            }
+            Op::GetNode(source, ref node) => {
+                node.write.iter().for_each(|(term, _)| build(term));
+                node.loads.iter().for_each(|&(slot, _)| each(&[], &[slot]));
+                each(&[source], &[]);
+            }
+            Op::Fresh(to) | Op::Atom(to, _) | Op::Guard(to, _) => each(&[], &[to]),
+            Op::Move { to, from } | Op::AddInt { to, from, .. } | Op::Recover { flag: from, ball: to } => each(&[from], &[to]),
+            Op::Unify(left, right)
+            | Op::Compare { left, right, .. }
+            | Op::Same { left, right, .. }
+            | Op::EndCatch { height: left, flag: right } => each(&[left, right], &[]),
+            Op::GetAtom(source, _)
+            | Op::GetType(source, _)
+            | Op::CompareInt { left: source, .. }
+            | Op::Isa { source, .. }
+            | Op::Switch { source, .. }
+            | Op::CutTo(source, _) => each(&[source], &[]),
+            Op::GetCons { source, first, rest } => each(&[source], &[first, rest]),
+            Op::GetConsValue { source, first, rest } => each(&[source, first], &[rest]),
+            Op::Arithmetic { to, left, right, .. } => each(&[left, right], &[to]),
+            Op::Catch { height, flag, .. } => each(&[], &[height, flag]),
+            Op::Call(_, args) | Op::Execute(_, args) | Op::Apply { args, .. } | Op::Builtin(_, args) => {
+                args.iter().for_each(|slot| each(&[slot], &[]));
+            }
+            Op::Select(ref index) | Op::Reselect(ref index) => Args::own(index.arity).iter().for_each(|slot| each(&[slot], &[])),
+            Op::Host { arity, .. } | Op::Rehost { arity } | Op::Port { arity, .. } => {
+                Args::own(arity.into()).iter().for_each(|slot| each(&[slot], &[]));
+            }
+            Op::Proceed | Op::Poll | Op::Satisfy(_) | Op::Jump(_) | Op::Fail => {}
+            Op::Try(_) | Op::TryAt(_) | Op::Cut | Op::Stop { .. } => {}
+        }
+    }
+
+    /// Whether the next instruction can follow this one.
+    pub fn continues(&self) -> bool {
+        let ends = matches!(self, Op::Execute(..) | Op::Apply { is_last: true, .. } | Op::Proceed | Op::Stop { .. });
+        !(ends || matches!(self, Op::Jump(_) | Op::Fail | Op::Select(_) | Op::Reselect(_)))
+    }
+
+    /// The distance of the instruction's one jump, if it has one.
+    pub fn jump_mut(&mut self) -> Option<&mut i32> {
+        match self {
+            Op::Jump(to) | Op::Try(to) | Op::TryAt(to) | Op::Guard(_, to) | Op::Catch { recover: to, .. } => Some(to),
+            Op::Compare { otherwise, .. }
+            | Op::CompareInt { otherwise, .. }
+            | Op::Isa { otherwise, .. }
+            | Op::Same { otherwise, .. } => Some(otherwise),
+            _ => None,
+        }
+    }
+
+    /// Whether it can bind or promote a node, and so wake something.
+    pub fn unifies(&self) -> bool {
+        let gets = matches!(self, Op::GetAtom(..) | Op::GetType(..) | Op::GetNode(..) | Op::GetCons { .. });
+        gets || matches!(self, Op::GetConsValue { .. } | Op::Unify(..) | Op::Build(..) | Op::Builtin(..))
+    }
+
+    /// Whether it runs woken goals before it does anything else.
+    pub fn polls(&self) -> bool {
+        let calls = matches!(self, Op::Call(..) | Op::Execute(..) | Op::Apply { .. } | Op::Builtin(..) | Op::Satisfy(_));
+        calls || matches!(self, Op::Proceed | Op::Poll | Op::Cut | Op::CutTo(..))
+    }
+}

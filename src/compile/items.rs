@@ -1,0 +1,139 @@
+//! The parts of a grammar: words, rules, roots and TDL instances, with their names looked up and their terms checked.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::build::Compiler;
+use super::variables::of_goal;
+use super::{Config, PredId};
+use crate::source::{Diagnostic, Name, Span};
+use crate::store::{Cell, Store};
+use crate::syntax::tree::{Affix, Dialect, Goal, Ident, Instance, LetterSet, NodeId, Statement, StatementKind, Term};
+use crate::types::{Claim, Description, Op, TypeId, check_coreferences};
+
+/// Terms that share their variables, and perhaps a goal over those.
+#[derive(Clone, Debug)]
+pub struct Item {
+    /// A rule's name, or a word's text.
+    pub name: Name,
+    pub span: Span,
+    pub description: Description,
+    /// The node of each term: for a rule, the mother and then the daughters.
+    pub nodes: Vec<NodeId>,
+    /// The predicate, and the nodes that are its arguments.
+    pub goal: Option<(PredId, Vec<NodeId>)>,
+}
+
+impl Item {
+    /// Puts the item on the heap, and gives the value of every node of its description.
+    pub fn instantiate(&self, store: &mut Store) -> Option<Vec<Cell>> {
+        let mut values = vec![];
+        store.apply(&self.description, TypeId::TOP, &mut values).then_some(values)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct TdlInstance {
+    pub item: Item,
+    /// The name in its own letter case.
+    pub spelling: Name,
+    pub status: Option<Name>,
+    pub affix: Option<Affix>,
+}
+
+#[derive(Debug, Default)]
+pub struct Items {
+    pub words: Vec<Item>,
+    pub rules: Vec<Item>,
+    pub roots: Vec<Item>,
+    pub instances: Vec<TdlInstance>,
+    pub instance_names: FxHashMap<Name, usize>,
+    pub without: Vec<Ident>,
+    pub letter_sets: Vec<LetterSet>,
+    pub config: Option<Config>,
+}
+
+impl Compiler<'_> {
+    pub(super) fn items(&mut self, statements: Vec<Statement>, config: Option<Config>) {
+        let mut items = Items { config, ..Items::default() };
+        let mut addenda = vec![];
+        for Statement { kind, span } in statements {
+            match kind {
+                StatementKind::Word { text, term, goal } => {
+                    items.words.extend(self.item(&text, &format!("the word \"{}\"", text.name), &[&term], goal.as_ref()));
+                }
+                StatementKind::Rule { name, mother, daughters, goal } => {
+                    let terms: Vec<_> = [&mother].into_iter().chain(&daughters).collect();
+                    items.rules.extend(self.item(&name, &format!("the rule `{}`", name.name), &terms, goal.as_ref()));
+                }
+                StatementKind::Root(term) => {
+                    items.roots.extend(self.item(&Ident { name: "root".into(), span }, "this root", &[&term], None));
+                }
+                StatementKind::Without(name) => items.without.push(name),
+                StatementKind::LetterSet(set) => items.letter_sets.push(set),
+                StatementKind::Instance(instance) if instance.extends => addenda.push(instance),
+                StatementKind::Instance(instance) => self.instance(*instance, &mut items),
+                _ => {}
+            }
+        }
+        addenda.into_iter().for_each(|addendum| self.addendum(&addendum, &mut items));
+        for TdlInstance { item, .. } in &items.instances {
+            self.check(item, &format!("`{}`", item.name));
+        }
+        self.program.items = Arc::new(items);
+    }
+
+    fn check(&mut self, item: &Item, what: &str) {
+        let savepoint = self.store.save();
+        self.satisfy(&item.description, &mut vec![], what, item.span);
+        self.store.undo(savepoint);
+    }
+
+    fn item(&mut self, name: &Ident, what: &str, terms: &[&Term], goal: Option<&Goal>) -> Option<Item> {
+        let (description, nodes) = self.describe(terms, Dialect::Tfl, true)?;
+        let goal = goal.map(|goal| {
+            let used = of_goal(goal);
+            let (names, nodes): (Vec<_>, _) = description.variables.iter().filter(|known| used.contains(&known.0)).cloned().unzip();
+            (self.goal_predicate(&format!("the goal of {what}"), &names, goal), nodes)
+        });
+        let item = Item { name: name.name.clone(), span: name.span, description, nodes, goal };
+        self.check(&item, what);
+        Some(item)
+    }
+
+    fn instance(&mut self, instance: Instance, items: &mut Items) {
+        let Instance { name: Ident { name, span }, spelling, status, affix, term, .. } = instance;
+        check_coreferences(&term, self.diagnostics);
+        let (description, nodes) = self.describe(&[&term], Dialect::Tdl, true).unwrap_or_default();
+        let item = Item { name: name.clone(), span, description, nodes, goal: None };
+        if let Some(earlier) = items.instance_names.insert(name, items.instances.len()).map(|at| &items.instances[at]) {
+            let warning = Diagnostic::warning(format!("`{}` is defined twice, and both definitions are kept", item.name));
+            self.diagnostics.push(warning.label(span, "defined again here").label(earlier.item.span, "first defined here"));
+        }
+        items.instances.push(TdlInstance { item, spelling, status, affix });
+    }
+
+    fn addendum(&mut self, addendum: &Instance, items: &mut Items) {
+        let Ident { name, span } = &addendum.name;
+        let Some(&at) = items.instance_names.get(name) else {
+            let error = Diagnostic::error(format!("cannot add to `{name}`, because no such instance is defined")).at(*span);
+            return self.diagnostics.push(error.suggest(name, items.instance_names.keys().map(Name::as_str)));
+        };
+        let Some((more, _)) = self.describe(&[&addendum.term], Dialect::Tdl, true) else { return };
+        // The addendum's nodes follow the instance's own, but for its root, which is the instance's.
+        let description = &mut items.instances[at].item.description;
+        let (base, variables) = (description.nodes.max(1) - 1, description.variables.len() as u32);
+        let moved = |node: NodeId| if node == 0 { 0 } else { base + node };
+        description.claims.extend(more.claims.into_iter().map(|Claim { node, mut op, span }| {
+            match &mut op {
+                Op::Arc { value, .. } => *value = moved(*value),
+                Op::Variable { index, first } => (*index, *first) = (*index + variables, moved(*first)),
+                _ => {}
+            }
+            Claim { node: moved(node), op, span }
+        }));
+        description.variables.extend(more.variables.into_iter().map(|(name, node)| (name, moved(node))));
+        description.nodes = base + more.nodes;
+    }
+}

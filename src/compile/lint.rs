@@ -1,0 +1,65 @@
+//! Variables that are probably mistakes.
+
+use rustc_hash::FxHashMap;
+
+use super::variables::{Visit, in_goal, in_term};
+use crate::source::{Diagnostic, Name, Span};
+use crate::syntax::tree::{Dialect, Goal, Statement, StatementKind, Term, TypeDecl};
+
+type Occurrences<'a> = Vec<(&'a Name, Span)>;
+
+fn occurrences<'a>(terms: impl IntoIterator<Item = &'a Term>, goal: Option<&'a Goal>) -> Occurrences<'a> {
+    let mut found = vec![];
+    let visit: Visit = &mut |name, span| found.push((name, span));
+    terms.into_iter().for_each(|term| in_term(term, visit));
+    goal.inspect(|goal| in_goal(goal, visit));
+    found
+}
+
+/// Warns of each variable that a statement uses once. A query shows its variables, so there it is no mistake.
+pub(super) fn lone_variables(statement: &Statement, diagnostics: &mut Vec<Diagnostic>) {
+    let found = match &statement.kind {
+        StatementKind::Clause(clause) => occurrences(&clause.head.args, clause.body.as_ref()),
+        StatementKind::Test { goal, .. } => occurrences([], Some(goal)),
+        StatementKind::Word { term, goal, .. } => occurrences([term], goal.as_ref()),
+        StatementKind::Rule { mother, daughters, goal, .. } => occurrences([mother].into_iter().chain(daughters), goal.as_ref()),
+        StatementKind::Root(term) => occurrences([term], None),
+        StatementKind::Type(declaration) if declaration.dialect == Dialect::Tfl => return in_type(declaration, diagnostics),
+        _ => return,
+    };
+    warn(&found, diagnostics);
+}
+
+fn warn(found: &Occurrences, diagnostics: &mut Vec<Diagnostic>) {
+    let mut counts = FxHashMap::<&Name, usize>::default();
+    found.iter().for_each(|(name, _)| *counts.entry(name).or_default() += 1);
+    for &(name, span) in found.iter().filter(|(name, _)| counts[name] == 1 && !name.starts_with('_')) {
+        let others = counts.keys().map(|other| other.as_str()).filter(|other| other != name && other.len() > 2).take(200);
+        let warning = Diagnostic::warning(format!("the variable `{name}` is used only once")).at(span);
+        diagnostics.push(warning.help(format!("if that is meant, write `_` or `_{name}`")).suggest(name, others));
+    }
+}
+
+/// A type and each of its alternatives have variables of their own.
+fn in_type(declaration: &TypeDecl, diagnostics: &mut Vec<Diagnostic>) {
+    let is_parameter = |name: &Name| declaration.params.iter().any(|param| param.name.name == *name);
+    let variables = |term, goal| occurrences(Option::into_iter(term), goal).into_iter().filter(|(name, _)| !is_parameter(name));
+    let mut own: Occurrences = variables(declaration.term.as_ref(), declaration.goal.as_ref()).collect();
+    let in_constraint = occurrences(&declaration.term, None);
+    for alternative in &declaration.cover {
+        let mut theirs: Occurrences = variables(alternative.term.as_ref(), alternative.goal.as_ref()).collect();
+        let lacks = |found: &Occurrences, name: &Name| found.iter().all(|other| other.0 != name);
+        while let Some(&(name, span)) = own.iter().find(|(name, _)| lacks(&in_constraint, name) && !lacks(&theirs, name)) {
+            diagnostics.push(
+                Diagnostic::error(format!("`{name}` belongs to an alternative, so the type's own goal cannot see it"))
+                    .at(span)
+                    .label(alternative.span, "in this alternative")
+                    .help("to give the alternative a goal, write `(Alternative :- Goal)`"),
+            );
+            own.retain(|other| other.0 != name);
+            theirs.retain(|other| other.0 != name);
+        }
+        warn(&theirs, diagnostics);
+    }
+    warn(&own, diagnostics);
+}

@@ -1,0 +1,28 @@
+//! From files to a [`Program`]: loading, static checks, and clauses compiled to register code.
+
+mod arithmetic;
+mod build;
+mod builtin;
+mod clause;
+mod code;
+mod config;
+mod control;
+mod hidden;
+mod index;
+mod items;
+mod lint;
+mod load;
+mod pattern;
+mod program;
+mod type_checks;
+mod variables;
+
+pub use build::{HostDeclaration, Input};
+pub use builtin::Builtin;
+pub use code::{Args, Build, FRAME_HEADER, Instr, MAX_FRAME, NodePattern, Op, Slot};
+pub use config::Config;
+pub use hidden::{Condition, Wait};
+pub use index::{Column, Index};
+pub use items::{Item, Items, TdlInstance};
+pub use load::Unit;
+pub use program::{PlainCons, PredId, Predicate, Program, Query, Role};
