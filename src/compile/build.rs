@@ -18,7 +18,10 @@ use crate::types::{Declarations, TypeId, declare};
 pub enum Input<'a> {
     File(&'a Path),
     /// Text in the language that its name's extension says, and otherwise `.tfl`.
-    Text { name: &'a str, text: &'a str },
+    Text {
+        name: &'a str,
+        text: &'a str,
+    },
 }
 
 /// A predicate that the embedding program supplies. A program's own definition replaces it.
@@ -44,7 +47,12 @@ pub(super) struct Compiler<'a> {
 }
 
 impl Program {
-    pub fn load(inputs: &[Input], hosts: Arc<[HostDeclaration]>, limits: &Limits, diagnostics: &mut Vec<Diagnostic>) -> Loaded {
+    pub fn load(
+        inputs: &[Input],
+        hosts: Arc<[HostDeclaration]>,
+        limits: &Limits,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Loaded {
         let (mut sources, mut files) = Default::default();
         let inputs = read_inputs(inputs, &mut sources, &mut files, diagnostics);
         from_files(sources, files, inputs, hosts, limits, diagnostics)
@@ -82,7 +90,13 @@ impl Program {
     }
 
     /// The program with one query, read from a text with no `?-`. It has every variable if `shows_all`.
-    pub fn with_query(&self, text: &str, shows_all: bool, limits: &Limits, diagnostics: &mut Vec<Diagnostic>) -> Loaded {
+    pub fn with_query(
+        &self,
+        text: &str,
+        shows_all: bool,
+        limits: &Limits,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Loaded {
         let mut program = Program { queries: im::Vector::new(), ..self.clone() };
         let file = program.sources.add("<query>", text);
         let Some(goal) = parse_goal(file, program.sources.text(file), diagnostics) else { return Err(program.sources) };
@@ -100,7 +114,12 @@ impl Program {
 
 type Files = im::HashMap<std::path::PathBuf, FileId>;
 
-fn read_inputs(inputs: &[Input], sources: &mut Sources, files: &mut Files, diagnostics: &mut Vec<Diagnostic>) -> im::Vector<FileId> {
+fn read_inputs(
+    inputs: &[Input],
+    sources: &mut Sources,
+    files: &mut Files,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> im::Vector<FileId> {
     let read = |input: &Input| match *input {
         Input::File(path) => Loader::new(sources, files, diagnostics).read(path, None),
         Input::Text { name, text } => Some(sources.add(name, text)),
@@ -116,7 +135,8 @@ fn from_files(
     limits: &Limits,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Loaded {
-    let Unit { statements, config, prelude, lists } = Loader::new(&mut sources, &mut files, diagnostics).load(inputs.iter().copied());
+    let Unit { statements, config, prelude, lists } =
+        Loader::new(&mut sources, &mut files, diagnostics).load(inputs.iter().copied());
     // A statement that did not parse leaves its names unknown, and each use of them would be one more error.
     if diagnostics.iter().any(Diagnostic::is_error) {
         return Err(sources);
@@ -126,11 +146,15 @@ fn from_files(
     for statement in &statements {
         match &statement.kind {
             StatementKind::Type(declaration) => declarations.types.push(declaration),
-            StatementKind::Option(option) if option.name == "closed-world" => declarations.closed_world.push(option.span),
+            StatementKind::Option(option) if option.name == "closed-world" => {
+                declarations.closed_world.push(option.span)
+            }
             StatementKind::Option(option) if option.name == "acyclic" => is_acyclic = true,
             StatementKind::Option(Ident { name, span }) => {
                 let error = Diagnostic::error(format!("unknown option `{name}`")).at(*span);
-                diagnostics.push(error.help("there are `closed-world` and `acyclic`").suggest(name, ["closed-world", "acyclic"]));
+                diagnostics.push(
+                    error.help("there are `closed-world` and `acyclic`").suggest(name, ["closed-world", "acyclic"]),
+                );
             }
             _ => {}
         }
@@ -192,7 +216,8 @@ impl<'a> Compiler<'a> {
         let mut add = |name: &str, arity: usize, role: Role, ops: &[Op]| {
             let code = ops.iter().map(|op| Instr { op: op.clone(), frame: (FRAME_HEADER + arity) as u16 }).collect();
             let spans = vec![Span::new(self.program.prelude, 0, 0); ops.len()].into();
-            let id = self.program.add(Predicate { name: name.into(), arity, role, code, spans, ..Predicate::default() });
+            let id =
+                self.program.add(Predicate { name: name.into(), arity, role, code, spans, ..Predicate::default() });
             self.program.library.insert((name.into(), arity), id);
         };
         for &(builtin, name, arity) in Builtin::ALL {
@@ -208,7 +233,8 @@ impl<'a> Compiler<'a> {
             let ops = [Op::Host { host, arity: *arity as u16 }, Op::Rehost { arity: *arity as u16 }, Op::Proceed];
             let code = ops.map(|op| Instr { op, frame: (FRAME_HEADER + arity) as u16 }).into();
             let spans = [Span::new(self.program.prelude, 0, 0); 3].into();
-            let predicate = Predicate { name: name.clone(), arity: *arity, role: Role::Host, code, spans, ..Predicate::default() };
+            let predicate =
+                Predicate { name: name.clone(), arity: *arity, role: Role::Host, code, spans, ..Predicate::default() };
             let id = self.program.add(predicate);
             self.program.library.insert((name.clone(), *arity), id);
         }
@@ -230,7 +256,8 @@ impl<'a> Compiler<'a> {
             let (key, is_own) = ((name.clone(), arity), scope == Scope::Own);
             let built_in = self.program.find(name, arity).map(|id| &self.program.predicate(id).role);
             if matches!(built_in, Some(Role::Control)) {
-                let error = Diagnostic::error(format!("`{name}/{arity}` is a control construct, and cannot be defined"));
+                let error =
+                    Diagnostic::error(format!("`{name}/{arity}` is a control construct, and cannot be defined"));
                 self.diagnostics.push(error.at(clause.head.name.span).help("choose another name"));
             }
             if !(if is_own { &self.program.own } else { &self.program.library }).contains_key(&key) {
@@ -256,7 +283,10 @@ impl<'a> Compiler<'a> {
             match &statement.kind {
                 StatementKind::Clause(clause) => {
                     let compiled = self.clause(&clause.head, clause.body.as_ref(), scope);
-                    added.entry((&clause.head.name.name, clause.head.args.len(), scope)).or_default().push(Arc::new(compiled));
+                    added
+                        .entry((&clause.head.name.name, clause.head.args.len(), scope))
+                        .or_default()
+                        .push(Arc::new(compiled));
                 }
                 StatementKind::Query(goal) => self.query(goal, statement.span, None, false),
                 StatementKind::Test { name, goal } => self.query(goal, statement.span, Some(name.name.clone()), false),

@@ -59,12 +59,24 @@ impl<'a, 'b> Emitter<'a, 'b> {
         let mut last_use = FxHashMap::default();
         body.inspect(|body| in_goal(body, &mut |name, span| _ = last_use.insert(name.clone(), span.start)));
         let (code, keys, slots, defined) = Default::default();
-        Emitter { compiler, scope, code, span, keys, is_dirty: false, slots, defined, last_use, frame: FRAME_HEADER + arity }
+        Emitter {
+            compiler,
+            scope,
+            code,
+            span,
+            keys,
+            is_dirty: false,
+            slots,
+            defined,
+            last_use,
+            frame: FRAME_HEADER + arity,
+        }
     }
 
     pub fn finish(mut self, span: Span) -> Clause {
         if self.frame > MAX_FRAME {
-            let error = Diagnostic::error(format!("this needs more than the limit of {MAX_FRAME} variables and values"));
+            let error =
+                Diagnostic::error(format!("this needs more than the limit of {MAX_FRAME} variables and values"));
             self.compiler.diagnostics.push(error.at(span).help("split it into smaller clauses"));
         }
         self.code.iter_mut().for_each(|(instr, _)| instr.frame = self.frame as u16);
@@ -228,7 +240,8 @@ impl<'a, 'b> Emitter<'a, 'b> {
 
     fn find(&mut self, call: &Call) -> Option<PredId> {
         let (program, name, arity) = (&self.compiler.program, &call.name.name, call.args.len());
-        let found = if self.scope == Scope::Own { program.find(name, arity) } else { program.find_in_library(name, arity) };
+        let found =
+            if self.scope == Scope::Own { program.find(name, arity) } else { program.find_in_library(name, arity) };
         if found.is_none() {
             let error = unknown_predicate(program, name, &format!("{}/{arity}", quote_name(name)));
             self.compiler.diagnostics.push(error.at(call.name.span));

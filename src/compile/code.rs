@@ -70,30 +70,73 @@ pub struct NodePattern {
 pub enum Op {
     Fresh(Slot),
     Atom(Slot, Cell),
-    Move { to: Slot, from: Slot },
+    Move {
+        to: Slot,
+        from: Slot,
+    },
     Build(Slot, Arc<Build>),
 
     Unify(Slot, Slot),
     GetAtom(Slot, Cell),
     GetType(Slot, Cell),
     GetNode(Slot, Arc<NodePattern>),
-    GetCons { source: Slot, first: Slot, rest: Slot },
+    GetCons {
+        source: Slot,
+        first: Slot,
+        rest: Slot,
+    },
     /// The same, where `first` already has a value.
-    GetConsValue { source: Slot, first: Slot, rest: Slot },
+    GetConsValue {
+        source: Slot,
+        first: Slot,
+        rest: Slot,
+    },
 
-    AddInt { to: Slot, from: Slot, amount: i64 },
-    Arithmetic { operator: Operator, to: Slot, left: Slot, right: Slot },
+    AddInt {
+        to: Slot,
+        from: Slot,
+        amount: i64,
+    },
+    Arithmetic {
+        operator: Operator,
+        to: Slot,
+        left: Slot,
+        right: Slot,
+    },
     /// `accepts` has a bit for each of less, equal and greater.
-    Compare { accepts: u8, left: Slot, right: Slot, otherwise: i32 },
-    CompareInt { accepts: u8, left: Slot, right: Cell, otherwise: i32 },
-    Isa { holds: bool, source: Slot, ty: TypeId, otherwise: i32 },
-    Same { holds: bool, left: Slot, right: Slot, otherwise: i32 },
+    Compare {
+        accepts: u8,
+        left: Slot,
+        right: Slot,
+        otherwise: i32,
+    },
+    CompareInt {
+        accepts: u8,
+        left: Slot,
+        right: Cell,
+        otherwise: i32,
+    },
+    Isa {
+        holds: bool,
+        source: Slot,
+        ty: TypeId,
+        otherwise: i32,
+    },
+    Same {
+        holds: bool,
+        left: Slot,
+        right: Slot,
+        otherwise: i32,
+    },
 
     Call(PredId, Args),
     /// A last call. Copying the arguments in order, within one frame, overwrites none that is still needed.
     Execute(PredId, Args),
     /// Calls a closure, or a record of a predicate and its arguments, with the arguments after it added.
-    Apply { is_last: bool, args: Args },
+    Apply {
+        is_last: bool,
+        args: Args,
+    },
     Builtin(Builtin, Args),
     Proceed,
     /// Runs what the unifications so far have woken.
@@ -113,24 +156,49 @@ pub enum Op {
     /// Cuts to the height in a slot, but keeps this many choice points more.
     CutTo(Slot, u8),
     /// A `Guard` whose choice point, at a `Recover`, catches exceptions until `flag` is bound.
-    Catch { height: Slot, flag: Slot, recover: i32 },
-    EndCatch { height: Slot, flag: Slot },
+    Catch {
+        height: Slot,
+        flag: Slot,
+        recover: i32,
+    },
+    EndCatch {
+        height: Slot,
+        flag: Slot,
+    },
     /// Fails. An exception starts after it, with the ball in its slot.
-    Recover { flag: Slot, ball: Slot },
+    Recover {
+        flag: Slot,
+        ball: Slot,
+    },
 
     /// Jumps if an argument is exactly one of these words, or else if it is an integer and `other_int` is not 0.
-    Switch { source: Slot, other_int: i32, table: Arc<[(Cell, i32)]> },
+    Switch {
+        source: Slot,
+        other_int: i32,
+        table: Arc<[(Cell, i32)]>,
+    },
     /// Goes to the first clause that could match. A `Reselect` follows, for the next one.
     Select(Arc<Index>),
     Reselect(Arc<Index>),
     /// Calls a host predicate. A `Rehost` follows, for its next answer, and then a `Proceed`.
-    Host { host: u32, arity: u16 },
-    Rehost { arity: u16 },
+    Host {
+        host: u32,
+        arity: u16,
+    },
+    Rehost {
+        arity: u16,
+    },
 
     /// Reports a call (0), an exit (1) or a failure (2) to the tracer.
-    Port { port: u8, predicate: PredId, arity: u16 },
+    Port {
+        port: u8,
+        predicate: PredId,
+        arity: u16,
+    },
     /// Leaves the machine, with an answer or with none left.
-    Stop { is_answer: bool },
+    Stop {
+        is_answer: bool,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -163,7 +231,9 @@ impl Op {
                 each(&[source], &[]);
             }
             Op::Fresh(to) | Op::Atom(to, _) | Op::Guard(to, _) => each(&[], &[to]),
-            Op::Move { to, from } | Op::AddInt { to, from, .. } | Op::Recover { flag: from, ball: to } => each(&[from], &[to]),
+            Op::Move { to, from } | Op::AddInt { to, from, .. } | Op::Recover { flag: from, ball: to } => {
+                each(&[from], &[to])
+            }
             Op::Unify(left, right)
             | Op::Compare { left, right, .. }
             | Op::Same { left, right, .. }
@@ -181,7 +251,9 @@ impl Op {
             Op::Call(_, args) | Op::Execute(_, args) | Op::Apply { args, .. } | Op::Builtin(_, args) => {
                 args.iter().for_each(|slot| each(&[slot], &[]));
             }
-            Op::Select(ref index) | Op::Reselect(ref index) => Args::own(index.arity).iter().for_each(|slot| each(&[slot], &[])),
+            Op::Select(ref index) | Op::Reselect(ref index) => {
+                Args::own(index.arity).iter().for_each(|slot| each(&[slot], &[]))
+            }
             Op::Host { arity, .. } | Op::Rehost { arity } | Op::Port { arity, .. } => {
                 Args::own(arity.into()).iter().for_each(|slot| each(&[slot], &[]));
             }
@@ -216,7 +288,8 @@ impl Op {
 
     /// Whether it runs woken goals before it does anything else.
     pub fn polls(&self) -> bool {
-        let calls = matches!(self, Op::Call(..) | Op::Execute(..) | Op::Apply { .. } | Op::Builtin(..) | Op::Satisfy(_));
+        let calls =
+            matches!(self, Op::Call(..) | Op::Execute(..) | Op::Apply { .. } | Op::Builtin(..) | Op::Satisfy(_));
         calls || matches!(self, Op::Proceed | Op::Poll | Op::Cut | Op::CutTo(..))
     }
 }

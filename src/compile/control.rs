@@ -141,7 +141,8 @@ impl Emitter<'_, '_> {
 
     /// Whether a goal binds nothing, wakes nothing and leaves no choice.
     fn is_test(&self, goal: &Goal) -> bool {
-        let is_simple = |term: &Term| alone(term).map_or_else(|| self.is_atom(term), |name| self.slot_of(name).is_some());
+        let is_simple =
+            |term: &Term| alone(term).map_or_else(|| self.is_atom(term), |name| self.slot_of(name).is_some());
         match &goal.kind {
             GoalKind::And(goals) => goals.iter().all(|goal| self.is_test(goal)),
             GoalKind::Not(inner) => !matches!(inner.kind, GoalKind::And(_)) && self.is_test(inner),
@@ -168,7 +169,9 @@ impl Emitter<'_, '_> {
                 [left, right].into_iter().for_each(|term| self.warn_of_new_node(term, "`==`"));
                 Op::Same { holds, left: self.put(left), right: self.put(right), otherwise: 0 }
             }
-            GoalKind::Isa(term, ty) => Op::Isa { holds, source: self.put(term), ty: self.ground_type(ty), otherwise: 0 },
+            GoalKind::Isa(term, ty) => {
+                Op::Isa { holds, source: self.put(term), ty: self.ground_type(ty), otherwise: 0 }
+            }
             _ => return,
         };
         self.span = goal.span;

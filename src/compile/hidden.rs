@@ -29,7 +29,14 @@ pub struct Wait {
 }
 
 impl Compiler<'_> {
-    fn hidden(&mut self, name: &str, arity: usize, role: Role, goal: &Goal, compile: impl FnOnce(&mut Emitter)) -> PredId {
+    fn hidden(
+        &mut self,
+        name: &str,
+        arity: usize,
+        role: Role,
+        goal: &Goal,
+        compile: impl FnOnce(&mut Emitter),
+    ) -> PredId {
         let id = self.program.add(Predicate { name: name.into(), arity, role, ..Predicate::default() });
         let mut emitter = Emitter::new(self, self.scope(goal.span), arity, Some(goal), goal.span);
         compile(&mut emitter);
@@ -65,7 +72,8 @@ impl Compiler<'_> {
         in_goal(goal, &mut |name, span| {
             if parameters.iter().any(|param| param.name.name == *name) {
                 let error = Diagnostic::error(format!("`{name}` is a parameter, and a goal cannot use one"));
-                self.diagnostics.push(error.at(span).help("give a feature that type, and use a variable for its value"));
+                self.diagnostics
+                    .push(error.at(span).help("give a feature that type, and use a variable for its value"));
             }
         });
         let head = term.filter(|_| self.is_sound).map(|term| paths_to(term, &of_goal(goal)));
@@ -78,15 +86,20 @@ impl Compiler<'_> {
     /// Moves a predicate's clauses to a worker, and makes the predicate consult a table.
     pub(super) fn table(&mut self, name: &Ident, arity: usize) {
         let Some(&id) = self.program.own.get(&(name.name.clone(), arity)) else {
-            let error = Diagnostic::error(format!("`{}/{arity}` is tabled, but has no clauses", name.name)).at(name.span);
+            let error =
+                Diagnostic::error(format!("`{}/{arity}` is tabled, but has no clauses", name.name)).at(name.span);
             return self.diagnostics.push(error.suggest(&name.name, self.program.own.keys().map(|key| key.0.as_str())));
         };
-        let (None, Some(tabled)) = (self.program.predicate(id).worker, self.program.find_in_library("$tabled", 1)) else { return };
+        let (None, Some(tabled)) = (self.program.predicate(id).worker, self.program.find_in_library("$tabled", 1))
+        else {
+            return;
+        };
         let worker = self.program.add(self.program.predicate(id).clone());
         self.program.predicate_mut(id).worker = Some(worker);
         let mut emitter = Emitter::new(self, Scope::Own, arity, None, name.span);
         let (call, predicate) = (emitter.fresh(), emitter.atom(Cell::int(worker.0.into())));
-        emitter.builtin(Builtin::Chain, &[call, predicate].into_iter().chain(Args::own(arity).iter()).collect::<Vec<_>>());
+        emitter
+            .builtin(Builtin::Chain, &[call, predicate].into_iter().chain(Args::own(arity).iter()).collect::<Vec<_>>());
         let args = emitter.args(&[call]);
         emitter.emit(Op::Execute(tabled, args));
         let (code, spans): (Vec<_>, Vec<_>) = emitter.finish(name.span).code.into_iter().unzip();
@@ -123,7 +136,9 @@ impl Emitter<'_, '_> {
         let mut slots: Vec<Slot> = variables.iter().map(|name| self.variable(name)).collect();
         let condition = self.waited_for(condition, &variables, &mut slots);
         let mut holes = vec![];
-        in_goal(whole, &mut |name, span| holes.extend(variables.iter().position(|known| known == name).map(|at| (span, at))));
+        in_goal(whole, &mut |name, span| {
+            holes.extend(variables.iter().position(|known| known == name).map(|at| (span, at)))
+        });
         let role = Role::Waiting(Box::new(Wait { condition, span: whole.span, holes }));
         let id = self.compiler.hidden("", slots.len(), role, body, |emitter| {
             emitter.parameters(&variables);
@@ -142,7 +157,9 @@ impl Emitter<'_, '_> {
                 let argument = known.unwrap_or_else(|| (slots.push(self.put(term)), slots.len() - 1).1);
                 Condition::Isa(argument, self.ground_type(ty))
             }
-            GoalKind::And(goals) => Condition::All(goals.iter().map(|goal| self.waited_for(goal, variables, slots)).collect()),
+            GoalKind::And(goals) => {
+                Condition::All(goals.iter().map(|goal| self.waited_for(goal, variables, slots)).collect())
+            }
             GoalKind::Or(branches) => {
                 Condition::Any(branches.iter().map(|branch| self.waited_for(&branch.body, variables, slots)).collect())
             }

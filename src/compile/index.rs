@@ -38,7 +38,10 @@ impl Column {
     pub fn bucket(&self, atom: Cell) -> &[u32] {
         let buckets = self.buckets.get_or_init(|| {
             let mut buckets = FxHashMap::<_, Vec<u32>>::default();
-            (0..).zip(&self.keys).filter(|key| key.1.is_atom()).for_each(|(clause, key)| buckets.entry(*key).or_default().push(clause));
+            (0..)
+                .zip(&self.keys)
+                .filter(|key| key.1.is_atom())
+                .for_each(|(clause, key)| buckets.entry(*key).or_default().push(clause));
             buckets
         });
         buckets.get(&atom).map_or(&[], Vec::as_slice)
@@ -66,11 +69,22 @@ impl Index {
 
 fn columns(clauses: &[Arc<Clause>]) -> Vec<Column> {
     let mut counts = FxHashMap::<_, usize>::default();
-    clauses.iter().flat_map(|clause| &clause.keys).for_each(|key| *counts.entry((key.source, key.offset)).or_default() += 1);
+    clauses
+        .iter()
+        .flat_map(|clause| &clause.keys)
+        .for_each(|key| *counts.entry((key.source, key.offset)).or_default() += 1);
     let mut places: Vec<_> = counts.into_iter().collect();
-    places.sort_by_key(|&((source, offset), count)| (offset.is_some(), offset.map(|_| usize::MAX - count), source, offset));
+    places.sort_by_key(|&((source, offset), count)| {
+        (offset.is_some(), offset.map(|_| usize::MAX - count), source, offset)
+    });
     let column = |((source, offset), _)| {
-        let key = |clause: &Arc<Clause>| clause.keys.iter().find(|key| (key.source, key.offset) == (source, offset)).map_or(Cell::TOP, |key| key.cell);
+        let key = |clause: &Arc<Clause>| {
+            clause
+                .keys
+                .iter()
+                .find(|key| (key.source, key.offset) == (source, offset))
+                .map_or(Cell::TOP, |key| key.cell)
+        };
         Column { source, offset, keys: clauses.iter().map(key).collect(), buckets: OnceLock::new() }
     };
     let differs = |column: &Column| column.keys.iter().any(|&key| key != column.keys[0]);
@@ -151,7 +165,8 @@ impl Linker {
         let switch = (!cases.is_empty()).then(|| self.emit(Op::Fail, span));
         let select = self.emit(Op::Fail, span);
         self.emit(Op::Fail, span);
-        let starts: Vec<usize> = clauses.iter().map(|clause| (self.code.len(), self.append(clause.code.iter())).0).collect();
+        let starts: Vec<usize> =
+            clauses.iter().map(|clause| (self.code.len(), self.append(clause.code.iter())).0).collect();
         let (mut table, mut other_int) = (vec![], 0);
         for (key, candidates) in cases {
             let target = match candidates.as_deref() {
@@ -173,7 +188,8 @@ impl Linker {
         }
         // A list cell is met far more often than the end of the list.
         table.sort_by_key(|(key, _)| !key.is_header());
-        switch.inspect(|&at| self.code[at].op = Op::Switch { source: columns[0].source, other_int, table: table.into() });
+        switch
+            .inspect(|&at| self.code[at].op = Op::Switch { source: columns[0].source, other_int, table: table.into() });
         let starts = starts.iter().map(|start| (start - select) as i32).collect();
         let index = Arc::new(Index { arity, columns: columns.into(), starts });
         (self.code[select].op, self.code[select + 1].op) = (Op::Select(index.clone()), Op::Reselect(index));

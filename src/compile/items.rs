@@ -61,7 +61,12 @@ impl Compiler<'_> {
         for Statement { kind, span } in statements {
             match kind {
                 StatementKind::Word { text, term, goal } => {
-                    items.words.extend(self.item(&text, &format!("the word \"{}\"", text.name), &[&term], goal.as_ref()));
+                    items.words.extend(self.item(
+                        &text,
+                        &format!("the word \"{}\"", text.name),
+                        &[&term],
+                        goal.as_ref(),
+                    ));
                 }
                 StatementKind::Rule { name, mother, daughters, goal } => {
                     let terms: Vec<_> = [&mother].into_iter().chain(&daughters).collect();
@@ -94,7 +99,8 @@ impl Compiler<'_> {
         let (description, nodes) = self.describe(terms, Dialect::Tfl, true)?;
         let goal = goal.map(|goal| {
             let used = of_goal(goal);
-            let (names, nodes): (Vec<_>, _) = description.variables.iter().filter(|known| used.contains(&known.0)).cloned().unzip();
+            let (names, nodes): (Vec<_>, _) =
+                description.variables.iter().filter(|known| used.contains(&known.0)).cloned().unzip();
             (self.goal_predicate(&format!("the goal of {what}"), &names, goal), nodes)
         });
         let item = Item { name: name.name.clone(), span: name.span, description, nodes, goal };
@@ -108,8 +114,10 @@ impl Compiler<'_> {
         let (description, nodes) = self.describe(&[&term], Dialect::Tdl, true).unwrap_or_default();
         let item = Item { name: name.clone(), span, description, nodes, goal: None };
         if let Some(earlier) = items.instance_names.insert(name, items.instances.len()).map(|at| &items.instances[at]) {
-            let warning = Diagnostic::warning(format!("`{}` is defined twice, and both definitions are kept", item.name));
-            self.diagnostics.push(warning.label(span, "defined again here").label(earlier.item.span, "first defined here"));
+            let warning =
+                Diagnostic::warning(format!("`{}` is defined twice, and both definitions are kept", item.name));
+            self.diagnostics
+                .push(warning.label(span, "defined again here").label(earlier.item.span, "first defined here"));
         }
         items.instances.push(TdlInstance { item, spelling, status, affix });
     }
@@ -117,7 +125,8 @@ impl Compiler<'_> {
     fn addendum(&mut self, addendum: &Instance, items: &mut Items) {
         let Ident { name, span } = &addendum.name;
         let Some(&at) = items.instance_names.get(name) else {
-            let error = Diagnostic::error(format!("cannot add to `{name}`, because no such instance is defined")).at(*span);
+            let error =
+                Diagnostic::error(format!("cannot add to `{name}`, because no such instance is defined")).at(*span);
             return self.diagnostics.push(error.suggest(name, items.instance_names.keys().map(Name::as_str)));
         };
         let Some((more, _)) = self.describe(&[&addendum.term], Dialect::Tdl, true) else { return };

@@ -22,9 +22,13 @@ pub(super) fn lone_variables(statement: &Statement, diagnostics: &mut Vec<Diagno
         StatementKind::Clause(clause) => occurrences(&clause.head.args, clause.body.as_ref()),
         StatementKind::Test { goal, .. } => occurrences([], Some(goal)),
         StatementKind::Word { term, goal, .. } => occurrences([term], goal.as_ref()),
-        StatementKind::Rule { mother, daughters, goal, .. } => occurrences([mother].into_iter().chain(daughters), goal.as_ref()),
+        StatementKind::Rule { mother, daughters, goal, .. } => {
+            occurrences([mother].into_iter().chain(daughters), goal.as_ref())
+        }
         StatementKind::Root(term) => occurrences([term], None),
-        StatementKind::Type(declaration) if declaration.dialect == Dialect::Tfl => return in_type(declaration, diagnostics),
+        StatementKind::Type(declaration) if declaration.dialect == Dialect::Tfl => {
+            return in_type(declaration, diagnostics);
+        }
         _ => return,
     };
     warn(&found, diagnostics);
@@ -34,7 +38,8 @@ fn warn(found: &Occurrences, diagnostics: &mut Vec<Diagnostic>) {
     let mut counts = FxHashMap::<&Name, usize>::default();
     found.iter().for_each(|(name, _)| *counts.entry(name).or_default() += 1);
     for &(name, span) in found.iter().filter(|(name, _)| counts[name] == 1 && !name.starts_with('_')) {
-        let others = counts.keys().map(|other| other.as_str()).filter(|other| other != name && other.len() > 2).take(200);
+        let others =
+            counts.keys().map(|other| other.as_str()).filter(|other| other != name && other.len() > 2).take(200);
         let warning = Diagnostic::warning(format!("the variable `{name}` is used only once")).at(span);
         diagnostics.push(warning.help(format!("if that is meant, write `_` or `_{name}`")).suggest(name, others));
     }
@@ -43,13 +48,16 @@ fn warn(found: &Occurrences, diagnostics: &mut Vec<Diagnostic>) {
 /// A type and each of its alternatives have variables of their own.
 fn in_type(declaration: &TypeDecl, diagnostics: &mut Vec<Diagnostic>) {
     let is_parameter = |name: &Name| declaration.params.iter().any(|param| param.name.name == *name);
-    let variables = |term, goal| occurrences(Option::into_iter(term), goal).into_iter().filter(|(name, _)| !is_parameter(name));
+    let variables =
+        |term, goal| occurrences(Option::into_iter(term), goal).into_iter().filter(|(name, _)| !is_parameter(name));
     let mut own: Occurrences = variables(declaration.term.as_ref(), declaration.goal.as_ref()).collect();
     let in_constraint = occurrences(&declaration.term, None);
     for alternative in &declaration.cover {
         let mut theirs: Occurrences = variables(alternative.term.as_ref(), alternative.goal.as_ref()).collect();
         let lacks = |found: &Occurrences, name: &Name| found.iter().all(|other| other.0 != name);
-        while let Some(&(name, span)) = own.iter().find(|(name, _)| lacks(&in_constraint, name) && !lacks(&theirs, name)) {
+        while let Some(&(name, span)) =
+            own.iter().find(|(name, _)| lacks(&in_constraint, name) && !lacks(&theirs, name))
+        {
             diagnostics.push(
                 Diagnostic::error(format!("`{name}` belongs to an alternative, so the type's own goal cannot see it"))
                     .at(span)

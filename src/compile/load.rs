@@ -42,7 +42,11 @@ pub(super) struct Loader<'a> {
 }
 
 impl<'a> Loader<'a> {
-    pub fn new(sources: &'a mut Sources, files: &'a mut im::HashMap<PathBuf, FileId>, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
+    pub fn new(
+        sources: &'a mut Sources,
+        files: &'a mut im::HashMap<PathBuf, FileId>,
+        diagnostics: &'a mut Vec<Diagnostic>,
+    ) -> Self {
         let (statements, loaded, open) = Default::default();
         Loader { sources, files, diagnostics, statements, config: None, loaded, open }
     }
@@ -100,10 +104,12 @@ impl<'a> Loader<'a> {
     /// The types behind list syntax, and whether the program declares them itself.
     fn list_names(&mut self) -> (ListNames, bool) {
         let alternatives = self.declarations().flat_map(|found| &found.cover).filter_map(|found| found.name.as_ref());
-        let declared: FxHashSet<&Name> = self.declarations().map(|found| &found.name).chain(alternatives).map(|name| &name.name).collect();
+        let declared: FxHashSet<&Name> =
+            self.declarations().map(|found| &found.name).chain(alternatives).map(|name| &name.name).collect();
         let mut errors = vec![];
         let mut find = |setting: &str, usual: &[&'static str]| {
-            let configured = self.config.as_ref().and_then(|config| Some((config.name(setting)?, config.values(setting)[0].span)));
+            let configured =
+                self.config.as_ref().and_then(|config| Some((config.name(setting)?, config.values(setting)[0].span)));
             match configured {
                 Some((name, _)) if declared.contains(&name) => return Some(name),
                 Some((name, span)) if setting != "diff-list-type" => {
@@ -129,7 +135,9 @@ impl<'a> Loader<'a> {
     fn file(&mut self, file: FileId, environment: Environment, wanted: Option<(&StatementKind, Span)>) {
         if let (Some((_, span)), true) = (wanted, self.open.last() == Some(&file)) {
             let error = Diagnostic::error(format!("{} uses itself", self.sources.name(file)));
-            return self.diagnostics.push(error.at(span).help("remove this statement, or name the file that you meant"));
+            return self
+                .diagnostics
+                .push(error.at(span).help("remove this statement, or name the file that you meant"));
         }
         if self.open.len() >= MAX_DEPTH {
             let error = Diagnostic::error(format!("files that use one another nest deeper than {MAX_DEPTH}"));
@@ -182,7 +190,8 @@ impl<'a> Loader<'a> {
                 None => {
                     let names = STANDARD.map(|(name, _)| name);
                     let error = Diagnostic::error(format!("there is no standard module `{}`", path.name)).at(path.span);
-                    self.diagnostics.push(error.help(format!("there are {}", names.join(", "))).suggest(&path.name, names));
+                    self.diagnostics
+                        .push(error.help(format!("there are {}", names.join(", "))).suggest(&path.name, names));
                     return None;
                 }
             }
@@ -194,7 +203,9 @@ impl<'a> Loader<'a> {
 
     fn grammar(&mut self, file: FileId, wanted_at: Option<Span>) {
         if self.config.is_some() {
-            return self.diagnostics.push(Diagnostic::error("a program can import only one grammar").maybe_at(wanted_at));
+            return self
+                .diagnostics
+                .push(Diagnostic::error("a program can import only one grammar").maybe_at(wanted_at));
         }
         let (mut config, errors) = (Config::default(), self.diagnostics.len());
         if is_config(self.sources.text(file)) || self.sources.text(file).contains(":include") {
@@ -221,7 +232,8 @@ impl<'a> Loader<'a> {
             match setting.values.first().filter(|_| setting.name.name == ":include") {
                 Some(path) => {
                     let included = self.find(path, &["tdl"]).filter(|&included| self.loaded.insert(included));
-                    included.inspect(|&included| stacker::maybe_grow(1 << 16, 1 << 20, || self.settings(included, config)));
+                    included
+                        .inspect(|&included| stacker::maybe_grow(1 << 16, 1 << 20, || self.settings(included, config)));
                 }
                 None => config.settings.push(setting),
             }

@@ -43,7 +43,9 @@ impl Normal {
         for claim in &self.description.claims {
             let node = &mut nodes[claim.node as usize];
             match claim.op {
-                types::Op::Variable { index, .. } => node.variables.push(self.description.variables[index as usize].0.clone()),
+                types::Op::Variable { index, .. } => {
+                    node.variables.push(self.description.variables[index as usize].0.clone())
+                }
                 types::Op::Arc { offset, value, .. } => node.arcs.push((offset, value)),
                 _ => node.has_type = true,
             }
@@ -80,9 +82,12 @@ impl Emitter<'_, '_> {
             // A program's own list types may refuse a list that the library writes. That is no fault of the program.
             let holds = match is_own {
                 true => self.compiler.satisfy(&description, &mut values, "this term", term.span),
-                false => self.compiler.is_sound && self.compiler.store.apply(&description, types::TypeId::TOP, &mut values),
+                false => {
+                    self.compiler.is_sound && self.compiler.store.apply(&description, types::TypeId::TOP, &mut values)
+                }
             };
-            let is_allowed = holds && (!self.compiler.program.is_acyclic || self.compiler.store.is_acyclic(&values[..1]));
+            let is_allowed =
+                holds && (!self.compiler.program.is_acyclic || self.compiler.store.is_acyclic(&values[..1]));
             is_allowed.then(|| compile(self, &Normal { description, values }))
         });
         self.compiler.store.undo(savepoint);
@@ -186,7 +191,9 @@ impl Emitter<'_, '_> {
         let is_cons = self.compiler.program.cons.is_some_and(|cons| cons.header == content);
         if let (true, &[(0, first), (1, rest)]) = (is_cons, &node.arcs[..]) {
             let known = match &nodes[first as usize] {
-                Node { variables, arcs, has_type: false } if arcs.is_empty() && variables.len() == 1 => self.slot_of(&variables[0]),
+                Node { variables, arcs, has_type: false } if arcs.is_empty() && variables.len() == 1 => {
+                    self.slot_of(&variables[0])
+                }
                 _ => None,
             };
             let slots = (known.unwrap_or_else(|| self.temporary()), self.temporary());
@@ -200,7 +207,11 @@ impl Emitter<'_, '_> {
         let arcs: Vec<_> = node.arcs.iter().filter(|arc| !nodes[arc.1 as usize].is_blank()).collect();
         if arcs.is_empty() {
             if node.has_type || !node.arcs.is_empty() {
-                let op = if content.is_atom() { Op::GetAtom(source, content) } else { Op::GetType(source, Cell::unbuilt(content.ty())) };
+                let op = if content.is_atom() {
+                    Op::GetAtom(source, content)
+                } else {
+                    Op::GetType(source, Cell::unbuilt(content.ty()))
+                };
                 self.emit(op);
             }
             return;
@@ -227,7 +238,9 @@ impl Emitter<'_, '_> {
         let names_node = term.facts.iter().any(|fact| fact.node == ROOT && matches!(fact.says, Says::Var(_)));
         let types = self.compiler.program.types();
         let is_settled = |fact: &crate::syntax::tree::Fact| match &fact.says {
-            Says::Type(reference) => types.named(&reference.name).is_none_or(|ty| self.compiler.store.bare(ty).is_none_or(Cell::is_atom)),
+            Says::Type(reference) => {
+                types.named(&reference.name).is_none_or(|ty| self.compiler.store.bare(ty).is_none_or(Cell::is_atom))
+            }
             says => matches!(says, Says::Int(_) | Says::Str(_)),
         };
         let is_atom = self.is_atom(term) || term.facts.iter().any(|fact| fact.node == ROOT && is_settled(fact));
@@ -243,9 +256,15 @@ impl Emitter<'_, '_> {
 
 impl super::build::Compiler<'_> {
     /// Looks up the names in some terms that share their variables, and gives the node of each.
-    pub(super) fn describe(&mut self, terms: &[&Term], dialect: Dialect, is_own: bool) -> Option<(Description, Vec<NodeId>)> {
+    pub(super) fn describe(
+        &mut self,
+        terms: &[&Term],
+        dialect: Dialect,
+        is_own: bool,
+    ) -> Option<(Description, Vec<NodeId>)> {
         let mut ignored = vec![];
-        let mut resolver = Resolver::new(self.program.types(), dialect, if is_own { self.diagnostics } else { &mut ignored });
+        let mut resolver =
+            Resolver::new(self.program.types(), dialect, if is_own { self.diagnostics } else { &mut ignored });
         let roots = terms.iter().map(|term| resolver.term(term)).collect();
         let description = resolver.finish()?;
         for fact in terms.iter().flat_map(|term| &term.facts) {

@@ -56,7 +56,8 @@ impl Compiler<'_> {
         while let Flaw::Needs(needed) = flaw {
             if matches!(types.kind(needed), Kind::Declared(_)) && needed != ty || !reported.insert(needed) {
                 reported.insert(ty);
-                return (types.width(needed) == 0 || self.store.template(needed).is_ok()).then(|| self.no_alternative(needed, span))?;
+                return (types.width(needed) == 0 || self.store.template(needed).is_ok())
+                    .then(|| self.no_alternative(needed, span))?;
             }
             (culprit, flaw) = (needed, self.store.template(needed).err().unwrap_or(Flaw::Clash));
         }
@@ -68,12 +69,17 @@ impl Compiler<'_> {
         match flaw {
             Flaw::NeedsItself(between) => {
                 let names: Vec<_> = between.iter().take(6).map(|&ty| format!("`{}`", types.name(ty))).collect();
-                let route = if names.is_empty() { String::new() } else { format!(", by way of {}", names.join(" and ")) };
+                let route =
+                    if names.is_empty() { String::new() } else { format!(", by way of {}", names.join(" and ")) };
                 let inner = types.name(culprit);
                 Some(
-                    Diagnostic::error(format!("the constraint of `{name}` needs that of `{inner}` to be built first{route}"))
-                        .maybe_at(span)
-                        .help(format!("within itself `{inner}` can only be a bare value; give the inner node a supertype of it")),
+                    Diagnostic::error(format!(
+                        "the constraint of `{name}` needs that of `{inner}` to be built first{route}"
+                    ))
+                    .maybe_at(span)
+                    .help(format!(
+                        "within itself `{inner}` can only be a bare value; give the inner node a supertype of it"
+                    )),
                 )
             }
             Flaw::Halted => None,
@@ -96,7 +102,11 @@ impl Compiler<'_> {
         if traits.exists && !traits.is_endless || self.store.halt.is_some() {
             return None;
         }
-        let is_cause = |cell: &Cell| cell.is_unbuilt() && { (|inner: crate::store::Traits| !inner.exists || inner.is_endless)(self.store.traits(cell.ty())) };
+        let is_cause = |cell: &Cell| {
+            cell.is_unbuilt() && {
+                (|inner: crate::store::Traits| !inner.exists || inner.is_endless)(self.store.traits(cell.ty()))
+            }
+        };
         let at = block.cells.iter().position(is_cause)?;
         let (name, path, inner) = (types.name(ty), types.path_name(&block.path_to(types, at)), block.cells[at].ty());
         if traits.exists {
@@ -165,7 +175,8 @@ impl Compiler<'_> {
         if !store.briefly(|store| store.apply(description, TypeId::TOP, &mut vec![])) {
             let what = format!("nothing can satisfy {what}");
             let why = store.explain_claims(description, &[], &[]);
-            self.diagnostics.push(why.map_or_else(|| Diagnostic::error(&what).at(span), |why| why.diagnostic(&what, Some(span))));
+            self.diagnostics
+                .push(why.map_or_else(|| Diagnostic::error(&what).at(span), |why| why.diagnostic(&what, Some(span))));
         }
         false
     }
@@ -175,7 +186,8 @@ impl Compiler<'_> {
 fn can_decide(store: &mut Store, next: usize, budget: &mut usize) -> bool {
     let signature = store.signature.clone();
     let open = |&node: &Cell| signature.types.relations(store.type_of(node)).open.first();
-    let Some((at, cover)) = store.pending.iter().enumerate().skip(next).find_map(|(at, node)| Some((at, open(node)?))) else {
+    let Some((at, cover)) = store.pending.iter().enumerate().skip(next).find_map(|(at, node)| Some((at, open(node)?)))
+    else {
         return true;
     };
     cover.alternatives.iter().any(|&alternative| {

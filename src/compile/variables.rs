@@ -32,7 +32,9 @@ pub(super) fn in_goal<'a>(goal: &'a Goal, visit: Visit<'a, '_>) {
         GoalKind::Not(goal) | GoalKind::Once(goal) => in_goal(goal, visit),
         GoalKind::Cut => {}
         GoalKind::Call(call) => call.args.iter().for_each(|term| in_term(term, visit)),
-        GoalKind::Unify(left, right) | GoalKind::Same(left, right) => [left, right].into_iter().for_each(|term| in_term(term, visit)),
+        GoalKind::Unify(left, right) | GoalKind::Same(left, right) => {
+            [left, right].into_iter().for_each(|term| in_term(term, visit))
+        }
         GoalKind::Isa(term, _) => in_term(term, visit),
         GoalKind::Is(term, steps) => {
             in_term(term, visit);
@@ -44,7 +46,9 @@ pub(super) fn in_goal<'a>(goal: &'a Goal, visit: Visit<'a, '_>) {
             in_goal(goal, visit);
             in_term(list, visit);
         }
-        GoalKind::Forall(first, second) | GoalKind::When(first, second) => [first, second].into_iter().for_each(|goal| in_goal(goal, visit)),
+        GoalKind::Forall(first, second) | GoalKind::When(first, second) => {
+            [first, second].into_iter().for_each(|goal| in_goal(goal, visit))
+        }
         GoalKind::Catch { goal, ball, recovery } => {
             in_goal(goal, visit);
             in_term(ball, visit);

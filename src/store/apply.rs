@@ -30,7 +30,8 @@ impl Store {
                     self.unify_queued(node, other)
                 }
                 Op::Arc { implies, feature, offset, value } => {
-                    let is_typed = self.is_below(self.type_of(node), implies) || self.claim_type(node, implies, span, feature);
+                    let is_typed =
+                        self.is_below(self.type_of(node), implies) || self.claim_type(node, implies, span, feature);
                     let row = if is_typed { self.build(node) } else { None };
                     row.inspect(|row| nodes[value as usize] = Cell::reference(row + 1 + offset as usize)).is_some()
                 }

@@ -68,7 +68,8 @@ impl Store {
                 self.reached_from(addr, self.heap.get(addr), &mut todo);
             }
         }
-        let counts = live.words.iter().scan(0, |sum, word| Some(std::mem::replace(sum, *sum + word.count_ones() as Addr)));
+        let counts =
+            live.words.iter().scan(0, |sum, word| Some(std::mem::replace(sum, *sum + word.count_ones() as Addr)));
         live.before = counts.collect();
         self.slide(&live);
         fixed.iter().for_each(|&addr| self.heap.set(addr, live.update(self.heap.get(addr))));

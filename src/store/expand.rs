@@ -96,7 +96,8 @@ impl Store {
             None => {
                 let (recorder, flawed) = (self.recorder.take(), self.flawed.take());
                 let (counts, held) = (self.counts, self.held_elsewhere);
-                let result = stacker::maybe_grow(256 * 1024, 4 * 1024 * 1024, || self.briefly(|store| store.expand(ty)));
+                let result =
+                    stacker::maybe_grow(256 * 1024, 4 * 1024 * 1024, || self.briefly(|store| store.expand(ty)));
                 // Whether a template was made before is no part of the cost of a query, but it does take memory.
                 self.held_elsewhere = self.held_elsewhere.max(held) + result.as_ref().map_or(0, |block| block.bytes());
                 (self.recorder, self.flawed, self.counts) = (recorder, flawed, counts);

@@ -59,7 +59,12 @@ impl Store {
     }
 
     /// Why a description cannot hold once the nodes `roots` are one, and are one with each of the named `values`.
-    pub fn explain_claims(&mut self, description: &Description, roots: &[u32], values: &[(String, Cell)]) -> Option<Explanation> {
+    pub fn explain_claims(
+        &mut self,
+        description: &Description,
+        roots: &[u32],
+        values: &[(String, Cell)],
+    ) -> Option<Explanation> {
         let frozen: Vec<_> = values.iter().map(|(name, value)| (name, self.freeze_detached(*value))).collect();
         self.explain(|store| {
             let root = store.fresh();
@@ -126,7 +131,15 @@ impl Store {
     }
 
     /// Adds the causes of a node being specific `enough`, from the cells made before `until`.
-    fn trace(&mut self, record: &Recorder, node: Addr, enough: &Enough, until: Addr, steps: &mut Vec<Step>, depth: usize) {
+    fn trace(
+        &mut self,
+        record: &Recorder,
+        node: Addr,
+        enough: &Enough,
+        until: Addr,
+        steps: &mut Vec<Step>,
+        depth: usize,
+    ) {
         let signature = self.signature.clone();
         let types = &signature.types;
         for cause in causes(types, record, node, enough, until) {
@@ -143,12 +156,15 @@ impl Store {
                 }
                 Origin::Template { ty, node: holder, is_inherited } => {
                     let (owner, span) = self.source_of(ty, &inner, record.initial(cause).view(), 0).unzip();
-                    let text = format!("{} makes `{}` `{value}`", constraint_name(types, ty, owner), path_name(types, &inner));
+                    let text =
+                        format!("{} makes `{}` `{value}`", constraint_name(types, ty, owner), path_name(types, &inner));
                     step(text, span.or(types.span(ty)));
                     if !is_inherited && depth < MAX_DEPTH {
-                        let text = format!("{} is a `{}`", node_name(types, &record.path(types, holder)), types.name(ty));
+                        let text =
+                            format!("{} is a `{}`", node_name(types, &record.path(types, holder)), types.name(ty));
                         steps.push(Step { depth: depth + 1, text, span: None });
-                        let enough = |types: &Hierarchy, view| matches!(view, View::Type(own) if types.is_below(own, ty));
+                        let enough =
+                            |types: &Hierarchy, view| matches!(view, View::Type(own) if types.is_below(own, ty));
                         self.trace(record, holder, &enough, record.region(cause).start, steps, depth + 2);
                     }
                 }
@@ -156,7 +172,8 @@ impl Store {
             let (here, there) = (record.path(types, node), record.path(types, cause));
             if here != there {
                 let (by, span) = self.source_of_sharing(record, node, cause, 0).unzip();
-                let by = by.flatten().map_or(String::new(), |ty| format!(", by the constraint of `{}`", types.name(ty)));
+                let by =
+                    by.flatten().map_or(String::new(), |ty| format!(", by the constraint of `{}`", types.name(ty)));
                 let text = format!("{} is the same node as {}{by}", node_name(types, &there), node_name(types, &here));
                 steps.push(Step { depth: depth + 1, text, span });
             }
@@ -167,7 +184,9 @@ impl Store {
     fn source_of(&mut self, ty: TypeId, path: &Path, view: View, depth: usize) -> Option<(TypeId, Span)> {
         let (record, root) = self.replay_constraint(ty);
         let node = record.follow(self.types(), root, path).filter(|_| depth < 200)?;
-        let enough = |types: &Hierarchy, own| own == view || matches!((own, view), (View::Type(a), View::Type(b)) if types.is_below(a, b));
+        let enough = |types: &Hierarchy, own| {
+            own == view || matches!((own, view), (View::Type(a), View::Type(b)) if types.is_below(a, b))
+        };
         let cause = *causes(self.types(), &record, node, &enough, Addr::MAX).last()?;
         match record.region(cause).origin {
             Origin::Claim { span, .. } => Some((ty, span)),
@@ -179,22 +198,30 @@ impl Store {
     }
 
     /// The variable that makes two cells one node, with the type whose constraint it stands in.
-    fn source_of_sharing(&mut self, record: &Recorder, a: Addr, b: Addr, depth: usize) -> Option<(Option<TypeId>, Span)> {
+    fn source_of_sharing(
+        &mut self,
+        record: &Recorder,
+        a: Addr,
+        b: Addr,
+        depth: usize,
+    ) -> Option<(Option<TypeId>, Span)> {
         let signature = self.signature.clone();
         let types = &signature.types;
         let back: rustc_hash::FxHashMap<_, _> = record.class(a).into_iter().filter(|_| depth < 200).collect();
         let route = std::iter::successors(Some((b, (*back.get(&b)?)?)), |&(_, (next, _))| Some((next, back[&next]?)));
-        route.filter(|&(x, (y, _))| record.path(types, x) != record.path(types, y)).find_map(|(x, (y, link))| match link {
-            Link::Variable(span) => Some((None, span)),
-            Link::Merge => self.source_of_sharing(record, record.holder(x)?, record.holder(y)?, depth + 1),
-            Link::Reference => {
-                let Origin::Template { ty, .. } = record.region(x).origin else { return None };
-                let (inner, root) = self.replay_constraint(ty);
-                let [x, y] = [x, y].map(|addr| inner.follow(types, root, &record.inner_path(types, addr)));
-                let (owner, span) = self.source_of_sharing(&inner, x?, y?, depth + 1)?;
-                Some((owner.or(Some(ty)), span))
-            }
-        })
+        route.filter(|&(x, (y, _))| record.path(types, x) != record.path(types, y)).find_map(
+            |(x, (y, link))| match link {
+                Link::Variable(span) => Some((None, span)),
+                Link::Merge => self.source_of_sharing(record, record.holder(x)?, record.holder(y)?, depth + 1),
+                Link::Reference => {
+                    let Origin::Template { ty, .. } = record.region(x).origin else { return None };
+                    let (inner, root) = self.replay_constraint(ty);
+                    let [x, y] = [x, y].map(|addr| inner.follow(types, root, &record.inner_path(types, addr)));
+                    let (owner, span) = self.source_of_sharing(&inner, x?, y?, depth + 1)?;
+                    Some((owner.or(Some(ty)), span))
+                }
+            },
+        )
     }
 }
 

@@ -37,7 +37,13 @@ impl Store {
         Some(self.thaw(&frozen))
     }
 
-    fn generalise_pair(&mut self, walk: &mut Walk, pair: (Cell, Cell), slot: Addr, mut within: Option<usize>) -> Option<()> {
+    fn generalise_pair(
+        &mut self,
+        walk: &mut Walk,
+        pair: (Cell, Cell),
+        slot: Addr,
+        mut within: Option<usize>,
+    ) -> Option<()> {
         let ((a, x), (b, y)) = (self.heap.resolve(pair.0), self.heap.resolve(pair.1));
         if let Some(known) = if a == b && a.is_atom() { Some(a) } else { walk.made.get(&(a, b)).copied() } {
             self.heap.set(slot, known);
@@ -45,7 +51,11 @@ impl Store {
         }
         let signature = self.signature.clone();
         let (types, pair) = (&signature.types, (x.ty(), y.ty()));
-        let join = if pair.0 == pair.1 { pair.0 } else { *walk.joins.entry(pair).or_insert_with(|| types.join(pair.0, pair.1)) };
+        let join = if pair.0 == pair.1 {
+            pair.0
+        } else {
+            *walk.joins.entry(pair).or_insert_with(|| types.join(pair.0, pair.1))
+        };
         let mut is_bare = types.width(join) == 0 || [x, y].iter().any(|side| !side.is_header() && side.ty() == join);
         if !is_bare && x.is_unbuilt() && y.is_unbuilt() {
             is_bare = std::iter::successors(within, |&at| walk.opened[at].1).any(|at| walk.opened[at].0 == pair);
@@ -59,7 +69,12 @@ impl Store {
             let row = self.heap.push([Cell::header(join, types.width(join))]);
             (0..types.width(join)).for_each(|_| _ = self.heap.push([Cell::HOLE]));
             for (_, offset) in types.slots(join).rev() {
-                walk.todo.push((self.heap.slot(from_a, offset), self.heap.slot(from_b, offset), row + 1 + offset, within));
+                walk.todo.push((
+                    self.heap.slot(from_a, offset),
+                    self.heap.slot(from_b, offset),
+                    row + 1 + offset,
+                    within,
+                ));
             }
             self.heap.set(slot, Cell::reference(row));
         }

@@ -87,8 +87,12 @@ impl Halt {
     /// The error, where `doing` says what ran away: "in `p/1`", say.
     pub fn diagnostic(&self, types: &Hierarchy, doing: &str) -> Diagnostic {
         let (what, help) = match self.stop {
-            Stop::Memory(Some(_)) => ("the memory limit was reached".to_owned(), "if it does end, raise `--max-memory`"),
-            Stop::Memory(None) => ("the system has no more memory".to_owned(), "`--max-memory` stops such a run sooner"),
+            Stop::Memory(Some(_)) => {
+                ("the memory limit was reached".to_owned(), "if it does end, raise `--max-memory`")
+            }
+            Stop::Memory(None) => {
+                ("the system has no more memory".to_owned(), "`--max-memory` stops such a run sooner")
+            }
             Stop::Time(time) => {
                 (format!("the time limit of {} s was reached", time.as_secs_f64()), "if it does end, raise `--timeout`")
             }

@@ -77,7 +77,9 @@ impl Store {
         let (key, at) = self.meets.place(a, b);
         let Signature { types, has_relations, .. } = &*self.signature;
         let mut meet = *self.meets.all.entry(key).or_insert_with(|| {
-            let Some(ty) = (if *has_relations { types.settled_meet(a, b) } else { types.meet(a, b) }) else { return Meet::NONE };
+            let Some(ty) = (if *has_relations { types.settled_meet(a, b) } else { types.meet(a, b) }) else {
+                return Meet::NONE;
+            };
             let needs_traits = *has_relations || matches!(types.kind(ty), Kind::Instance { .. });
             Meet(plain_cell(types, ty).0 as u32 | if needs_traits { UNCHECKED } else { 0 })
         });
@@ -89,7 +91,11 @@ impl Store {
             if self.halt.is_some() {
                 return Meet::NONE;
             }
-            meet = if traits.exists { Meet(meet.cell().0 as u32 | if traits.is_eager { EAGER } else { 0 }) } else { Meet::NONE };
+            meet = if traits.exists {
+                Meet(meet.cell().0 as u32 | if traits.is_eager { EAGER } else { 0 })
+            } else {
+                Meet::NONE
+            };
             self.meets.all.insert(key, meet);
         }
         self.meets.recent[at] = (key, meet.0);

@@ -134,7 +134,8 @@ impl Walk<'_> {
             }
         }
         for root in 0..roots.len() {
-            let Some(seen) = self.seen.get_mut(&self.outline.nodes[root].value).filter(|seen| seen.visit == root) else {
+            let Some(seen) = self.seen.get_mut(&self.outline.nodes[root].value).filter(|seen| seen.visit == root)
+            else {
                 continue;
             };
             seen.root = Some(root);
@@ -157,7 +158,9 @@ impl Walk<'_> {
             let above = std::iter::successors(parent, |&(at, ..)| nodes[at].parent).map(|(at, ..)| at);
             let recurs = above.take_while(|&at| self.opened[at]).any(|at| nodes[at].view == self.store.view(value));
             // A node that has been shown unbuilt stays so, or it would be taken for another.
-            is_opened = !recurs && !self.seen.contains_key(&self.store.heap.resolve(value).0) && self.store.build(value).is_some();
+            is_opened = !recurs
+                && !self.seen.contains_key(&self.store.heap.resolve(value).0)
+                && self.store.build(value).is_some();
         }
         let (value, content) = self.store.heap.resolve(value);
         let (view, visit) = (content.view(), self.outline.nodes.len());
@@ -180,7 +183,8 @@ impl Walk<'_> {
             return true;
         };
         let (first, is_local) = (seen.visit, seen.root == Some(root));
-        if !is_full && !is_local && first >= self.outline.roots && self.store.same(seen.implied.global, implied.global) {
+        if !is_full && !is_local && first >= self.outline.roots && self.store.same(seen.implied.global, implied.global)
+        {
             *seen = here;
             return true;
         }
@@ -189,7 +193,8 @@ impl Walk<'_> {
             if !is_local {
                 (seen.root, seen.implied.local) = (Some(root), implied.local);
             }
-            _ = self.store.unify(seen.implied.local, implied.local) && self.store.unify(seen.implied.global, implied.global);
+            _ = self.store.unify(seen.implied.local, implied.local)
+                && self.store.unify(seen.implied.global, implied.global);
             self.outline.nodes[first].is_tagged = true;
             self.outline.keep(first);
             self.outline.keep(visit);
@@ -223,7 +228,8 @@ impl Walk<'_> {
         };
         for (feature, offset) in types.slots(content.ty()).rev() {
             let heap = &self.store.heap;
-            let inner = rows.map(|(local, global)| Implied { local: heap.slot(local, offset), global: heap.slot(global, offset) });
+            let inner = rows
+                .map(|(local, global)| Implied { local: heap.slot(local, offset), global: heap.slot(global, offset) });
             // A full outline says everything, and so has no use for the implied structures.
             if let Some(inner) = inner.or((self.detail == Detail::Full).then_some(implied)) {
                 self.todo.push((heap.slot(value.addr(), offset), inner, (visit, feature, offset)));

@@ -105,7 +105,10 @@ impl Recorder {
 
     /// The header whose slot a cell is.
     pub fn holder(&self, addr: Addr) -> Option<Addr> {
-        (self.region(addr).start..addr).rev().find(|&at| self.initial(at).is_header()).filter(|_| !self.initial(addr).is_header())
+        (self.region(addr).start..addr)
+            .rev()
+            .find(|&at| self.initial(at).is_header())
+            .filter(|_| !self.initial(addr).is_header())
     }
 
     /// The path to a cell from the start of its region.
@@ -120,7 +123,9 @@ impl Recorder {
         loop {
             path.extend(self.inner_path(types, addr).into_iter().rev());
             match self.region(addr).origin {
-                Origin::Claim { node, .. } | Origin::Template { node, .. } if node < self.region(addr).start => addr = node,
+                Origin::Claim { node, .. } | Origin::Template { node, .. } if node < self.region(addr).start => {
+                    addr = node
+                }
                 _ => break,
             }
         }

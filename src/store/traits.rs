@@ -121,7 +121,9 @@ impl Store {
         let block = match self.template(ty) {
             Ok(block) => block,
             // A declared type's flaw is reported where it is declared, and not again for each type that mentions it.
-            Err(flaw) => return (Traits { exists: flaw != Flaw::Halted && self.types().base(ty) == ty, ..traits }, vec![]),
+            Err(flaw) => {
+                return (Traits { exists: flaw != Flaw::Halted && self.types().base(ty) == ty, ..traits }, vec![]);
+            }
         };
         let mut mentioned = FxHashSet::default();
         for &cell in block.cells[1..].iter().filter(|cell| cell.is_place() && **cell != Cell::TOP) {

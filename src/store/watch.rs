@@ -25,11 +25,18 @@ pub enum Watcher {
     /// This attached goal has run for the node.
     Done(GoalId),
     /// The covers of `node` are open, and a trial touched the watched place. Each new round of trials has a new number.
-    Open { serial: i64, node: Cell },
+    Open {
+        serial: i64,
+        node: Cell,
+    },
     /// A goal waits. What it is, the machine keeps in this list.
-    Waiting { call: Cell },
+    Waiting {
+        call: Cell,
+    },
     /// The proof that the covers numbered above `serial` can be decided rests on the watched place.
-    Witness { serial: i64 },
+    Witness {
+        serial: i64,
+    },
     Dead,
 }
 

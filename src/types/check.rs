@@ -28,7 +28,9 @@ impl Hierarchy {
                 path.push((ty, next + 1));
                 match states[above.index()] {
                     State::New => path.push((above, 0)),
-                    State::OnPath => return Some(path.iter().map(|step| step.0).skip_while(|&ty| ty != above).collect()),
+                    State::OnPath => {
+                        return Some(path.iter().map(|step| step.0).skip_while(|&ty| ty != above).collect());
+                    }
                     State::Done => {}
                 }
             }
@@ -40,8 +42,11 @@ impl Hierarchy {
         const SHOWN: usize = 8;
         let mut names: Vec<_> = cycle.iter().take(SHOWN).map(|&ty| self.bare_name(ty)).collect();
         names.extend((cycle.len() > SHOWN).then(|| "…".to_owned()));
-        let error = Diagnostic::error(format!("the type `{}` is its own supertype", names[0]))
-            .note(format!("{} <: {}", names.join(" <: "), names[0]));
+        let error = Diagnostic::error(format!("the type `{}` is its own supertype", names[0])).note(format!(
+            "{} <: {}",
+            names.join(" <: "),
+            names[0]
+        ));
         cycle.iter().take(SHOWN).fold(error, |error, &ty| error.maybe_at(self.span(ty)))
     }
 
@@ -95,10 +100,12 @@ impl Hierarchy {
                 let (name, above) = (self.bare_name(culprit), self.bare_name(owner));
                 let path = self.path_name(&constraint.path_to(claim.node).1);
                 return Some(
-                    Diagnostic::error(format!("`{name}` drops a parameter of `{above}` that its feature `{path}` needs"))
-                        .maybe_at(self.span(culprit))
-                        .label(claim.span, format!("`{path}` depends on `{}`", class.name))
-                        .help(format!("write `{above}` with no arguments, which passes the parameter on")),
+                    Diagnostic::error(format!(
+                        "`{name}` drops a parameter of `{above}` that its feature `{path}` needs"
+                    ))
+                    .maybe_at(self.span(culprit))
+                    .label(claim.span, format!("`{path}` depends on `{}`", class.name))
+                    .help(format!("write `{above}` with no arguments, which passes the parameter on")),
                 );
             }
         }

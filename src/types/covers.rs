@@ -55,7 +55,8 @@ impl Hierarchy {
                 self.meet(ty, alternative).and_then(|meet| self.settle(meet)).is_none_or(|below| {
                     let says_more = |above: &TypeId| {
                         let above_entry = self.get(*above);
-                        !(above_entry.constraints.is_empty() && above_entry.goals.is_empty() || ancestors.contains(above))
+                        !(above_entry.constraints.is_empty() && above_entry.goals.is_empty()
+                            || ancestors.contains(above))
                     };
                     self.ancestors(below).iter().any(says_more) || deep(|| self.relations(below).is_live)
                 })

@@ -118,7 +118,8 @@ impl<'a> Builder<'a, '_> {
             let Ident { name, span } = &declaration.name;
             match self.types.named(name).map(|ty| (ty, self.types.span(ty))) {
                 Some((TypeId::TOP, _)) => {
-                    self.diagnostics.push(Diagnostic::error("the most general type cannot be declared or extended").at(*span));
+                    self.diagnostics
+                        .push(Diagnostic::error("the most general type cannot be declared or extended").at(*span));
                     continue;
                 }
                 _ if declaration.extends => {}
@@ -159,7 +160,8 @@ impl<'a> Builder<'a, '_> {
     fn collect(&mut self, declaration: &'a TypeDecl, alternatives: Vec<TypeId>) {
         let Ident { name, span } = &declaration.name;
         let Some(head) = self.types.named(name) else {
-            let error = Diagnostic::error(format!("cannot add to `{name}`, because no such type is declared")).at(*span);
+            let error =
+                Diagnostic::error(format!("cannot add to `{name}`, because no such type is declared")).at(*span);
             return self.diagnostics.push(error.suggest(name, self.types.type_names()));
         };
         let (term, goal) = (declaration.term.as_ref(), declaration.goal.as_ref());
@@ -272,7 +274,8 @@ impl<'a> Builder<'a, '_> {
         }
         self.types.find_droppers(self.diagnostics);
         // A bound may be an instance, and making that reads other bounds. The second round sees them all in place.
-        let parametric: Vec<_> = order.iter().filter(|&&ty| !self.types.get(ty).parameters.classes.is_empty()).collect();
+        let parametric: Vec<_> =
+            order.iter().filter(|&&ty| !self.types.get(ty).parameters.classes.is_empty()).collect();
         for is_last in [false, true] {
             for &&ty in &parametric {
                 let mut errors = vec![];
@@ -311,7 +314,8 @@ impl<'a> Builder<'a, '_> {
         for &Part { ty, term, goal, declaration, head } in &self.parts {
             let parameters = &declaration.params[..];
             if let Some(term) = term {
-                let mut resolver = Resolver::new(&self.types, declaration.dialect, self.diagnostics).within(head, parameters);
+                let mut resolver =
+                    Resolver::new(&self.types, declaration.dialect, self.diagnostics).within(head, parameters);
                 resolver.constraint(term);
                 let description = resolver.finish().filter(|description| description.nodes > 1);
                 self.types.declared[ty.index()].constraints.extend(description);

@@ -29,9 +29,17 @@ pub enum Op {
     Int(i64),
     Str(StrId),
     /// The node is at least an `implies`, and `value` is in its slot `offset`. A closure's arguments have no feature.
-    Arc { implies: TypeId, feature: Option<FeatureId>, offset: u32, value: NodeId },
+    Arc {
+        implies: TypeId,
+        feature: Option<FeatureId>,
+        offset: u32,
+        value: NodeId,
+    },
     /// The node is this variable, whose first mention made it `first`.
-    Variable { index: u32, first: NodeId },
+    Variable {
+        index: u32,
+        first: NodeId,
+    },
 }
 
 /// One thing said about one node.

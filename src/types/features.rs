@@ -111,7 +111,8 @@ impl Hierarchy {
             (Some(only), None, []) => return (only.features.clone(), only.width),
             _ => {}
         }
-        let mut features: Vec<_> = supers.iter().flat_map(|&above| self.features_of(above)).chain(own).copied().collect();
+        let mut features: Vec<_> =
+            supers.iter().flat_map(|&above| self.features_of(above)).chain(own).copied().collect();
         features.sort();
         features.dedup();
         let width = features.iter().map(|&feature| self.feature(feature).offset + 1).max().unwrap_or(0);
@@ -127,7 +128,9 @@ impl Hierarchy {
                 let error = Diagnostic::error(format!("both `{one}` and `{other}` introduce the feature `{feature}`"));
                 let error = error.label(second.span, "introduced here").label(first.span, "and here");
                 diagnostics.push(match in_tdl.iter().find_map(|mention| Some((mention.ty, self.slip(mention)?))) {
-                    Some((ty, meant)) => error.help(format!("did you mean `{meant}`, which `{}` inherits?", self.name(ty))),
+                    Some((ty, meant)) => {
+                        error.help(format!("did you mean `{meant}`, which `{}` inherits?", self.name(ty)))
+                    }
                     None => error.help("move the feature to a common supertype, or check that its path is complete"),
                 });
             }
@@ -145,7 +148,8 @@ impl Hierarchy {
         let stem = |name: &str| name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
         let inherited = self.supers(mention.ty).iter().flat_map(|&above| self.features_of(above));
         let names = inherited.map(|&feature| self.feature(feature).name.as_str());
-        let is_close = |name: &&str| strsim::osa_distance(name, &mention.feature) == 1 && stem(name) != stem(&mention.feature);
+        let is_close =
+            |name: &&str| strsim::osa_distance(name, &mention.feature) == 1 && stem(name) != stem(&mention.feature);
         nearest(&mention.feature, names.filter(is_close))
     }
 }

@@ -20,7 +20,11 @@ pub enum Kind {
     /// An added meet: the conjunction of its supertypes.
     Meet,
     /// A parametric type with arguments other than its bounds.
-    Instance { base: TypeId, arguments: Box<[TypeId]>, depth: usize },
+    Instance {
+        base: TypeId,
+        arguments: Box<[TypeId]>,
+        depth: usize,
+    },
     /// The type of `@name(…)`, whose slots are the arguments.
     Closure(Name),
 }

@@ -28,7 +28,8 @@ impl Hierarchy {
 
     pub(super) fn inherited_bound(&self, base: TypeId, position: usize) -> Result<TypeId, Unmade> {
         let roots = &self.get(base).parameters.classes[position].roots;
-        let bounds = self.supers(base).iter().flat_map(|&above| roots.iter().filter_map(move |&r| self.argument(above, r)));
+        let bounds =
+            self.supers(base).iter().flat_map(|&above| roots.iter().filter_map(move |&r| self.argument(above, r)));
         self.meet_all(bounds)
     }
 
@@ -63,7 +64,9 @@ impl Hierarchy {
         }
         let depth = 1 + arguments.iter().map(|&argument| self.parametric_depth(argument)).max().unwrap_or(0);
         let arguments: Box<[TypeId]> = arguments.into();
-        self.find_or_make(Key::Instance(base, arguments.clone()), |_| Type::new(Kind::Instance { base, arguments, depth }))
+        self.find_or_make(Key::Instance(base, arguments.clone()), |_| {
+            Type::new(Kind::Instance { base, arguments, depth })
+        })
     }
 
     /// The instance with these arguments, each narrowed to its bound. Missing ones are their bounds.
@@ -84,7 +87,8 @@ impl Hierarchy {
 
     /// The type that an expression in the constraint of `within` stands for.
     pub fn evaluate(&self, expression: &TypeExpr, within: TypeId) -> Result<TypeId, Unmade> {
-        let all = |parts: &[TypeExpr]| parts.iter().map(|part| self.evaluate(part, within)).collect::<Result<Vec<_>, _>>();
+        let all =
+            |parts: &[TypeExpr]| parts.iter().map(|part| self.evaluate(part, within)).collect::<Result<Vec<_>, _>>();
         match expression {
             TypeExpr::Ground(ty) => Ok(*ty),
             TypeExpr::Parameter(root) => Ok(self.argument(within, *root).unwrap_or(TypeId::TOP)),

@@ -39,7 +39,8 @@ impl Parameters {
 
     /// Takes on each class that is not dropped, and merges the unwritten classes that share a root with another.
     fn inherit(&mut self, mut passed: Vec<&Class>) {
-        while let Some(at) = passed.iter().position(|class| class.roots.iter().any(|root| self.dropped.contains(root))) {
+        while let Some(at) = passed.iter().position(|class| class.roots.iter().any(|root| self.dropped.contains(root)))
+        {
             self.dropped.extend(&passed.remove(at).roots);
         }
         self.dropped.sort_unstable();
@@ -129,7 +130,8 @@ impl Hierarchy {
             return Some(Diagnostic::error(format!("`{name}` has two parameters named `{}`", class.name)));
         }
         if class.roots.iter().any(|root| own.dropped.contains(root)) {
-            let message = format!("`{name}` keeps the parameter `{}` from one supertype, but another drops it", class.name);
+            let message =
+                format!("`{name}` keeps the parameter `{}` from one supertype, but another drops it", class.name);
             return Some(Diagnostic::error(message).help("write `_` for it in every supertype, or in none"));
         }
         let twin = own.classes[..at].iter().find(|other| other.roots.iter().any(|root| class.roots.contains(root)))?;

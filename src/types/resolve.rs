@@ -70,7 +70,11 @@ impl<'a> Resolver<'a> {
                     let implies = self.types.closure(name, args.len());
                     let arc = |(offset, value)| Op::Arc { implies, feature: None, offset, value: base + value };
                     let arcs = (0..).zip(args.iter().copied()).map(arc);
-                    self.description.claims.extend(ground(implies).into_iter().chain(arcs).map(|op| Claim { node, op, span }));
+                    self.description.claims.extend(ground(implies).into_iter().chain(arcs).map(|op| Claim {
+                        node,
+                        op,
+                        span,
+                    }));
                     None
                 }
             };
@@ -106,7 +110,9 @@ impl<'a> Resolver<'a> {
             Some(implies) => implies,
             None => {
                 let cons = self.types.name(at_least);
-                return self.fail(Diagnostic::error(format!("list syntax needs `{name}` to be a feature of `{cons}`")).at(span));
+                return self.fail(
+                    Diagnostic::error(format!("list syntax needs `{name}` to be a feature of `{cons}`")).at(span),
+                );
             }
         };
         Some(Op::Arc { implies, feature: Some(id), offset: feature.offset as u32, value })
@@ -155,10 +161,13 @@ impl<'a> Resolver<'a> {
             if !matches!(written, TypeArg::Any(_)) && !types.is_below(given, bound) {
                 let (name, bound) = (types.bare_name(base), types.name(bound));
                 let (given, help) = match written {
-                    TypeArg::Param(param) => (param.name.to_string(), format!("declare it as `{} <: {bound}`", param.name)),
+                    TypeArg::Param(param) => {
+                        (param.name.to_string(), format!("declare it as `{} <: {bound}`", param.name))
+                    }
                     _ => (types.name(given), format!("write `{bound}`, or a subtype of it")),
                 };
-                let message = format!("this parameter of `{name}` is restricted to `{bound}`, and `{given}` is not below that");
+                let message =
+                    format!("this parameter of `{name}` is restricted to `{bound}`, and `{given}` is not below that");
                 return self.fail(Diagnostic::error(message).at(span).help(help));
             }
         }
@@ -186,7 +195,9 @@ impl Hierarchy {
                 "data are feature terms, not compound terms: declare `type {quoted} <: {{arg: _}}.` and write \
                  `{quoted}{{arg: …}}`"
             )),
-            Dialect::Tfl => error.help(format!("there are no undeclared atoms: add `type {quoted}.`, or write a string")),
+            Dialect::Tfl => {
+                error.help(format!("there are no undeclared atoms: add `type {quoted}.`, or write a string"))
+            }
         };
         error.suggest(name, self.type_names())
     }
