@@ -133,10 +133,8 @@ impl Emitter<'_, '_> {
     }
 
     pub fn satisfy(&mut self) {
-        let program = &self.compiler.program;
-        if program.types().has_relations() && self.scope != Scope::System {
-            program.find_in_library("$satisfiable", 0).inspect(|&check| _ = self.emit(Op::Satisfy(check)));
-        }
+        let check = self.compiler.program.satisfiability_check().filter(|_| self.scope != Scope::System);
+        check.inspect(|&check| _ = self.emit(Op::Satisfy(check)));
     }
 
     /// Whether a goal binds nothing, wakes nothing and leaves no choice.

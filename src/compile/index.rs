@@ -13,7 +13,6 @@ use crate::source::Span;
 use crate::store::{Cell, Store};
 use crate::types::TypeId;
 
-const MAX_COLUMNS: usize = 12;
 const MAX_SWITCHED_CLAUSES: usize = 32;
 
 /// What a head has in one column: an atom, or a place of some type.
@@ -57,6 +56,8 @@ pub struct Index {
 }
 
 impl Index {
+    pub const MAX_COLUMNS: usize = 8;
+
     /// Whether a value might unify with a key. Both are atoms or the contents of places.
     #[inline(always)]
     pub fn could_match(store: &mut Store, content: Cell, key: Cell) -> bool {
@@ -88,7 +89,7 @@ fn columns(clauses: &[Arc<Clause>]) -> Vec<Column> {
         Column { source, offset, keys: clauses.iter().map(key).collect(), buckets: OnceLock::new() }
     };
     let differs = |column: &Column| column.keys.iter().any(|&key| key != column.keys[0]);
-    places.into_iter().map(column).filter(differs).take(MAX_COLUMNS).collect()
+    places.into_iter().map(column).filter(differs).take(Index::MAX_COLUMNS).collect()
 }
 
 pub(super) fn link(clauses: &[Arc<Clause>], arity: usize, store: &mut Store) -> (Box<[Instr]>, Box<[Span]>) {

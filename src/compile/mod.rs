@@ -17,7 +17,7 @@ mod program;
 mod type_checks;
 mod variables;
 
-pub use build::{HostDeclaration, Input};
+pub use build::{HostDeclaration, Input, Loaded};
 pub use builtin::Builtin;
 pub use code::{Args, Build, FRAME_HEADER, Instr, MAX_FRAME, NodePattern, Op, Slot};
 pub use config::Config;

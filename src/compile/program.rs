@@ -133,6 +133,16 @@ impl Program {
         self.library.get(&(Name::new(name), arity)).copied()
     }
 
+    /// The predicate that checks that the open covers can be decided, if the program can have any.
+    pub fn satisfiability_check(&self) -> Option<PredId> {
+        self.find_in_library("$satisfiable", 0).filter(|_| self.types().has_relations())
+    }
+
+    /// The predicate `true`.
+    pub fn truth(&self) -> PredId {
+        self.library[&(Name::new_static("true"), 0)]
+    }
+
     /// The names and arities that the program's own code can call.
     pub fn callable(&self) -> impl Iterator<Item = (&str, usize)> {
         let library = self.library.keys().filter(|(name, _)| !name.starts_with('$'));

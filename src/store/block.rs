@@ -26,6 +26,12 @@ impl Block {
         size_of::<Block>() + size_of_val(&*self.cells) + size_of_val(&*self.watched)
     }
 
+    /// The atom or the place that a cell holds or refers to.
+    pub fn content_at(&self, at: usize) -> Cell {
+        let cell = self.cells[at];
+        if cell.is_reference() { self.cells[cell.addr()] } else { cell }
+    }
+
     /// Whether nothing but its cells tells this block from another.
     pub fn is_plain(&self) -> bool {
         self.watched.is_empty()

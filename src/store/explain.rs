@@ -281,7 +281,8 @@ fn view_name(types: &Hierarchy, view: View) -> String {
     }
 }
 
-fn path_name(types: &Hierarchy, path: &Path) -> String {
+/// A path, with the middle of a very long one left out.
+pub fn path_name(types: &Hierarchy, path: &Path) -> String {
     if path.len() <= MAX_PATH {
         return types.path_name(path);
     }

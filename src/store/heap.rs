@@ -21,6 +21,7 @@ pub struct Heap {
     barrier: Addr,
     /// All ones if every write is to be trailed and to raise the alarm, and otherwise 0.
     trail_all: Addr,
+    written: Vec<Addr>,
     /// Allocation takes the slow path here: at the capacity, or where a collection is due.
     room: Addr,
     collect_at: Addr,
@@ -42,6 +43,7 @@ impl Heap {
             trail: vec![],
             barrier: fixed.len(),
             trail_all: 0,
+            written: vec![],
             room: 0,
             collect_at: Addr::MAX,
             fuel: 0,
@@ -77,10 +79,25 @@ impl Heap {
         if addr < self.barrier {
             self.trail.push((addr, old));
             if self.trail_all != 0 {
-                self.raise_alarm();
+                self.note_write(addr);
             }
         }
         self.set(addr, new);
+    }
+
+    #[cold]
+    fn note_write(&mut self, addr: Addr) {
+        self.written.push(addr);
+        self.raise_alarm();
+    }
+
+    /// Where all writes are watched, the cells that have been made to refer to another since this was last called.
+    pub fn take_written(&mut self) -> Vec<Cell> {
+        if self.written.is_empty() {
+            return vec![];
+        }
+        let written = std::mem::take(&mut self.written).into_iter().filter(|&addr| addr < self.top());
+        written.map(|addr| self.get(addr)).filter(|cell| cell.is_reference()).collect()
     }
 
     /// Follows references. Gives an atom twice, or a reference to a place and what is in that place.
@@ -187,6 +204,14 @@ impl Heap {
     /// The addresses written since the trail had this length, each with what it held.
     pub fn written_since(&self, trail: usize) -> &[(Addr, Cell)] {
         self.trail.get(trail..).unwrap_or_default()
+    }
+
+    /// The nodes that existed at a mark, and have changed since.
+    pub fn places_written_since(&self, mark: Mark) -> impl Iterator<Item = Addr> + '_ {
+        self.written_since(mark.trail)
+            .iter()
+            .filter(move |(addr, old)| *addr < mark.cells && old.is_place())
+            .map(|write| write.0)
     }
 
     #[inline(always)]

@@ -58,6 +58,14 @@ impl Store {
         self.heap.bytes() + queues + self.held_elsewhere
     }
 
+    /// Counts memory that the computation keeps outside the heap. Each further MiB has the limits looked at.
+    pub fn hold(&mut self, bytes: usize) {
+        if (self.held_elsewhere + bytes) >> 20 != self.held_elsewhere >> 20 {
+            self.heap.raise_alarm();
+        }
+        self.held_elsewhere += bytes;
+    }
+
     /// Whether the computation may go on, with `more` bytes in use outside the store. If not, `halt` says why.
     pub fn check_limits(&mut self, more: usize, ty: Option<TypeId>) -> bool {
         let bytes = self.bytes_in_use() + more;
@@ -77,7 +85,7 @@ impl Store {
         self.halt.is_none()
     }
 
-    pub(super) fn stop(&mut self, stop: Stop, ty: Option<TypeId>) {
+    pub fn stop(&mut self, stop: Stop, ty: Option<TypeId>) {
         self.halt.get_or_insert(Halt { stop, ty });
         self.heap.raise_alarm();
     }

@@ -25,7 +25,7 @@ use std::sync::Arc;
 pub use block::{Block, Frozen};
 pub use cell::{Addr, Cell, View};
 pub use expand::{Flaw, Signature};
-pub use explain::{Explanation, Step};
+pub use explain::{Explanation, Step, path_name};
 pub use heap::{Heap, Mark};
 pub use limits::{Counts, Halt, Limits, Stop};
 pub use outline::{Detail, Outline, Shown};
@@ -158,7 +158,7 @@ impl Store {
     pub fn string(&mut self, text: &str) -> Cell {
         let (id, is_new) = self.types().intern(text);
         // Strings are never freed. Each costs its text, and an entry in two tables.
-        self.held_elsewhere += if is_new { text.len() + 96 } else { 0 };
+        self.hold(if is_new { text.len() + 96 } else { 0 });
         Cell::string(id)
     }
 

@@ -10,6 +10,14 @@ impl Hierarchy {
         self.conjuncts(ty).into_iter().map(|part| self.conjunct_name(part)).collect::<Vec<_>>().join(" & ")
     }
 
+    /// A declared type's name with no quotes, and any other type as a term would name it.
+    pub fn plain_name(&self, ty: TypeId) -> String {
+        match self.kind(ty) {
+            Kind::Declared(declared) => declared.name.to_string(),
+            _ => self.name(ty),
+        }
+    }
+
     fn conjunct_name(&self, ty: TypeId) -> String {
         let name = self.bare_name(self.base(ty));
         let Kind::Instance { arguments, .. } = self.kind(ty) else { return name };

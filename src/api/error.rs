@@ -1,0 +1,145 @@
+//! Errors and warnings as values.
+
+use std::fmt;
+
+use crate::machine::Fault;
+use crate::source::{Diagnostic, Location, Sources};
+use crate::store::Stop;
+
+/// How many messages a rendered report shows.
+const MAX_RENDERED: usize = 50;
+
+/// What kind of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A program, a query or a term did not load. A limit that is met while loading counts as this.
+    Load,
+    /// An error or a thrown term that nothing caught.
+    Uncaught,
+    /// The memory or time allowed ran out, or another limit was met.
+    Limit,
+    /// [`Cancel::cancel`](crate::Cancel::cancel) was called.
+    Cancelled,
+    /// What the program printed could not be written.
+    Output(std::io::ErrorKind),
+}
+
+/// Why something could not be done. It displays as the command line shows it.
+#[derive(Clone)]
+pub struct Error {
+    kind: ErrorKind,
+    report: Box<Report>,
+}
+
+/// Errors and warnings, with the texts that they point into.
+#[derive(Clone, Default)]
+pub struct Report {
+    diagnostics: Vec<Diagnostic>,
+    sources: Sources,
+}
+
+/// One error or warning.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Message {
+    /// False for a warning.
+    pub is_error: bool,
+    /// What is wrong, on one line.
+    pub text: String,
+    /// Where it is wrong.
+    pub location: Option<Location>,
+    /// What to change.
+    pub help: Option<String>,
+}
+
+impl Error {
+    pub(crate) fn new(kind: ErrorKind, diagnostics: Vec<Diagnostic>, sources: &Sources) -> Error {
+        Error { kind, report: Box::new(Report::new(diagnostics, sources)) }
+    }
+
+    pub(crate) fn of_fault(fault: Fault, sources: &Sources) -> Error {
+        let (kind, diagnostic) = match fault {
+            Fault::Uncaught(error) => (ErrorKind::Uncaught, error),
+            Fault::Limit(Stop::Cancelled, error) => (ErrorKind::Cancelled, error),
+            Fault::Limit(_, error) => (ErrorKind::Limit, error),
+            Fault::Output(error) => {
+                (ErrorKind::Output(error.kind()), Diagnostic::error(format!("cannot write the output: {error}")))
+            }
+        };
+        Error::new(kind, vec![diagnostic], sources)
+    }
+
+    /// What kind of thing went wrong.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    /// All the errors, and any warnings that came with them.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+}
+
+impl Report {
+    pub(crate) fn new(mut diagnostics: Vec<Diagnostic>, sources: &Sources) -> Report {
+        // Errors first, so that warnings cannot crowd them out.
+        diagnostics.sort_by_key(|found| (!found.is_error(), found.labels.first().map(|label| label.span)));
+        diagnostics.dedup();
+        Report { diagnostics, sources: sources.clone() }
+    }
+
+    /// Whether there is nothing to report.
+    pub fn is_empty(&self) -> bool {
+        self.diagnostics.is_empty()
+    }
+
+    /// The errors and then the warnings, each in the order of the source.
+    pub fn messages(&self) -> impl ExactSizeIterator<Item = Message> + '_ {
+        self.diagnostics.iter().map(|found| Message {
+            is_error: found.is_error(),
+            text: found.message.clone(),
+            location: found.labels.first().map(|label| self.sources.locate(label.span)),
+            help: found.help.clone(),
+        })
+    }
+
+    /// The messages with their lines of source. After the first 50, each gets one line.
+    pub fn render(&self, colour: bool) -> String {
+        let full = self.diagnostics.iter().take(MAX_RENDERED).map(|found| found.render(&self.sources, colour));
+        full.chain(self.messages().skip(MAX_RENDERED).map(|message| format!("{message}\n"))).collect()
+    }
+}
+
+impl fmt::Display for Message {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.location.iter().try_for_each(|location| write!(f, "{location}: "))?;
+        write!(f, "{}: {}", if self.is_error { "error" } else { "warning" }, self.text)
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.render(false).trim_end())
+    }
+}
+
+impl fmt::Debug for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.report.fmt(f)
+    }
+}
+
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,153 @@
+//! Loading programs.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
+
+use super::{Error, ErrorKind, Limits, Query, Report};
+use crate::compile::{self, HostDeclaration, Input, Loaded};
+use crate::machine::{Environment, Host, Machine};
+use crate::source::Diagnostic;
+use crate::store::Store;
+
+/// A loaded program. It never changes, a clone is cheap, and threads can share it.
+#[derive(Clone)]
+pub struct Program(pub(super) Arc<Shared>);
+
+pub(super) struct Shared {
+    pub code: compile::Program,
+    pub hosts: Vec<Box<dyn Host>>,
+    pub limits: Limits,
+    pub warnings: Report,
+    /// Empty stores, whose caches are warm, for answers to be shown from.
+    pub spare_stores: Mutex<Vec<Store>>,
+}
+
+/// Loads a program from several sources, or under limits.
+#[derive(Clone, Default)]
+pub struct Loader {
+    inputs: Vec<Source>,
+    limits: Limits,
+    declarations: Vec<HostDeclaration>,
+    hosts: Vec<Box<dyn Host>>,
+}
+
+#[derive(Clone)]
+enum Source {
+    File(PathBuf),
+    Text { name: String, text: String },
+}
+
+impl Loader {
+    /// A loader with no source yet.
+    pub fn new() -> Loader {
+        Loader::default()
+    }
+
+    /// Adds a `.tfl` program, a `.tdl` file of types, or a grammar's ACE config file.
+    pub fn file(mut self, path: impl AsRef<Path>) -> Loader {
+        self.inputs.push(Source::File(path.as_ref().to_owned()));
+        self
+    }
+
+    /// Adds a text. Messages call it `name`, and it is TDL if that ends in `.tdl`.
+    pub fn text(mut self, name: &str, text: &str) -> Loader {
+        self.inputs.push(Source::Text { name: name.to_owned(), text: text.to_owned() });
+        self
+    }
+
+    /// Sets the limits for loading, which the program's queries also start with.
+    pub fn limits(self, limits: Limits) -> Loader {
+        Loader { limits, ..self }
+    }
+
+    /// Reads, checks and compiles the sources. The error has every fault that was found.
+    pub fn load(&self) -> Result<Program, Error> {
+        let input = |source| match source {
+            &Source::File(ref path) => Input::File(path),
+            Source::Text { name, text } => Input::Text { name, text },
+        };
+        let (inputs, mut diagnostics): (Vec<Input>, _) = (self.inputs.iter().map(input).collect(), vec![]);
+        let loaded = compile::Program::load(
+            &inputs,
+            self.declarations.as_slice().into(),
+            &self.limits.start(),
+            &mut diagnostics,
+        );
+        Program::new(loaded, diagnostics, self.hosts.clone(), self.limits.clone())
+    }
+}
+
+impl Program {
+    fn new(
+        loaded: Loaded,
+        diagnostics: Vec<Diagnostic>,
+        hosts: Vec<Box<dyn Host>>,
+        limits: Limits,
+    ) -> Result<Program, Error> {
+        let code = match loaded {
+            Ok(code) => code,
+            Err(sources) => return Err(Error::new(ErrorKind::Load, diagnostics, &sources)),
+        };
+        let warnings = Report::new(diagnostics, &code.sources);
+        Ok(Program(Arc::new(Shared { code, hosts, limits, warnings, spare_stores: Mutex::default() })))
+    }
+
+    /// Loads a `.tfl` program, a `.tdl` file of types, or a grammar's ACE config file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Program, Error> {
+        Loader::new().file(path).load()
+    }
+
+    /// Loads a program from `.tfl` text.
+    pub fn from_text(text: &str) -> Result<Program, Error> {
+        Loader::new().text("<text>", text).load()
+    }
+
+    /// A new program with more statements, whose queries and tests are those of `text`. This one stays as it is.
+    ///
+    /// Adding clauses costs only their own compilation. Anything else, such as a type, loads the whole anew.
+    pub fn extend(&self, text: &str) -> Result<Program, Error> {
+        let (Shared { code, hosts, limits, .. }, mut diagnostics) = (&*self.0, vec![]);
+        let loaded = code.extend(Input::Text { name: "<text>", text }, &limits.start(), &mut diagnostics);
+        Program::new(loaded, diagnostics, hosts.clone(), limits.clone())
+    }
+
+    /// What loading warned of.
+    pub fn warnings(&self) -> &Report {
+        &self.0.warnings
+    }
+
+    /// Compiles a goal, written with no `?-`.
+    pub fn query(&self, goal: &str) -> Result<Query, Error> {
+        let mut diagnostics = vec![];
+        match self.0.code.with_query(goal, false, &self.0.limits.start(), &mut diagnostics) {
+            Ok(code) => Ok(Query::new(self, code.queries[0].clone(), Report::new(diagnostics, &code.sources), code)),
+            Err(sources) => Err(Error::new(ErrorKind::Load, diagnostics, &sources)),
+        }
+    }
+
+    /// The program's own `?-` statements, in order.
+    pub fn queries(&self) -> impl Iterator<Item = Query> + '_ {
+        self.statements(false)
+    }
+
+    /// The program's own `test` statements, in order.
+    pub fn tests(&self) -> impl Iterator<Item = Query> + '_ {
+        self.statements(true)
+    }
+
+    fn statements(&self, are_tests: bool) -> impl Iterator<Item = Query> + '_ {
+        let wanted = self.0.code.queries.iter().filter(move |query| query.test.is_some() == are_tests);
+        wanted.map(|query| Query::new(self, query.clone(), Report::default(), self.0.code.clone()))
+    }
+
+    /// A machine for this program's code, or for that with a query added.
+    pub(super) fn machine(&self, code: compile::Program, limits: &Limits, output: Box<dyn std::io::Write>) -> Machine {
+        Machine::new(code, Environment { hosts: self.0.hosts.clone(), show: crate::show::term, output }, limits.start())
+    }
+}
+
+impl std::fmt::Debug for Program {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Program").finish_non_exhaustive()
+    }
+}

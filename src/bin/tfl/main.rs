@@ -1,0 +1,61 @@
+//! The command line. It uses only the library's public API.
+
+mod check;
+mod options;
+mod outcome;
+mod run;
+mod test;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+/// Compute with typed feature structures.
+#[derive(Parser)]
+#[command(name = "tfl", version, after_help = EXAMPLES, propagate_version = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const EXAMPLES: &str = "\
+FILE is a .tfl program, a .tdl file of types, or a grammar's ACE config file. `tfl FILE` is short for `tfl run FILE`.
+
+Examples:
+  tfl programs/tour.tfl
+  tfl run programs/tour.tfl -q 'append(X, Y, [1, 2])'
+  tfl test programs stdlib
+
+Exit status: 0 done; 1 no answer, a failed test, a clash or a disagreement; 2 wrong usage, or the program did not
+load; 3 an uncaught error or a limit at run time.";
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Run),
+    Test(test::Test),
+    Check(check::Check),
+}
+
+fn main() -> ExitCode {
+    let result = match Cli::parse_from(arguments()).command {
+        Command::Run(command) => command.execute(),
+        Command::Test(command) => command.execute(),
+        Command::Check(command) => command.execute(),
+    };
+    outcome::exit_code(result)
+}
+
+/// The arguments, with the command that a file alone stands for.
+fn arguments() -> Vec<OsString> {
+    let mut arguments: Vec<OsString> = std::env::args_os().collect();
+    let is_file = |first: &OsString| {
+        let (text, path) = (first.to_string_lossy(), std::path::Path::new(first));
+        let looks_like_one = path.is_file() || text.contains(['.', '/']);
+        looks_like_one && !text.starts_with('-') && Cli::command().find_subcommand(first).is_none()
+    };
+    if arguments.get(1).is_some_and(is_file) {
+        arguments.insert(1, "run".into());
+    }
+    arguments
+}

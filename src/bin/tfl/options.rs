@@ -1,0 +1,91 @@
+//! The flags that several commands share.
+
+use std::path::Path;
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use clap::Args;
+use tfl::{Cancel, Counts, Limits, Loader, Program, Style};
+
+use crate::outcome::{has_colour, report, say};
+
+/// Set by Ctrl-C. A second Ctrl-C before it is reset ends the process.
+pub static INTERRUPT: LazyLock<Cancel> = LazyLock::new(|| {
+    // Without the handler, Ctrl-C still ends the process.
+    _ = ctrlc::set_handler(|| if INTERRUPT.is_cancelled() { std::process::exit(130) } else { INTERRUPT.cancel() });
+    Cancel::default()
+});
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Limits")]
+pub struct Bounds {
+    /// Stop at this much memory, such as 512M or 8G
+    #[arg(long, value_name = "SIZE", default_value = "2G", value_parser = size)]
+    pub max_memory: usize,
+    /// Stop loading, or any one query, test or sentence, after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Report the time, the memory and counts of the work on standard error
+    #[arg(long)]
+    pub stats: bool,
+}
+
+impl Bounds {
+    pub fn limits(&self) -> Limits {
+        Limits::default().memory(self.max_memory).timeout(self.timeout).cancel(&INTERRUPT)
+    }
+
+    /// Loads a file, and reports its warnings.
+    pub fn load(&self, file: &Path) -> Result<Program, tfl::Error> {
+        let start = std::time::Instant::now();
+        let program = Loader::new().file(file).limits(self.limits()).load()?;
+        report(program.warnings());
+        if self.stats {
+            say(&format!("% loaded in {:.3} s", start.elapsed().as_secs_f64()));
+        }
+        Ok(program)
+    }
+
+    pub fn report_work(&self, counts: Counts, time: Duration) {
+        if self.stats {
+            let Counts {
+                inferences,
+                promotions,
+                cover_trials,
+                choice_points,
+                nodes_built,
+                collections,
+                peak_memory,
+                ..
+            } = counts;
+            say(&format!(
+                "% {:.3} s, {inferences} inferences, {promotions} promotions, {cover_trials} cover trials, {choice_points} choice \
+                 points, {nodes_built} nodes built, {collections} collections, {:.1} MiB at most",
+                time.as_secs_f64(),
+                peak_memory as f64 / f64::from(1 << 20),
+            ));
+        }
+    }
+}
+
+/// How terms are written to standard output.
+pub fn style(full: bool) -> Style {
+    let width = terminal_size::terminal_size_of(std::io::stdout()).map(|(width, _)| usize::from(width.0));
+    Style { width, colour: has_colour(std::io::stdout()), full }
+}
+
+fn size(text: &str) -> Result<usize, String> {
+    let text = text.trim().to_uppercase();
+    let text = text.trim_end_matches('B').trim_end_matches('I');
+    let power = text.chars().last().and_then(|unit| "KMGT".find(unit)).map_or(0, |at| at + 1);
+    match text[..text.len() - power.min(1)].trim().parse::<f64>() {
+        Ok(number) if number > 0.0 && number.is_finite() => Ok((number * 1024_f64.powi(power as i32)) as usize),
+        _ => Err("write a size above zero, such as 512M or 2G".to_owned()),
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    time.filter(|time| !time.is_zero())
+        .ok_or_else(|| "write a number of seconds above zero, such as 10 or 0.5".to_owned())
+}

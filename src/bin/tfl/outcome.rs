@@ -1,0 +1,76 @@
+//! How a command ends, and what it says on standard error.
+
+use std::io::{self, IsTerminal, Write};
+use std::process::ExitCode;
+
+use tfl::{ErrorKind, Report};
+
+/// Whether the command's question had the answer yes, or why it stopped.
+pub type Outcome = Result<bool, Failure>;
+
+pub enum Failure {
+    Tfl(tfl::Error),
+    Output(io::Error),
+    /// Wrong usage, with what to say about it.
+    Usage(String),
+    /// All has been said, and this is the exit status.
+    Reported(u8),
+}
+
+impl From<tfl::Error> for Failure {
+    fn from(error: tfl::Error) -> Failure {
+        Failure::Tfl(error)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Failure {
+        Failure::Output(error)
+    }
+}
+
+pub const NOT_LOADED: u8 = 2;
+pub const STOPPED: u8 = 3;
+/// As a shell reports a process that Ctrl-C ended.
+const INTERRUPTED: u8 = 130;
+
+pub fn has_colour(stream: impl IsTerminal) -> bool {
+    stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}
+
+/// Writes to standard error. If that is closed, there is nowhere left to say so.
+pub fn say(text: &str) {
+    _ = io::stdout().flush();
+    _ = writeln!(io::stderr(), "{}", text.trim_end());
+}
+
+pub fn report(report: &Report) {
+    if !report.is_empty() {
+        say(&report.render(has_colour(io::stderr())));
+    }
+}
+
+pub fn exit_code(outcome: Outcome) -> ExitCode {
+    ExitCode::from(match outcome.and_then(|holds| Ok(io::stdout().flush().map(|()| holds)?)) {
+        Ok(holds) => u8::from(!holds),
+        Err(Failure::Reported(status)) => status,
+        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => 0,
+        Err(Failure::Tfl(error)) if error.kind() == ErrorKind::Output(io::ErrorKind::BrokenPipe) => 0,
+        Err(Failure::Output(error)) => {
+            say(&format!("error: cannot write the output: {error}"));
+            STOPPED
+        }
+        Err(Failure::Usage(message)) => {
+            say(&format!("error: {message}"));
+            NOT_LOADED
+        }
+        Err(Failure::Tfl(error)) => {
+            report(error.report());
+            match error.kind() {
+                ErrorKind::Load => NOT_LOADED,
+                ErrorKind::Cancelled => INTERRUPTED,
+                _ => STOPPED,
+            }
+        }
+    })
+}

@@ -1,0 +1,80 @@
+//! `tfl test`
+
+use std::io::{Write, stdout};
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use clap::Args;
+use tfl::{ErrorKind, Query};
+
+use crate::options::Bounds;
+use crate::outcome::{Failure, NOT_LOADED, Outcome, report};
+
+/// Run the `test` statements of files and folders
+#[derive(Args)]
+#[command(after_help = "Example:\n  tfl test grammar.tfl tests/")]
+pub struct Test {
+    /// Files, and folders whose .tfl files are all run
+    #[arg(required = true, value_name = "PATH")]
+    paths: Vec<PathBuf>,
+    #[command(flatten)]
+    bounds: Bounds,
+}
+
+impl Test {
+    pub fn execute(self) -> Outcome {
+        let (mut passed, mut failed, mut all_loaded) = (0, 0, true);
+        for file in self.paths.iter().map(|path| files(path)).collect::<Result<Vec<_>, _>>()?.concat() {
+            match self.bounds.load(&file) {
+                Ok(program) => {
+                    for test in program.tests() {
+                        *(if self.passes(test)? { &mut passed } else { &mut failed }) += 1;
+                    }
+                }
+                Err(error) => {
+                    report(error.report());
+                    writeln!(stdout(), "FAIL {}: it does not load", file.display())?;
+                    (failed, all_loaded) = (failed + 1, false);
+                }
+            }
+        }
+        writeln!(stdout(), "{passed} passed, {failed} failed")?;
+        if all_loaded { Ok(failed == 0) } else { Err(Failure::Reported(NOT_LOADED)) }
+    }
+
+    fn passes(&self, test: Query) -> Outcome {
+        let title = format!("FAIL {}: {}", test.location(), test.name().unwrap_or_default());
+        let (start, mut answers) = (Instant::now(), test.answers());
+        let first = answers.next().transpose();
+        self.bounds.report_work(answers.counts(), start.elapsed());
+        match first {
+            Ok(Some(_)) => return Ok(true),
+            Ok(None) => writeln!(stdout(), "{title}")?,
+            Err(error) if matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::Output(_)) => {
+                return Err(error.into());
+            }
+            Err(error) => {
+                writeln!(stdout(), "{title}")?;
+                report(error.report());
+            }
+        }
+        Ok(false)
+    }
+}
+
+/// The file itself, or the `.tfl` files in a folder and its subfolders, in order of name.
+fn files(path: &Path) -> Result<Vec<PathBuf>, Failure> {
+    if !path.is_dir() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let mut found = vec![];
+    for entry in walkdir::WalkDir::new(path).sort_by_file_name() {
+        let file = entry.map_err(|error| Failure::Usage(error.to_string()))?.into_path();
+        found.extend((file.extension().is_some_and(|extension| extension == "tfl") && !file.is_dir()).then_some(file));
+    }
+    if found.is_empty() {
+        Err(Failure::Usage(format!("there is no .tfl file in {}", path.display())))
+    } else {
+        Ok(found)
+    }
+}

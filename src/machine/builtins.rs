@@ -1,0 +1,140 @@
+//! The predicates that are written in Rust. Each has at most one answer; the prelude builds the others on them.
+
+use super::errors::Error;
+use super::stack::Frame;
+use super::{DIF, Machine};
+use crate::compile::{Args, Builtin};
+use crate::store::{Cell, Frozen};
+
+/// The answers of a `findall` so far.
+pub(super) struct Bag {
+    /// How many choice points there were when it was opened.
+    pub height: usize,
+    answers: Vec<Frozen>,
+    bytes: usize,
+}
+
+impl Machine {
+    #[inline(never)]
+    pub(super) fn builtin(&mut self, builtin: Builtin, frame: Frame, args: &Args) -> Result<bool, Error> {
+        let all = || args.iter().map(|slot| frame.get(slot));
+        let [a, b, c, d] =
+            std::array::from_fn(|at| if at < args.count.into() { frame.get(args.slots[at]) } else { Cell::int(0) });
+        let number = |machine: &Machine, value: Cell| machine.store.heap.resolve(value).0.as_int();
+        let store = &mut self.store;
+        // Most give one value, which goes in the last argument.
+        let (result, value) = match builtin {
+            Builtin::Subsumes => return Ok(store.subsumes(a, b)),
+            Builtin::Variant => return Ok(store.variant(a, b)),
+            Builtin::Acyclic => return Ok(store.is_acyclic(&[a])),
+            Builtin::Generalise => (c, store.generalise(a, b)),
+            Builtin::Copy => {
+                let copy = store.freeze(a);
+                (b, Some(store.thaw(&copy)))
+            }
+            Builtin::Dif => return Ok(self.wait(&[DIF, a, b])),
+            Builtin::Wait => return Ok(self.wait(&all().collect::<Vec<_>>())),
+            Builtin::Throw => return Err(Error::Thrown { ball: a, is_again: args.count > 1 }),
+            Builtin::Sort | Builtin::Msort => (b, self.sort(a, builtin == Builtin::Sort)?),
+
+            Builtin::StringLength => (b, Some(Cell::int(self.text(a)?.chars().count() as i64))),
+            Builtin::SplitString => (c, self.split_string(a, b)?),
+            Builtin::Concatenations => (d, self.concatenations(a, b, c)?),
+            Builtin::ToString => (b, Some(self.to_string(a))),
+            Builtin::Print | Builtin::Write => return self.write(a, builtin == Builtin::Print).map(|()| true),
+            Builtin::TypeName => (b, Some(self.type_name(a))),
+            Builtin::Features => (c, Some(self.features(a, b))),
+            Builtin::InstanceNames => (b, Some(self.instance_names(a))),
+            Builtin::Instance => {
+                let item = &self.program.items.instances[number(self, a) as usize].item;
+                (b, item.instantiate(&mut self.store).map(|nodes| nodes[0]))
+            }
+
+            Builtin::Integer => return Ok(store.heap.resolve(a).0.is_int()),
+            Builtin::Spine => {
+                let (elements, tail) = self.spine(a)?;
+                return Ok(self.store.unify(b, Cell::int(elements.len() as i64)) && self.store.unify(c, tail));
+            }
+            Builtin::Chain => (a, Some(store.chain(&all().skip(1).collect::<Vec<_>>()))),
+            Builtin::Uncons => {
+                return Ok(store.uncons(a).is_some_and(|(item, rest)| store.unify(b, item) && store.unify(c, rest)));
+            }
+
+            Builtin::OpenBag => {
+                self.bags.push(Bag { height: self.choices.len(), answers: vec![], bytes: 0 });
+                (a, Some(Cell::int(self.bags.len() as i64 - 1)))
+            }
+            Builtin::AddToBag => {
+                let (answer, at) = (store.freeze(b), number(self, a) as usize);
+                self.store.hold(answer.bytes());
+                self.bags[at].bytes += answer.bytes();
+                self.bags[at].answers.push(answer);
+                return Ok(true);
+            }
+            Builtin::CloseBag => {
+                let answers: Vec<Cell> = self.close_bag().into_iter().map(|answer| self.store.thaw(&answer)).collect();
+                (b, self.list(&answers))
+            }
+
+            Builtin::Table => {
+                let (table, copy) = self.table(a);
+                (c, self.store.unify(b, Cell::int(table as i64)).then_some(copy.unwrap_or(Cell::int(0))))
+            }
+            Builtin::AddAnswer => return Ok((self.add_answer(number(self, a) as usize, b), true).1),
+            Builtin::EndRound => (a, Some(Cell::int(self.tables.end_round().into()))),
+            Builtin::Answer => {
+                let Some((answer, is_last)) = self.answer(number(self, a) as usize, number(self, b) as usize) else {
+                    return Ok(false);
+                };
+                (c, self.store.unify(d, Cell::int(is_last.into())).then_some(answer))
+            }
+
+            Builtin::Frontier => {
+                let nodes = self.frontier(a);
+                (b, Some(self.store.chain(&nodes)))
+            }
+            Builtin::Alternatives => {
+                let alternatives = self.alternatives(a, number(self, b) == 1);
+                (c, Some(self.store.chain(&alternatives)))
+            }
+            Builtin::Become => return Ok(self.store.constrain(a, Cell(number(self, b) as u64))),
+            Builtin::Unchecked => return Ok(self.has_unchecked_covers()),
+            Builtin::BeginSearch => {
+                let since = self.begin_search();
+                (a, self.store.unify(b, Cell::int(self.choices.len() as i64)).then_some(Cell::int(since)))
+            }
+            Builtin::Serial => (a, Some(Cell::int(store.next_serial()))),
+            Builtin::NextOpen => (b, self.next_open(number(self, a))),
+            Builtin::NoteWitness => return Ok((self.note_witness(number(self, a) as usize), true).1),
+            Builtin::KeepWitness => return Ok((self.keep_witness(), true).1),
+        };
+        Ok(value.is_some_and(|value| self.store.unify(result, value)))
+    }
+
+    pub(super) fn close_bag(&mut self) -> Vec<Frozen> {
+        let Some(bag) = self.bags.pop() else { return vec![] };
+        self.store.held_elsewhere -= bag.bytes;
+        bag.answers
+    }
+
+    /// The elements of a list as far as it is known, and what follows them.
+    fn spine(&mut self, list: Cell) -> Result<(Vec<Cell>, Cell), Error> {
+        let (elements, tail) = self.store.elements(list);
+        match self.store.is_below(self.store.type_of(tail), self.program.types().lists.cons) {
+            true => Err(Error::new("type", "expected a list that ends, but this one goes on for ever")),
+            false => Ok((elements, tail)),
+        }
+    }
+
+    fn sort(&mut self, list: Cell, drops_duplicates: bool) -> Result<Option<Cell>, Error> {
+        let (mut elements, tail) = self.spine(list)?;
+        if !self.store.is_below(self.store.type_of(tail), self.program.types().lists.nil) {
+            return Err(self.wrong_type("a list with a known end", list));
+        }
+        elements.sort_by(|&a, &b| self.store.order(a, b));
+        if drops_duplicates {
+            elements.dedup_by(|a, b| self.store.order(*a, *b).is_eq());
+        }
+        Ok(self.list(&elements))
+    }
+}

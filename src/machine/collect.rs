@@ -1,0 +1,82 @@
+//! Finding the roots for the collector, and deciding when it runs.
+//!
+//! A slot is written once, and that comes before every read of it. So at any instruction the live slots are those that
+//! the code ahead reads, less those that it writes.
+
+use fixedbitset::FixedBitSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Machine;
+use super::stack::Pc;
+use crate::compile::{Op, Slot};
+use crate::store::{Cell, Mark};
+
+/// The heap may always grow by this many cells between two collections.
+const MIN_GROWTH: usize = 1 << 18;
+
+/// In the testing mode that collects at every chance, a heap larger than this is collected as usual.
+const MAX_STRESSED: usize = 1 << 14;
+
+#[derive(Default)]
+pub(super) struct Liveness(FxHashMap<Pc, Box<[Slot]>>);
+
+fn live_slots(start: Pc) -> Box<[Slot]> {
+    let (mut read, mut written) = (FxHashSet::default(), FxHashSet::default());
+    let (mut seen, mut todo) = (FxHashSet::default(), vec![start]);
+    while let Some(pc) = todo.pop() {
+        if seen.insert(pc) {
+            let op: &Op = &pc.instr().op;
+            op.slots(|slot, is_written| _ = if is_written { written.insert(slot) } else { read.insert(slot) });
+            todo.extend(op.continues().then(|| pc.next()));
+            todo.extend(op.clone().jump_mut().map(|distance| pc.jump(*distance)));
+        }
+    }
+    read.difference(&written).copied().collect()
+}
+
+impl Machine {
+    /// Lets the heap double, counting the frames that each collection has to walk.
+    pub(super) fn plan_collection(&mut self) {
+        let (top, floor) = (self.store.heap.top(), self.choices.first().map_or(0, |oldest| oldest.mark.cells));
+        let spare =
+            self.store.limits.memory.saturating_sub(self.store.bytes_in_use() + self.bytes()) / size_of::<Cell>();
+        let kept = top - floor + self.stack_top();
+        self.store.heap.collect_at(top + kept.max(MIN_GROWTH).min((spare / 2).max(kept / 4).max(1024)));
+    }
+
+    pub(super) fn collect_if_due(&mut self) {
+        let size = self.store.heap.top() + self.stack_top();
+        let is_due = self.store.heap.is_collection_due() || cfg!(feature = "collect-always") && size < MAX_STRESSED;
+        if !is_due || self.covers.witness.is_some() {
+            return;
+        }
+        self.store.counts.peak_memory = self.counts().peak_memory;
+        let places = self.root_places();
+        let mut roots: Vec<Cell> = places.ones().map(|at| self.stack[at]).collect();
+        let mut marks: Vec<Mark> = self.choices.iter().map(|choice| choice.mark).collect();
+        self.store.collect(&mut roots, &mut marks);
+        places.ones().zip(roots).for_each(|(at, root)| self.stack[at] = root);
+        self.choices.iter_mut().zip(marks).for_each(|(choice, mark)| choice.mark = mark);
+        self.plan_collection();
+    }
+
+    /// The places in the stack that the current goal or a choice point will read.
+    fn root_places(&mut self) -> FixedBitSet {
+        let mut places = FixedBitSet::with_capacity(self.stack_top());
+        let mut walked = places.clone();
+        for at in 0..=self.choices.len() {
+            let (mut pc, mut fp) =
+                self.choices.get(at).map_or((self.pc, self.fp), |choice| (choice.alternative, choice.fp));
+            loop {
+                let slots = self.liveness.0.entry(pc).or_insert_with(|| live_slots(pc));
+                places.extend(slots.iter().map(|&slot| fp + usize::from(slot)));
+                // Wherever a frame goes on, it returns to the same place.
+                if fp == 0 || walked.put(fp) {
+                    break;
+                }
+                (pc, fp) = self.frame(fp).continuation();
+            }
+        }
+        places
+    }
+}

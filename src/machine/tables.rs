@@ -1,0 +1,176 @@
+//! Tabling, by linear resolution (after Zhou, Sato and Shen). The loops are `'$tabled'` in the prelude.
+//!
+//! A call that meets a variant of itself reads the answers found so far. Calls that depend on one another form a
+//! component, which is found as in Tarjan's algorithm. Its oldest call runs it again, until a round has added no answer
+//! to a table that someone had read to the end.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Machine;
+use crate::store::{Cell, Detail, Frozen, Roster, Store, View, Watcher};
+
+/// Equal for variants.
+#[derive(PartialEq, Eq, Hash)]
+enum Key {
+    Atoms(Box<[Cell]>),
+    Shape(Box<[(usize, usize, Result<View, usize>)]>),
+}
+
+impl Key {
+    fn new(store: &mut Store, mut values: Vec<Cell>) -> Key {
+        values.iter_mut().for_each(|value| *value = store.heap.resolve(*value).0);
+        match values.iter().all(|value| value.is_atom()) {
+            true => Key::Atoms(values.into()),
+            false => Key::Shape(store.outline(&values, Detail::Minimal).key().into()),
+        }
+    }
+
+    /// With its place in a hash table.
+    fn bytes(&self) -> usize {
+        80 + match self {
+            Key::Atoms(cells) => size_of_val(&**cells),
+            Key::Shape(shape) => size_of_val(&**shape),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum State {
+    /// It has to be evaluated, for the first time or in a new round.
+    #[default]
+    Stale,
+    /// It stands at this place among the open tables.
+    Open(usize),
+    Complete,
+}
+
+#[derive(Default)]
+struct Table {
+    state: State,
+    answers: Vec<Frozen>,
+    known: FxHashSet<Key>,
+    was_read_to_end: bool,
+    has_unread_answer: bool,
+}
+
+/// A table whose clauses are running.
+struct Active {
+    /// Its place among the open tables, and the lowest place that it depends on.
+    place: usize,
+    low: usize,
+    height: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Tables {
+    numbers: FxHashMap<Key, usize>,
+    all: Vec<Table>,
+    open: Vec<usize>,
+    active: Vec<Active>,
+}
+
+impl Tables {
+    fn close_from(&mut self, place: usize, state: State) {
+        for table in self.open.drain(place..) {
+            let table = &mut self.all[table];
+            (table.state, table.was_read_to_end, table.has_unread_answer) = (state, false, false);
+        }
+    }
+
+    /// Gives up the evaluations that an exception has left.
+    pub fn abandon_above(&mut self, height: usize) {
+        while let Some(active) = self.active.pop_if(|active| active.height > height) {
+            self.close_from(active.place, State::Stale);
+        }
+    }
+
+    fn depend_on(&mut self, place: usize) {
+        if let Some(active) = self.active.last_mut() {
+            active.low = active.low.min(place);
+        }
+    }
+
+    /// Whether the newest evaluation needs another round.
+    pub fn end_round(&mut self) -> bool {
+        let Some(active @ Active { place, low, .. }) = self.active.pop() else { return false };
+        if low < place {
+            self.depend_on(low);
+            return false;
+        }
+        let (leader, again) =
+            (self.open[place], self.open[place..].iter().any(|&table| self.all[table].has_unread_answer));
+        self.close_from(place, if again { State::Stale } else { State::Complete });
+        if again {
+            self.begin(leader, active.height);
+        }
+        again
+    }
+
+    fn begin(&mut self, table: usize, height: usize) {
+        let place = self.open.len();
+        self.all[table].state = State::Open(place);
+        self.open.push(table);
+        self.active.push(Active { place, low: place, height });
+    }
+}
+
+impl Machine {
+    /// The number of a call's table, and a copy of the call if the table is to be evaluated now.
+    pub(super) fn table(&mut self, call: Cell) -> (usize, Option<Cell>) {
+        let (values, tables) = (self.store.items(call).collect(), &mut self.tables);
+        let key = Key::new(&mut self.store, values);
+        let (bytes, number) = (key.bytes(), *tables.numbers.entry(key).or_insert(tables.all.len()));
+        if number == tables.all.len() {
+            tables.all.push(Table::default());
+            self.store.hold(bytes + size_of::<Table>());
+        }
+        match tables.all[number].state {
+            State::Complete => {}
+            State::Open(place) => tables.depend_on(place),
+            State::Stale => {
+                tables.begin(number, self.choices.len());
+                // What waits on the caller's nodes must not cut down answers that other callers will read.
+                let copy = self.store.freeze_alone(call);
+                return (number, Some(self.store.thaw(&copy)));
+            }
+        }
+        (number, None)
+    }
+
+    pub(super) fn add_answer(&mut self, number: usize, call: Cell) {
+        let values: Vec<Cell> = self.store.items(call).skip(1).collect();
+        let is_plain = self.store.roster(Roster::Waiting).next().is_none() && !self.store.has_opened_covers();
+        let (answer, key) = if is_plain {
+            (None, Key::new(&mut self.store, values))
+        } else {
+            // Two answers also differ if the goals or covers that constrain them do.
+            let answer = self.store.freeze(call);
+            let key = self.store.briefly(|store| {
+                let (start, copy) = (store.heap.top(), store.thaw(&answer));
+                let mut values: Vec<Cell> = store.items(copy).skip(1).chain(store.pending.iter().copied()).collect();
+                for (_, watcher) in store.roster(Roster::Waiting).take_while(|(item, _)| item.addr() >= start) {
+                    if let Watcher::Waiting { call } = watcher {
+                        values.extend(store.items(call));
+                    }
+                }
+                Key::new(store, values)
+            });
+            (Some(answer), key)
+        };
+        let (table, bytes) = (&mut self.tables.all[number], key.bytes());
+        if table.known.insert(key) {
+            let answer = answer.unwrap_or_else(|| self.store.freeze(call));
+            self.store.hold(bytes + answer.bytes());
+            table.answers.push(answer);
+            table.has_unread_answer |= table.was_read_to_end;
+        }
+    }
+
+    /// A copy of one of a table's answers, and whether it is certain to be the last.
+    pub(super) fn answer(&mut self, number: usize, at: usize) -> Option<(Cell, bool)> {
+        let table = &mut self.tables.all[number];
+        table.was_read_to_end |= at >= table.answers.len();
+        let is_last = table.state == State::Complete && at + 1 == table.answers.len();
+        Some((self.store.thaw(table.answers.get(at)?), is_last))
+    }
+}

@@ -1,0 +1,116 @@
+//! The instructions that build and match terms. Each has a short way for the plain case, and else calls the unifier.
+
+use super::Machine;
+use super::stack::Frame;
+use crate::compile::{Build, NodePattern, PlainCons, Slot};
+use crate::store::{Addr, Cell};
+
+impl Machine {
+    #[inline(always)]
+    pub(super) fn build(&mut self, term: &Build, frame: Frame) -> Option<Cell> {
+        let base = self.store.thaw_block(&term.block);
+        for &(slot, at) in &term.stored {
+            let (value, addr) = (frame.get(slot), base + at as Addr);
+            let wanted = self.store.heap.get(addr);
+            if wanted != Cell::TOP && !self.store.constrain(value, wanted) {
+                return None;
+            }
+            self.store.heap.set(addr, value);
+        }
+        for &(slot, value) in &term.defined {
+            frame.set(slot, value.shifted(base));
+        }
+        (term.unified.is_empty() || self.unify_rest(term, frame, base)).then(|| term.root.shifted(base))
+    }
+
+    #[inline(never)]
+    fn unify_rest(&mut self, term: &Build, frame: Frame, base: Addr) -> bool {
+        term.unified.iter().all(|&(slot, value)| self.store.unify(frame.get(slot), value.shifted(base)))
+    }
+
+    #[inline(always)]
+    pub(super) fn get_atom(&mut self, value: Cell, atom: Cell) -> bool {
+        let (node, content) = self.store.heap.resolve(value);
+        content == atom || content.is_unbuilt() && self.store.unify(node, atom)
+    }
+
+    /// Gives the distance to the next instruction, or none to fail.
+    #[inline(always)]
+    pub(super) fn get_node(&mut self, value: Cell, pattern: &NodePattern, frame: Frame) -> Option<i32> {
+        let (node, content) = self.store.heap.resolve(value);
+        let row = match &pattern.write {
+            _ if content == pattern.header => node.addr(),
+            Some((term, end)) if content.is_unbuilt() => return self.write_node(node, term, frame).then_some(*end),
+            _ => self.row_of(node, pattern.header)?,
+        };
+        for &(slot, offset) in &pattern.loads {
+            frame.set(slot, self.store.heap.slot(row, offset as usize));
+        }
+        Some(1)
+    }
+
+    #[inline(never)]
+    fn write_node(&mut self, node: Cell, term: &Build, frame: Frame) -> bool {
+        self.build(term, frame).is_some_and(|built| self.store.unify(node, built))
+    }
+
+    /// Makes a value at least the type of `header`, and gives its row.
+    #[inline(never)]
+    fn row_of(&mut self, value: Cell, header: Cell) -> Option<Addr> {
+        self.store.constrain(value, Cell::unbuilt(header.place_type())).then(|| self.store.build(value))?
+    }
+
+    /// The words of a list cell. The compiler emits list instructions only if there are such.
+    #[inline(always)]
+    fn cons(&self) -> PlainCons {
+        self.program.cons.unwrap_or(PlainCons { header: Cell::HOLE, rest: Cell::HOLE })
+    }
+
+    /// Binds a plain unbuilt cell to a new list cell.
+    #[inline(always)]
+    fn write_cons(&mut self, node: Cell, content: Cell, first: Cell) -> Addr {
+        let PlainCons { header, rest } = self.cons();
+        let row = self.store.heap.push([header, first, rest]);
+        self.store.heap.write(node.addr(), content, Cell::reference(row));
+        self.store.counts.nodes_built += 1;
+        row
+    }
+
+    #[inline(always)]
+    pub(super) fn get_cons(&mut self, frame: Frame, source: Slot, first: Slot, rest: Slot) -> bool {
+        let ((node, content), cons) = (self.store.heap.resolve(frame.get(source)), self.cons());
+        let row = if content == cons.header {
+            node.addr()
+        } else if content == Cell::TOP || content == cons.rest {
+            self.write_cons(node, content, Cell::TOP)
+        } else {
+            let Some(row) = self.row_of(node, cons.header) else { return false };
+            row
+        };
+        frame.set(first, self.store.heap.slot(row, 0));
+        frame.set(rest, self.store.heap.slot(row, 1));
+        true
+    }
+
+    #[inline(always)]
+    pub(super) fn get_cons_value(&mut self, frame: Frame, source: Slot, first: Slot, rest: Slot) -> bool {
+        let ((node, content), cons) = (self.store.heap.resolve(frame.get(source)), self.cons());
+        if content == cons.rest || content == Cell::TOP {
+            frame.set(rest, Cell::reference(self.write_cons(node, content, frame.get(first)) + 2));
+            return true;
+        }
+        let row = if content == cons.header { Some(node.addr()) } else { self.row_of(node, cons.header) };
+        let Some(row) = row else { return false };
+        frame.set(rest, self.store.heap.slot(row, 1));
+        self.store.unify(frame.get(first), self.store.heap.slot(row, 0))
+    }
+
+    /// A closed list. It fails only if the program's own list types refuse an element.
+    pub(super) fn list(&mut self, elements: &[Cell]) -> Option<Cell> {
+        let Some(cons) = self.program.cons else { return self.store.list(elements) };
+        let nil = self.store.list(&[])?;
+        self.store.counts.nodes_built += elements.len() as u64;
+        let prepend = |rest, &first| Cell::reference(self.store.heap.push([cons.header, first, rest]));
+        Some(elements.iter().rev().fold(nil, prepend))
+    }
+}

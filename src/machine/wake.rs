@@ -1,0 +1,148 @@
+//! What happens between two instructions when the alarm is raised: wake-ups, collection, and a look at the limits.
+
+use super::{Machine, WOKEN};
+use crate::compile::{Condition, PredId, Role};
+use crate::store::{Addr, Cell, Roster, Watcher};
+
+/// Stands for the predicate in the call of a waiting `dif`.
+pub const DIF: Cell = Cell::int(-1);
+
+/// How many calls run between two looks at the limits.
+const FUEL: i64 = if cfg!(feature = "collect-always") { 1 } else { 8192 };
+
+/// What a waiting goal is to do now.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Verdict {
+    Run,
+    Wait,
+    /// It can never run, or never fail.
+    Drop,
+    Fail,
+}
+
+impl Machine {
+    /// Brings the store to rest, and puts the goals that are due before the current instruction. Says whether all holds.
+    pub(super) fn attend(&mut self) -> bool {
+        if !self.propagate() {
+            return false;
+        }
+        self.report_promotions();
+        self.report_wake_ups();
+        while let Some(call) = self.ready.pop() {
+            self.interrupt(self.fixed(WOKEN), call);
+        }
+        self.collect_if_due();
+        let is_within_limits = self.store.check_limits(self.bytes(), None);
+        self.store.heap.refuel(FUEL);
+        is_within_limits
+    }
+
+    /// Watchers move to their nodes before any node is looked at, so that a goal that has run is known to have.
+    fn propagate(&mut self) -> bool {
+        let (mut woken, mut pending) = (0, 0);
+        loop {
+            if let Some(&(node, watchers)) = self.store.woken.get(woken) {
+                woken += 1;
+                if !self.wake(node, watchers) {
+                    return false;
+                }
+            } else if let Some(&node) = self.store.pending.get(pending) {
+                pending += 1;
+                if !self.activate(node) {
+                    return false;
+                }
+            } else {
+                break;
+            }
+        }
+        self.store.woken.clear();
+        self.store.pending.clear();
+        let written = self.store.heap.take_written();
+        written.is_empty() || self.store.is_acyclic(&written)
+    }
+
+    pub(super) fn forget_wake_ups(&mut self) {
+        self.store.woken.clear();
+        self.store.pending.clear();
+        self.store.heap.take_written();
+        self.ready.clear();
+    }
+
+    fn wake(&mut self, node: Cell, watchers: Addr) -> bool {
+        let items: Vec<Cell> = self.store.watchers(watchers).map(|(item, _)| item).collect();
+        for item in items.into_iter().rev() {
+            match self.store.watcher(item) {
+                Watcher::Done(_) if self.store.watchers_of(node).any(|(other, _)| other == item) => {}
+                Watcher::Done(_) => self.store.watch(node, item),
+                Watcher::Waiting { call } => match self.verdict(call) {
+                    Verdict::Wait => self.store.watch(node, item),
+                    Verdict::Fail => return false,
+                    verdict => {
+                        self.store.kill(item);
+                        self.ready.extend((verdict == Verdict::Run).then_some(call));
+                    }
+                },
+                Watcher::Open { node, .. } => {
+                    self.store.kill(item);
+                    self.store.pending.push(node);
+                }
+                Watcher::Witness { serial } => {
+                    self.store.kill(item);
+                    self.store.set_checked(serial.min(self.store.checked()));
+                }
+                Watcher::Dead => {}
+            }
+        }
+        true
+    }
+
+    /// Starts a `when` or a `dif`, given as its predicate and its arguments.
+    pub(super) fn wait(&mut self, values: &[Cell]) -> bool {
+        let call = self.store.chain(values);
+        let verdict = self.verdict(call);
+        if verdict == Verdict::Run {
+            self.ready.push(call);
+            self.store.heap.raise_alarm();
+        } else if verdict == Verdict::Wait {
+            let item = self.store.new_watcher(Watcher::Waiting { call });
+            self.store.enlist(Roster::Waiting, item);
+            // Every argument is watched, and not only those tested, so that a copy of any of them carries the goal.
+            values[1..].iter().for_each(|&value| self.store.watch(value, item));
+        }
+        verdict != Verdict::Fail
+    }
+
+    fn verdict(&mut self, call: Cell) -> Verdict {
+        let (values, store): (Vec<Cell>, _) = (self.store.items(call).collect(), &mut self.store);
+        if let [DIF, a, b] = values[..] {
+            let ((a, x), (b, y)) = (store.heap.resolve(a), store.heap.resolve(b));
+            return match a == b {
+                true => Verdict::Fail,
+                false if x.is_atom() && y.is_atom() || !store.compatible(x.ty(), y.ty()) => Verdict::Drop,
+                false => Verdict::Wait,
+            };
+        }
+        match &self.program.predicate(PredId(values[0].as_int() as u32)).role {
+            Role::Waiting(wait) => test(&wait.condition, &values[1..], store),
+            _ => Verdict::Run,
+        }
+    }
+}
+
+fn test(condition: &Condition, args: &[Cell], store: &mut crate::store::Store) -> Verdict {
+    let (parts, decisive, otherwise) = match *condition {
+        Condition::Isa(at, wanted) => {
+            let content = store.heap.resolve(args[at]).1;
+            return match store.is_below(content.ty(), wanted) {
+                true => Verdict::Run,
+                false if content.is_place() && store.compatible(content.ty(), wanted) => Verdict::Wait,
+                false => Verdict::Drop,
+            };
+        }
+        Condition::All(ref parts) => (parts, Verdict::Drop, Verdict::Run),
+        Condition::Any(ref parts) => (parts, Verdict::Run, Verdict::Drop),
+    };
+    let verdicts = parts.iter().map(|part| test(part, args, store));
+    verdicts
+        .fold(otherwise, |so_far, verdict| if so_far == decisive || verdict == otherwise { so_far } else { verdict })
+}

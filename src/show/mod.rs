@@ -1,0 +1,22 @@
+//! Terms and answers as text and JSON.
+//!
+//! The store's outline says what has to be shown. A [`Figure`] reads it as the language would write it, with tags and
+//! list syntax, and each format is a walk over that.
+
+mod choices;
+mod figure;
+mod json;
+mod layout;
+mod solution;
+mod text;
+
+pub use figure::Figure;
+pub use layout::Style;
+pub use solution::Solution;
+
+use crate::store::{Cell, Detail, Store};
+
+/// One term on one line.
+pub fn term(store: &mut Store, value: Cell) -> String {
+    Figure::of_term(store, value, Detail::Minimal).text(0, Style::default())
+}
