@@ -1,0 +1,38 @@
+//! Running the command and the library.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+pub struct Run {
+    pub status: Option<i32>,
+    pub out: String,
+    pub err: String,
+}
+
+/// The binary, set to run in the project's top folder.
+pub fn command() -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_tfl"));
+    command.current_dir(env!("CARGO_MANIFEST_DIR")).stdin(Stdio::null());
+    command
+}
+
+pub fn tfl(args: &[&str]) -> Run {
+    let done = command().args(args).output().unwrap();
+    let [out, err] = [done.stdout, done.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    Run { status: done.status.code(), out, err }
+}
+
+/// The files in a folder of the project and in its subfolders, in order of name.
+pub fn files(folder: &str) -> Vec<PathBuf> {
+    let entries = walkdir::WalkDir::new(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).sort_by_file_name();
+    let found: Vec<_> =
+        entries.into_iter().map(|entry| entry.unwrap().into_path()).filter(|path| path.is_file()).collect();
+    assert!(!found.is_empty());
+    found
+}
+
+/// Each answer of a goal, as text.
+pub fn answers(program: &str, goal: &str) -> Vec<String> {
+    let query = tfl::Program::from_text(program).unwrap().query(goal).unwrap();
+    query.answers().map(|answer| answer.unwrap().to_string()).collect()
+}
