@@ -3,6 +3,7 @@
 mod check;
 mod options;
 mod outcome;
+mod output;
 mod run;
 mod test;
 
