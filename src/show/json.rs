@@ -2,6 +2,9 @@
 //!
 //! Integers and strings are themselves, and a plain closed list is an array. A reference to a shared node is
 //! `{"ref": name}`. Any other node has its `"type"`, and may have `"tag"`, `"features"`, `"elements"`, `"tail"` and `"args"`.
+//!
+//! It says what the text says. A feature that the type implies is left out, and an element, tail or argument that the
+//! type implies is `{"implied": true}`. With full detail nothing is left out.
 
 use super::figure::{End, Figure, Node, Shape};
 use crate::store::View;
@@ -21,7 +24,7 @@ impl Figure {
         while let Some(part) = todo.pop() {
             out += &match part {
                 Part::Text(text) => text,
-                Part::Term(None) => "{}".to_owned(),
+                Part::Term(None) => "{\"implied\":true}".to_owned(),
                 Part::Term(Some(visit)) => match self.shape(visit) {
                     Shape::Reference(name) => format!("{{\"ref\":{}}}", string(name)),
                     Shape::Int(value) => value.to_string(),

@@ -75,15 +75,42 @@ impl Hierarchy {
                 check_coreferences(term, diagnostics);
             }
         }
-        self.droppers.iter().enumerate().for_each(|(root, dropper)| {
-            diagnostics.extend(dropper.and_then(|dropper| self.needs_dropped(dropper, root)));
-        });
+        self.check_droppers(diagnostics);
         for ty in [TypeId::INT, TypeId::STRING] {
             if self.has_goals && !self.relations(ty).goals.is_empty() {
                 let message = format!("`{}` cannot have a goal, because its values have no identity", self.name(ty));
                 diagnostics.push(Diagnostic::error(message).maybe_at(self.span(ty)));
             }
         }
+    }
+
+    /// No feature may need a dropped parameter, and one most general type drops it (Penn's Definition 3).
+    ///
+    /// A type that may not drop the parameter at all is no rival to one that may.
+    fn check_droppers(&self, diagnostics: &mut Vec<Diagnostic>) {
+        let mut firsts = FxHashMap::default();
+        for ty in self.declared_types() {
+            diagnostics.extend(self.newly_dropped(ty).into_iter().find_map(|root| {
+                self.needs_dropped(ty, root).or_else(|| {
+                    let first = *firsts.entry(root).or_insert(ty);
+                    (first != ty).then(|| self.rival_droppers(first, ty, root))
+                })
+            }));
+        }
+    }
+
+    fn rival_droppers(&self, first: TypeId, second: TypeId, root: usize) -> Diagnostic {
+        let has_it = |&above: &TypeId| self.get(above).parameters.position(root).is_some();
+        let owner = self.ancestors(second).into_iter().find(has_it).unwrap_or(second);
+        let [owner, one, other] = [owner, first, second].map(|ty| self.bare_name(ty));
+        Diagnostic::error(format!("`{one}` and `{other}` both drop a parameter of `{owner}`"))
+            .maybe_at(self.span(second))
+            .maybe_at(self.span(first))
+            .note(format!(
+                "the hierarchy is not semi-coherent: two instances of `{owner}` whose arguments clash would have no \
+                 single meet"
+            ))
+            .help(format!("let one type drop the parameter, and put `{one}` and `{other}` at or below it"))
     }
 
     /// The error if a type at or below `dropper` inherits a constraint that mentions the dropped parameter.

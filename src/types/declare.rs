@@ -272,7 +272,7 @@ impl<'a> Builder<'a, '_> {
             let supers = self.supers.get(ty).map_or(&[][..], Vec::as_slice);
             self.types.assign_parameters(*ty, head_of(ty), supers, self.diagnostics);
         }
-        self.types.find_droppers(self.diagnostics);
+        self.types.find_droppers();
         // A bound may be an instance, and making that reads other bounds. The second round sees them all in place.
         let parametric: Vec<_> =
             order.iter().filter(|&&ty| !self.types.get(ty).parameters.classes.is_empty()).collect();

@@ -143,13 +143,51 @@ impl Hierarchy {
         }
     }
 
-    /// An inherited feature that is nearly this one. `arg2` is no slip for `arg1`, nor `y` for `x`.
+    /// An inherited feature that is nearly this one.
     fn slip(&self, mention: &Mention) -> Option<&str> {
-        let stem = |name: &str| name.trim_end_matches(|c: char| c.is_ascii_digit()).to_owned();
         let inherited = self.supers(mention.ty).iter().flat_map(|&above| self.features_of(above));
         let names = inherited.map(|&feature| self.feature(feature).name.as_str());
-        let is_close =
-            |name: &&str| strsim::osa_distance(name, &mention.feature) == 1 && stem(name) != stem(&mention.feature);
-        nearest(&mention.feature, names.filter(is_close))
+        nearest(&mention.feature, names.filter(|name| is_slip(&mention.feature, name)))
+    }
+}
+
+/// Whether one edit makes `written` from `meant`, and it is not an edit that people make on purpose.
+fn is_slip(written: &str, meant: &str) -> bool {
+    if strsim::osa_distance(written, meant) != 1 {
+        return false;
+    }
+    let [written, meant] = [written, meant].map(|name| name.chars().collect::<Vec<_>>());
+    let at = written.iter().zip(&meant).take_while(|(a, b)| a == b).count();
+    let is_swap = written.len() == meant.len() && written[at + 1..] != meant[at + 1..];
+    let is_doubling = written.len() > meant.len() && at > 0 && written[at] == written[at - 1];
+    // A digit, or the first letter of a word, tells a family apart: `arg1` and `arg2`, `lkey` and `rkey`.
+    let is_mark = at == 0 || "-_".contains(meant[at - 1]) || [&written, &meant].iter().any(|name| is_digit(name, at));
+    // One letter more or changed often makes a short word another: `list` and `last`, `mod` and `mode`.
+    let is_other_word = meant.len() < 5 && written.len() >= meant.len();
+    !is_digit(&written, at) && (is_swap || is_doubling) || !(is_mark || is_other_word)
+}
+
+fn is_digit(name: &[char], at: usize) -> bool {
+    name.get(at).is_some_and(char::is_ascii_digit)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::is_slip;
+
+    #[test]
+    fn a_slip_is_told_from_another_word() {
+        for (written, meant) in
+            [("colur", "colour"), ("agrr", "agr"), ("haed", "head"), ("hed", "head"), ("numbor", "number")]
+        {
+            assert!(is_slip(written, meant), "{written}");
+        }
+        let words =
+            "first last list rest test left right lift case base mod arg1 arg2 arg11 x y lkeys rkeys dtr-l dtr-r";
+        for written in words.split(' ').chain(["mode", "vform"]) {
+            for meant in words.split(' ').chain(["form"]) {
+                assert!(!is_slip(written, meant), "{written} for {meant}");
+            }
+        }
     }
 }

@@ -165,28 +165,11 @@ impl Hierarchy {
         }))
     }
 
-    /// Finds the most general type that drops each parameter. There must be at most one (Penn's Definition 3).
-    pub(super) fn find_droppers(&mut self, diagnostics: &mut Vec<Diagnostic>) {
+    /// Finds the most general type that drops each parameter. Where there are several, `check_droppers` reports it.
+    pub(super) fn find_droppers(&mut self) {
         for ty in self.declared_types().collect::<Vec<_>>() {
             for root in self.newly_dropped(ty) {
-                let Some(first) = self.droppers[root] else {
-                    self.droppers[root] = Some(ty);
-                    continue;
-                };
-                let has_it = |&above: &TypeId| self.get(above).parameters.position(root).is_some();
-                let owner = self.ancestors(ty).into_iter().find(has_it).unwrap_or(ty);
-                let [owner, one, other] = [owner, first, ty].map(|ty| self.bare_name(ty));
-                diagnostics.push(
-                    Diagnostic::error(format!("`{one}` and `{other}` both drop a parameter of `{owner}`"))
-                        .maybe_at(self.span(ty))
-                        .maybe_at(self.span(first))
-                        .note(format!(
-                            "the hierarchy is not semi-coherent: two instances of `{owner}` whose arguments clash \
-                             would have no single meet"
-                        ))
-                        .help(format!("let one type drop the parameter, and put `{one}` and `{other}` at or below it")),
-                );
-                break;
+                self.droppers[root].get_or_insert(ty);
             }
         }
     }
@@ -197,9 +180,9 @@ impl Hierarchy {
         self.get(ty).parameters.dropped.iter().copied().filter(|root| !inherited(root)).collect()
     }
 
-    /// Whether no type drops a parameter (Penn's Definition 7). If one does, this is the first.
-    pub fn first_dropper(&self) -> Option<TypeId> {
-        self.droppers.iter().flatten().copied().next()
+    /// The most general types that drop a parameter. With none, the hierarchy is persistent (Penn's Definition 7).
+    pub fn droppers(&self) -> std::collections::BTreeSet<TypeId> {
+        self.droppers.iter().flatten().copied().collect()
     }
 }
 
