@@ -12,6 +12,8 @@
 //! # Ok::<(), tfl::Error>(())
 //! ```
 
+#![warn(missing_docs)]
+
 mod api;
 mod compile;
 mod grammar;

@@ -1,12 +1,12 @@
 //! One answer, copied out of the machine that found it.
 
 use std::fmt;
-use std::sync::{Arc, PoisonError};
+use std::sync::{Arc, OnceLock};
 
 use super::query::Compiled;
-use super::{Limits, Style};
+use super::{Style, Term};
 use crate::show::Solution;
-use crate::store::{Block, Cell, Detail, Roster, Store, Watcher};
+use crate::store::{Block, Cell, Detail, Heap, Roster, Store, Watcher};
 
 /// The values of a query's variables, with the goals that still wait and the covers that are still open.
 ///
@@ -16,6 +16,7 @@ pub struct Answer {
     block: Block,
     /// The variables, and then the calls that wait, oldest first.
     roots: Vec<Cell>,
+    terms: OnceLock<Vec<Term>>,
 }
 
 impl Answer {
@@ -24,16 +25,12 @@ impl Answer {
         let mut roots: Vec<Cell> =
             variables.iter().copied().chain(store.roster(Roster::Waiting).filter_map(call)).collect();
         roots[variables.len()..].reverse();
-        Answer { block: store.freeze_all(&mut roots, |_, _, _| false), compiled, roots }
+        Answer { block: store.freeze_all(&mut roots, |_, _, _| false), compiled, roots, terms: OnceLock::new() }
     }
 
     fn solution(&self, is_full: bool) -> Solution {
-        let Compiled { program, code, query } = &*self.compiled;
-        let spares = || program.0.spare_stores.lock().unwrap_or_else(PoisonError::into_inner);
-        let spare = spares().pop();
-        let mut store =
-            spare.unwrap_or_else(|| Store::new(code.signature.clone(), Limits::default().memory(usize::MAX).start()));
-        let solution = store.briefly(|store| {
+        let Compiled { code, query, spares, .. } = &*self.compiled;
+        spares.lend(&code.signature, &mut Heap::default(), |store| {
             let base = store.thaw_block(&self.block);
             let roots: Vec<Cell> = self.roots.iter().map(|root| root.shifted(base)).collect();
             let (values, calls) = roots.split_at(query.variables.len());
@@ -49,9 +46,20 @@ impl Answer {
                 &covered,
                 if is_full { Detail::Full } else { Detail::Minimal },
             )
-        });
-        spares().push(store);
-        solution
+        })
+    }
+
+    /// The value of one of the query's variables. Those that start with `_` have none.
+    pub fn get(&self, variable: &str) -> Option<Term> {
+        self.bindings().find(|(name, _)| *name == variable).map(|(_, term)| term.clone())
+    }
+
+    /// The variables with their values, in order of appearance.
+    pub fn bindings(&self) -> impl ExactSizeIterator<Item = (&str, &Term)> {
+        let Compiled { code, query, spares, .. } = &*self.compiled;
+        let values = &self.roots[..query.variables.len()];
+        let terms = self.terms.get_or_init(|| Term::thaw(&code.signature, spares, &self.block, values));
+        query.variables.iter().map(|name| name.as_str()).zip(terms)
     }
 
     /// The answer as text, which gives a variant when it is run as a query.

@@ -13,7 +13,7 @@ const MAX_RENDERED: usize = 50;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum ErrorKind {
-    /// A program, a query or a term did not load. A limit that is met while loading counts as this.
+    /// A program, a query or a term did not load, or a name is unknown. A limit that is met while loading counts as this.
     Load,
     /// An error or a thrown term that nothing caught.
     Uncaught,
@@ -56,6 +56,11 @@ pub struct Message {
 impl Error {
     pub(crate) fn new(kind: ErrorKind, diagnostics: Vec<Diagnostic>, sources: &Sources) -> Error {
         Error { kind, report: Box::new(Report::new(diagnostics, sources)) }
+    }
+
+    /// A mistake in what Rust code asked for, which has no place in any source.
+    pub(crate) fn misuse(diagnostic: Diagnostic) -> Error {
+        Error::new(ErrorKind::Load, vec![diagnostic], &Sources::default())
     }
 
     pub(crate) fn of_fault(fault: Fault, sources: &Sources) -> Error {

@@ -2,15 +2,23 @@
 
 mod answer;
 mod error;
+mod host;
 mod limits;
 mod program;
 mod query;
+mod term;
+mod trace;
+mod value;
 
 pub use answer::Answer;
 pub use error::{Error, ErrorKind, Message, Report};
+pub use host::{HostError, Reply};
 pub use limits::{Cancel, Limits};
 pub use program::{Loader, Program};
 pub use query::{Answers, Query};
+pub use term::Term;
+pub use trace::{TraceEvent, TraceKind};
+pub use value::Value;
 
 pub use crate::show::Style;
 pub use crate::source::Location;

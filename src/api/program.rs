@@ -27,8 +27,8 @@ pub(super) struct Shared {
 pub struct Loader {
     inputs: Vec<Source>,
     limits: Limits,
-    declarations: Vec<HostDeclaration>,
-    hosts: Vec<Box<dyn Host>>,
+    pub(super) declarations: Vec<HostDeclaration>,
+    pub(super) hosts: Vec<Box<dyn Host>>,
 }
 
 #[derive(Clone)]

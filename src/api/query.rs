@@ -1,20 +1,29 @@
 //! Queries, and running them.
 
 use std::io::Write;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, PoisonError};
 
-use super::{Answer, Counts, Error, Limits, Location, Program, Report};
+use super::trace::Trace;
+use super::value::unify_values;
+use super::{Answer, Counts, Error, Limits, Location, Program, Report, Value};
 use crate::compile;
 use crate::machine::Machine;
-use crate::store::Cell;
+use crate::source::{Diagnostic, Name};
+use crate::store::{Cell, Spares};
 
-/// A compiled goal, with the settings to run it under.
+/// A compiled goal, with the settings to run it under. It can be run many times, from any thread, and a clone is cheap.
+#[derive(Clone)]
 pub struct Query {
-    compiled: Arc<Compiled>,
+    pub(super) compiled: Arc<Compiled>,
     warnings: Report,
-    limits: Limits,
-    output: Box<dyn Write>,
+    pub(super) limits: Limits,
+    output: Output,
+    bindings: Vec<(Name, Arc<Value>)>,
+    pub(super) trace: Option<Trace>,
 }
+
+#[derive(Clone)]
+struct Output(Arc<Mutex<dyn Write + Send>>);
 
 /// What a query's answers share.
 pub(super) struct Compiled {
@@ -22,6 +31,7 @@ pub(super) struct Compiled {
     /// The program's code, with the query's own.
     pub code: compile::Program,
     pub query: Arc<compile::Query>,
+    pub spares: Arc<Spares>,
 }
 
 /// The answers of a query. Each is computed when it is asked for. An error is the last item.
@@ -29,6 +39,8 @@ pub struct Answers {
     compiled: Arc<Compiled>,
     machine: Machine,
     variables: Vec<Cell>,
+    /// What went wrong before the query could start.
+    error: Option<Error>,
 }
 
 impl Query {
@@ -38,8 +50,9 @@ impl Query {
         warnings: Report,
         code: compile::Program,
     ) -> Query {
-        let compiled = Arc::new(Compiled { program: program.clone(), code, query });
-        Query { compiled, warnings, limits: program.0.limits.clone(), output: Box::new(std::io::stdout()) }
+        let compiled = Arc::new(Compiled { program: program.clone(), code, query, spares: Arc::default() });
+        let output = Output(Arc::new(Mutex::new(std::io::stdout())));
+        Query { compiled, warnings, limits: program.0.limits.clone(), output, bindings: vec![], trace: None }
     }
 
     /// The statement or goal, as it was written.
@@ -68,17 +81,74 @@ impl Query {
     }
 
     /// Sends what `print` and `write` write somewhere other than standard output.
-    pub fn output(self, output: impl Write + 'static) -> Query {
-        Query { output: Box::new(output), ..self }
+    pub fn output(self, output: impl Write + Send + 'static) -> Query {
+        Query { output: Output(Arc::new(Mutex::new(output))), ..self }
+    }
+
+    /// Unifies a variable with a value before the goal runs. An unknown name, in either, is the run's error.
+    ///
+    /// A [`Term`](crate::Term) in the value is copied in without the goals that waited on it.
+    pub fn bind(mut self, variable: &str, value: impl Into<Value>) -> Query {
+        self.bindings.push((variable.into(), Arc::new(value.into())));
+        self
     }
 
     /// Starts the query. Its time counts from now.
-    pub fn answers(self) -> Answers {
-        let Compiled { program, code, query } = &*self.compiled;
-        let mut machine = program.machine(code.clone(), &self.limits, self.output);
+    pub fn answers(&self) -> Answers {
+        let (mut machine, variables, holds) = self.prepare();
+        self.trace.iter().for_each(|trace| trace.attach(&mut machine));
+        if matches!(holds, Ok(true)) {
+            machine.start(self.compiled.query.predicate, &variables);
+        }
+        Answers { compiled: self.compiled.clone(), machine, variables, error: holds.err() }
+    }
+
+    /// The first answer, if there is one.
+    pub fn first(&self) -> Result<Option<Answer>, Error> {
+        self.answers().next().transpose()
+    }
+
+    /// A machine with the variables on its heap, and whether they could be given their values.
+    pub(super) fn prepare(&self) -> (Machine, Vec<Cell>, Result<bool, Error>) {
+        let Compiled { program, code, query, .. } = &*self.compiled;
+        let mut machine = program.machine(code.clone(), &self.limits, Box::new(self.output.clone()));
         let variables: Vec<Cell> = query.variables.iter().map(|_| machine.store.fresh()).collect();
-        machine.start(query.predicate, &variables);
-        Answers { compiled: self.compiled, machine, variables }
+        let named = query.variables.iter().cloned().zip(variables.iter().copied());
+        let holds =
+            self.bound(&variables).and_then(|pairs| unify_values(&mut machine.store, &pairs, named.collect(), &[]));
+        let holds = match machine.check_halt() {
+            Ok(()) => holds.map_err(Error::misuse),
+            Err(fault) => Err(Error::of_fault(fault, &code.sources)),
+        };
+        (machine, variables, holds)
+    }
+
+    fn bound(&self, variables: &[Cell]) -> Result<Vec<(Cell, &Value)>, Diagnostic> {
+        let names = &self.compiled.query.variables;
+        let find = |name: &Name| {
+            names.iter().position(|known| known == name).ok_or_else(|| {
+                let error = Diagnostic::error(format!("the query has no variable `{name}` to bind"));
+                let error = error.help("it must be in the goal, and not start with `_`");
+                error.suggest(name, names.iter().map(Name::as_str))
+            })
+        };
+        self.bindings.iter().map(|(name, value)| Ok((variables[find(name)?], &**value))).collect()
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).write(bytes)
+    }
+
+    fn flush(&mut self) -> std::io::Result<()> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).flush()
+    }
+}
+
+impl std::fmt::Debug for Query {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Query").field(&self.text()).finish()
     }
 }
 
@@ -88,9 +158,14 @@ impl Answers {
         self.machine.counts()
     }
 
+    /// Replaces the limits for the answers to come. Their time counts from now.
+    pub fn set_limits(&mut self, limits: &Limits) {
+        self.machine.store.limits = limits.start();
+    }
+
     /// Whether another answer may follow. If not, asking for one would do no work.
     pub fn may_have_more(&self) -> bool {
-        self.machine.has_choices()
+        self.error.is_some() || self.machine.has_choices()
     }
 }
 
@@ -98,6 +173,9 @@ impl Iterator for Answers {
     type Item = Result<Answer, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
+        if let Some(error) = self.error.take() {
+            return Some(Err(error));
+        }
         match self.machine.next_answer() {
             Ok(is_found) => {
                 is_found.then(|| Ok(Answer::new(self.compiled.clone(), &mut self.machine.store, &self.variables)))

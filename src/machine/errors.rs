@@ -133,7 +133,8 @@ impl Machine {
         Cell::reference(row)
     }
 
-    pub(super) fn check_halt(&mut self) -> Result<(), Fault> {
+    /// The error for the limit that was met, if one was.
+    pub fn check_halt(&mut self) -> Result<(), Fault> {
         let Some(halt) = self.store.halt else { return Ok(()) };
         let calls = self.open_calls();
         let places: Vec<&Predicate> =
@@ -157,6 +158,9 @@ impl Machine {
 
     /// The current instruction, and then the instruction that each frame goes on at.
     fn open_calls(&mut self) -> Vec<Pc> {
+        if self.stack.is_empty() {
+            return vec![];
+        }
         self.frames(self.pc, self.fp).take(MAX_FRAMES).map(|(pc, _)| pc).collect()
     }
 

@@ -1,5 +1,7 @@
 //! Tracing. A traced predicate's entry is swapped for a wrapper that reports its ports, so other runs pay nothing.
 
+use std::sync::Arc;
+
 use super::Machine;
 use super::stack::Pc;
 use crate::compile::{Args, FRAME_HEADER, Instr, Op, PredId, Predicate, Program, Slot};
@@ -19,8 +21,6 @@ pub enum Event<'a> {
     Port { port: Port, depth: usize, predicate: PredId, args: &'a [Cell] },
     /// Nodes of two types became one of their meet, and got its constraint.
     Promotion { depth: usize, from: [TypeId; 2], to: TypeId },
-    /// An attached or waiting goal is about to run.
-    Wake { depth: usize, predicate: PredId, args: &'a [Cell] },
 }
 
 pub type Tracer = Box<dyn FnMut(&Program, &mut Store, Event)>;
@@ -28,10 +28,14 @@ pub type Tracer = Box<dyn FnMut(&Program, &mut Store, Event)>;
 const PORTS: [Port; 3] = [Port::Call, Port::Exit, Port::Fail];
 
 impl Machine {
-    /// Reports promotions, wake-ups, and the ports of the predicates that `picks` accepts. Call it once, before `start`.
+    /// Reports promotions, and the ports of the predicates that `picks` accepts. Call it once, before `start`.
     pub fn trace(&mut self, picks: impl Fn(&Predicate) -> bool, tracer: Tracer) {
         (self.tracer, self.store.promotions) = (Some(tracer), Some(vec![]));
-        for (at, predicate) in self.program.predicates.iter().enumerate().filter(|(_, predicate)| picks(predicate)) {
+        // A tabled predicate's clauses belong to a worker of the same name, whose calls would be reported twice.
+        let workers: Vec<PredId> = self.program.predicates.iter().filter_map(|predicate| predicate.worker).collect();
+        let is_picked =
+            |&(at, predicate): &(usize, &Arc<Predicate>)| picks(predicate) && !workers.contains(&PredId(at as u32));
+        for (at, predicate) in self.program.predicates.iter().enumerate().filter(is_picked) {
             let (id, arity, inner) = (PredId(at as u32), predicate.arity, PredId(self.entries.len() as u32));
             let port = |port| Op::Port { port, predicate: id, arity: arity as u16 };
             let ops = [port(0), Op::Try(4), Op::Call(inner, Args::own(arity)), port(1), Op::Proceed, port(2), Op::Fail];
@@ -66,25 +70,13 @@ impl Machine {
     }
 
     pub(super) fn report_promotions(&mut self) {
-        let Some(log) = self.store.promotions.as_mut().map(std::mem::take) else { return };
+        let Some(log) = self.store.promotions.as_mut().map(std::mem::take).filter(|log| !log.is_empty()) else {
+            return;
+        };
         let depth = self.depth(self.fp);
         for [a, b, to] in log {
             if let Some(tracer) = &mut self.tracer {
                 tracer(&self.program, &mut self.store, Event::Promotion { depth, from: [a, b], to });
-            }
-        }
-    }
-
-    pub(super) fn report_wake_ups(&mut self) {
-        if self.tracer.is_none() {
-            return;
-        }
-        let depth = self.depth(self.fp);
-        for &call in &self.ready {
-            let values: Vec<Cell> = self.store.items(call).collect();
-            if let Some(tracer) = &mut self.tracer {
-                let predicate = PredId(values[0].as_int() as u32);
-                tracer(&self.program, &mut self.store, Event::Wake { depth, predicate, args: &values[1..] });
             }
         }
     }

@@ -27,7 +27,6 @@ impl Machine {
             return false;
         }
         self.report_promotions();
-        self.report_wake_ups();
         while let Some(call) = self.ready.pop() {
             self.interrupt(self.fixed(WOKEN), call);
         }

@@ -3,6 +3,7 @@
 //! The store's outline says what has to be shown. A [`Figure`] reads it as the language would write it, with tags and
 //! list syntax, and each format is a walk over that.
 
+mod brief;
 mod choices;
 mod figure;
 mod json;
@@ -10,6 +11,7 @@ mod layout;
 mod solution;
 mod text;
 
+pub use brief::{abbreviate, briefly};
 pub use figure::Figure;
 pub use layout::Style;
 pub use solution::Solution;

@@ -140,7 +140,7 @@ fn goal_text(program: &Program, predicate: Cell, start: usize) -> Vec<(String, O
 }
 
 /// Source text that starts between two tokens, without its line comments and line breaks.
-fn on_one_line(text: &str) -> String {
+pub(super) fn on_one_line(text: &str) -> String {
     let (mut out, mut chars, mut quote) = (String::new(), text.chars().peekable(), None);
     while let Some(c) = chars.next() {
         match (quote, c) {

@@ -16,6 +16,7 @@ mod limits;
 mod meets;
 mod outline;
 mod record;
+mod spares;
 mod traits;
 mod unify;
 mod watch;
@@ -29,6 +30,7 @@ pub use explain::{Explanation, Step, path_name};
 pub use heap::{Heap, Mark};
 pub use limits::{Counts, Halt, Limits, Stop};
 pub use outline::{Detail, Outline, Shown};
+pub use spares::Spares;
 pub use traits::Traits;
 pub use watch::{Roster, Watcher};
 

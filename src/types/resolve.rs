@@ -186,7 +186,7 @@ impl<'a> Resolver<'a> {
 }
 
 impl Hierarchy {
-    pub(super) fn unknown_type(&self, name: &str, dialect: Dialect, has_arguments: bool) -> Diagnostic {
+    pub fn unknown_type(&self, name: &str, dialect: Dialect, has_arguments: bool) -> Diagnostic {
         let error = Diagnostic::error(format!("unknown type `{name}`"));
         let quoted = crate::syntax::quote_name(name);
         let error = match dialect {

@@ -1,4 +1,5 @@
 //! The integration tests, in one binary so that they are linked once.
 
+mod api;
 mod programs;
 mod support;

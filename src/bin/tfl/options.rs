@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use std::time::Duration;
 
 use clap::Args;
-use tfl::{Cancel, Counts, Limits, Loader, Program, Style};
+use tfl::{Cancel, Counts, Limits, Loader, Program, Query, Style};
 
 use crate::outcome::{has_colour, report, say};
 
@@ -65,6 +65,21 @@ impl Bounds {
                 peak_memory as f64 / f64::from(1 << 20),
             ));
         }
+    }
+}
+
+#[derive(Args, Clone, Default)]
+pub struct Tracing {
+    /// Show calls, exits, failures, promotions and wake-ups on standard error; with NAMES, only for those predicates
+    /// (p or p/2) and types
+    #[arg(long, value_name = "NAMES", num_args = 0.., require_equals = true, value_delimiter = ',')]
+    pub trace: Option<Vec<String>>,
+}
+
+impl Tracing {
+    pub fn apply(&self, query: Query) -> Result<Query, tfl::Error> {
+        let Some(names) = &self.trace else { return Ok(query) };
+        query.trace(&names.iter().map(String::as_str).collect::<Vec<_>>(), |event| say(&event.to_string()))
     }
 }
 

@@ -41,7 +41,7 @@ pub fn has_colour(stream: impl IsTerminal) -> bool {
 /// Writes to standard error. If that is closed, there is nowhere left to say so.
 pub fn say(text: &str) {
     _ = io::stdout().flush();
-    _ = writeln!(io::stderr(), "{}", text.trim_end());
+    _ = io::stderr().write_all(format!("{}\n", text.trim_end()).as_bytes());
 }
 
 pub fn report(report: &Report) {

@@ -8,12 +8,14 @@ use std::time::Instant;
 use clap::Args;
 use tfl::Query;
 
-use crate::options::{Bounds, style};
+use crate::options::{Bounds, Tracing, style};
 use crate::outcome::{Outcome, report};
 
 /// Run a file's queries, or one query of your own
 #[derive(Args)]
-#[command(after_help = "Examples:\n  tfl run family.tfl\n  tfl run family.tfl -q 'ancestor(X, kim)' -n 10 --json")]
+#[command(
+    after_help = "Examples:\n  tfl run family.tfl\n  tfl run family.tfl -q 'ancestor(X, kim)' -n 10 --json\n  tfl run family.tfl --trace=ancestor,person"
+)]
 pub struct Run {
     /// A .tfl program, a .tdl file of types, or an ACE config file
     file: PathBuf,
@@ -29,6 +31,8 @@ pub struct Run {
     /// Write each answer as one line of JSON, and nothing else
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    tracing: Tracing,
     #[command(flatten)]
     bounds: Bounds,
 }
@@ -51,7 +55,7 @@ impl Run {
     }
 
     fn answer(&self, query: Query) -> Outcome {
-        let (start, style, mut answers) = (Instant::now(), style(self.full), query.answers());
+        let (start, style, mut answers) = (Instant::now(), style(self.full), self.tracing.apply(query)?.answers());
         let outcome =
             answers.by_ref().take(self.max_answers.map_or(usize::MAX, usize::from)).try_fold(false, |_, answer| {
                 let line = if self.json { answer?.to_json(self.full) } else { answer?.format(style) };

@@ -7,7 +7,7 @@ use std::time::Instant;
 use clap::Args;
 use tfl::{ErrorKind, Query};
 
-use crate::options::Bounds;
+use crate::options::{Bounds, Tracing};
 use crate::outcome::{Failure, NOT_LOADED, Outcome, report};
 
 /// Run the `test` statements of files and folders
@@ -17,6 +17,8 @@ pub struct Test {
     /// Files, and folders whose .tfl files are all run
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
+    #[command(flatten)]
+    tracing: Tracing,
     #[command(flatten)]
     bounds: Bounds,
 }
@@ -44,7 +46,7 @@ impl Test {
 
     fn passes(&self, test: Query) -> Outcome {
         let title = format!("FAIL {}: {}", test.location(), test.name().unwrap_or_default());
-        let (start, mut answers) = (Instant::now(), test.answers());
+        let (start, mut answers) = (Instant::now(), self.tracing.apply(test.clone())?.answers());
         let first = answers.next().transpose();
         self.bounds.report_work(answers.counts(), start.elapsed());
         match first {
