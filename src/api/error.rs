@@ -21,6 +21,8 @@ pub enum ErrorKind {
     Limit,
     /// [`Cancel::cancel`](crate::Cancel::cancel) was called.
     Cancelled,
+    /// A sentence has a word that no entry covers.
+    UnknownWord,
     /// What the program printed could not be written.
     Output(std::io::ErrorKind),
 }

@@ -1,11 +1,12 @@
 //! Loading programs.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{Error, ErrorKind, Limits, Query, Report};
 use crate::compile::{self, HostDeclaration, Input, Loaded};
-use crate::machine::{Environment, Host, Machine};
+use crate::grammar::{Grammar, ParsePredicate};
+use crate::machine::{Host, Machine};
 use crate::source::Diagnostic;
 use crate::store::Store;
 
@@ -15,6 +16,9 @@ pub struct Program(pub(super) Arc<Shared>);
 
 pub(super) struct Shared {
     pub code: compile::Program,
+    pub grammar: Arc<Grammar>,
+    /// The first host, which holds the others too.
+    pub parse: ParsePredicate,
     pub hosts: Vec<Box<dyn Host>>,
     pub limits: Limits,
     pub warnings: Report,
@@ -67,29 +71,35 @@ impl Loader {
             Source::Text { name, text } => Input::Text { name, text },
         };
         let (inputs, mut diagnostics): (Vec<Input>, _) = (self.inputs.iter().map(input).collect(), vec![]);
-        let loaded = compile::Program::load(
-            &inputs,
-            self.declarations.as_slice().into(),
-            &self.limits.start(),
-            &mut diagnostics,
-        );
-        Program::new(loaded, diagnostics, self.hosts.clone(), self.limits.clone())
+        let hosts = [HostDeclaration { name: "parse".into(), arity: 2 }].into_iter().chain(self.declarations.clone());
+        let loaded = compile::Program::load(&inputs, hosts.collect(), &self.limits.start(), &mut diagnostics);
+        Program::new(loaded, diagnostics, self.hosts.clone(), self.limits.clone(), None)
     }
 }
 
 impl Program {
+    /// `earlier` is the grammar of the program that this one extends.
     fn new(
         loaded: Loaded,
-        diagnostics: Vec<Diagnostic>,
+        mut diagnostics: Vec<Diagnostic>,
         hosts: Vec<Box<dyn Host>>,
         limits: Limits,
+        earlier: Option<&Arc<Grammar>>,
     ) -> Result<Program, Error> {
-        let code = match loaded {
+        let mut code = match loaded {
             Ok(code) => code,
             Err(sources) => return Err(Error::new(ErrorKind::Load, diagnostics, &sources)),
         };
-        let warnings = Report::new(diagnostics, &code.sources);
-        Ok(Program(Arc::new(Shared { code, hosts, limits, warnings, spare_stores: Mutex::default() })))
+        let unchanged = earlier.filter(|grammar| Arc::ptr_eq(&grammar.items, &code.items)).cloned();
+        let grammar = unchanged.unwrap_or_else(|| Arc::new(Grammar::new(&mut code, limits.start(), &mut diagnostics)));
+        if diagnostics.iter().any(Diagnostic::is_error) {
+            return Err(Error::new(ErrorKind::Load, diagnostics, &code.sources));
+        }
+        let (warnings, parse) = (
+            Report::new(diagnostics, &code.sources),
+            ParsePredicate::new(grammar.clone(), hosts.clone(), crate::show::term),
+        );
+        Ok(Program(Arc::new(Shared { code, grammar, parse, hosts, limits, warnings, spare_stores: Mutex::default() })))
     }
 
     /// Loads a `.tfl` program, a `.tdl` file of types, or a grammar's ACE config file.
@@ -108,7 +118,7 @@ impl Program {
     pub fn extend(&self, text: &str) -> Result<Program, Error> {
         let (Shared { code, hosts, limits, .. }, mut diagnostics) = (&*self.0, vec![]);
         let loaded = code.extend(Input::Text { name: "<text>", text }, &limits.start(), &mut diagnostics);
-        Program::new(loaded, diagnostics, hosts.clone(), limits.clone())
+        Program::new(loaded, diagnostics, hosts.clone(), limits.clone(), Some(&self.0.grammar))
     }
 
     /// What loading warned of.
@@ -142,7 +152,17 @@ impl Program {
 
     /// A machine for this program's code, or for that with a query added.
     pub(super) fn machine(&self, code: compile::Program, limits: &Limits, output: Box<dyn std::io::Write>) -> Machine {
-        Machine::new(code, Environment { hosts: self.0.hosts.clone(), show: crate::show::term, output }, limits.start())
+        Machine::new(Store::new(code.signature.clone(), limits.start()), code, self.0.parse.environment(output))
+    }
+
+    /// Lends a store that has no limits, for looking at a copy. Whatever is done to it is undone.
+    pub(super) fn with_spare_store<T>(&self, action: impl FnOnce(&mut Store) -> T) -> T {
+        let spares = || self.0.spare_stores.lock().unwrap_or_else(PoisonError::into_inner);
+        let (spare, limits) = (spares().pop(), Limits::default().memory(usize::MAX));
+        let mut store = spare.unwrap_or_else(|| Store::new(self.0.code.signature.clone(), limits.start()));
+        let result = store.briefly(action);
+        spares().push(store);
+        result
     }
 }
 

@@ -29,7 +29,7 @@ pub use trace::{Event, Port, Tracer};
 pub use wake::DIF;
 
 use crate::compile::{Args, FRAME_HEADER, Instr, Op, PredId, Program};
-use crate::store::{Cell, Counts, Limits, Savepoint, Store};
+use crate::store::{Cell, Counts, Savepoint, Store};
 use crate::types::TypeId;
 
 /// What a machine needs from the layers that are built on it.
@@ -98,13 +98,13 @@ const WOKEN: usize = 4;
 const CALL_FRAME: usize = FRAME_HEADER + 1;
 
 impl Machine {
-    pub fn new(program: Program, environment: Environment, limits: Limits) -> Machine {
+    /// The store must be of the program's types.
+    pub fn new(mut store: Store, program: Program, environment: Environment) -> Machine {
         let apply = Op::Apply { is_last: false, args: Args::own(1) };
         let satisfy = program.satisfiability_check().map_or(Op::Poll, Op::Satisfy);
         let ops =
             [apply.clone(), satisfy, Op::Stop { is_answer: true }, Op::Stop { is_answer: false }, apply, Op::Proceed];
         let fixed: Box<[Instr]> = ops.map(|op| Instr { op, frame: CALL_FRAME as u16 }).into();
-        let mut store = Store::new(program.signature.clone(), limits);
         if program.is_acyclic {
             store.heap.watch_all_writes();
         }
@@ -134,6 +134,10 @@ impl Machine {
             raised: None,
             tracer: None,
         }
+    }
+
+    pub fn into_store(self) -> Store {
+        self.store
     }
 
     pub fn program(&self) -> &Program {

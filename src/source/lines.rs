@@ -114,7 +114,12 @@ fn invalid(message: &str) -> io::Error {
 fn decode_line(bytes: &[u8]) -> String {
     let line = str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed);
     // Files joined by `cat` keep their byte-order marks.
-    line.trim_start_matches('\u{feff}').nfc().map(|c| if c == '\u{a0}' { ' ' } else { c }).collect()
+    normalise_line(line.trim_start_matches('\u{feff}'))
+}
+
+/// A sentence in NFC, with plain spaces for no-break ones.
+pub fn normalise_line(line: &str) -> String {
+    line.nfc().map(|c| if c == '\u{a0}' { ' ' } else { c }).collect()
 }
 
 #[cfg(test)]

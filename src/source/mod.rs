@@ -10,7 +10,7 @@ mod render;
 
 pub use diagnostic::{Diagnostic, Label, Severity, nearest};
 pub use files::{FileId, Location, Sources, Span};
-pub use lines::lines;
+pub use lines::{lines, normalise_line};
 pub(crate) use lookalikes::{is_invisible, lookalike};
 pub use read::MAX_FILE_SIZE;
 

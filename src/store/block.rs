@@ -39,10 +39,25 @@ impl Block {
 }
 
 /// A value with the block that it refers into. An atom needs none.
-#[derive(Debug)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub struct Frozen {
     pub root: Cell,
     pub block: Option<Box<Block>>,
+}
+
+/// Equal copies are of variants. Variants may have unequal copies, if they differ in what is built.
+impl PartialEq for Block {
+    fn eq(&self, other: &Block) -> bool {
+        self.cells == other.cells && self.watched == other.watched
+    }
+}
+
+impl Eq for Block {}
+
+impl std::hash::Hash for Block {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.cells.hash(state);
+    }
 }
 
 impl Frozen {

@@ -41,6 +41,8 @@ pub enum Stop {
     Memory(Option<usize>),
     Time(Duration),
     Cancelled,
+    /// A chart has too many edges.
+    Edges,
     TooManyTypes,
     TooDeep(TypeId),
 }
@@ -105,6 +107,7 @@ impl Halt {
                 (format!("the time limit of {} s was reached", time.as_secs_f64()), "if it does end, raise `--timeout`")
             }
             Stop::Cancelled => return Diagnostic::error(format!("interrupted {doing}")),
+            Stop::Edges => ("the limit on edges was reached".to_owned(), "raise `--max-edges`"),
             Stop::TooManyTypes => ("too many types were made".to_owned(), "look for instances that multiply"),
             Stop::TooDeep(base) => return types.unmade(Unmade::TooDeep(base)).maybe_at(types.span(base)),
         };

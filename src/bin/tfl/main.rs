@@ -1,9 +1,11 @@
 //! The command line. It uses only the library's public API.
 
+mod batch;
 mod check;
 mod options;
 mod outcome;
 mod output;
+mod parse;
 mod run;
 mod test;
 
@@ -36,6 +38,7 @@ enum Command {
     Run(run::Run),
     Test(test::Test),
     Check(check::Check),
+    Parse(parse::Parse),
 }
 
 fn main() -> ExitCode {
@@ -43,6 +46,7 @@ fn main() -> ExitCode {
         Command::Run(command) => command.execute(),
         Command::Test(command) => command.execute(),
         Command::Check(command) => command.execute(),
+        Command::Parse(command) => command.execute(),
     };
     outcome::exit_code(result)
 }

@@ -1,0 +1,49 @@
+//! Working through lines on several threads, with the results in input order.
+
+use std::collections::BTreeMap;
+use std::sync::mpsc::{channel, sync_channel};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::outcome::Failure;
+
+/// How many lines each thread may be ahead of the output.
+const LEAD: usize = 32;
+
+/// Each thread makes its own worker. A result is handed on as soon as all before it have been, so this works as a filter
+/// on a pipe that stays open. The threads are not waited for after an error, since one may be waiting for input.
+pub fn in_order<T: Send + 'static, U: Send + 'static, W: FnMut(T) -> U>(
+    jobs: usize,
+    items: impl FnOnce() -> Box<dyn Iterator<Item = T>> + Send + 'static,
+    worker: impl Fn() -> W + Send + Sync + 'static,
+    mut consume: impl FnMut(U) -> Result<(), Failure>,
+) -> Result<(), Failure> {
+    if jobs == 1 {
+        return items().map(worker()).try_for_each(consume);
+    }
+    let ((tickets, returned), (tasks, queue), (results, done)) = (sync_channel(LEAD * jobs), channel(), channel());
+    let (queue, worker) = (Arc::new(Mutex::new(queue)), Arc::new(worker));
+    let spawn = |work: Box<dyn FnOnce() + Send>| {
+        std::thread::Builder::new()
+            .stack_size(8 << 20)
+            .spawn(work)
+            .map_err(|error| Failure::Usage(format!("cannot start {jobs} jobs: {error}")))
+    };
+    for _ in 0..jobs {
+        let (queue, worker, results) = (queue.clone(), worker.clone(), results.clone());
+        spawn(Box::new(move || {
+            let (mut work, next) = (worker(), || queue.lock().unwrap_or_else(PoisonError::into_inner).recv().ok());
+            _ = std::iter::from_fn(next).try_for_each(|(at, item)| results.send((at, work(item))));
+        }))?;
+    }
+    spawn(Box::new(move || _ = items().enumerate().all(|task| tickets.send(()).is_ok() && tasks.send(task).is_ok())))?;
+    drop(results);
+    let (mut waiting, mut next) = (BTreeMap::<usize, U>::new(), 0);
+    for (at, result) in done {
+        waiting.insert(at, result);
+        while let Some(result) = waiting.remove(&next) {
+            consume(result)?;
+            (next, _) = (next + 1, returned.recv());
+        }
+    }
+    Ok(())
+}

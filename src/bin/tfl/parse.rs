@@ -1,0 +1,207 @@
+//! `tfl parse`
+
+use std::io::{self, IsTerminal, Write, stdout};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use clap::{Args, ValueEnum};
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::{Value, json};
+use tfl::{Error, ErrorKind, Parser, Program, Reading, Shortcut, Style};
+
+use crate::batch::in_order;
+use crate::options::{Bounds, style};
+use crate::outcome::{Failure, Outcome, report, say};
+
+/// Parse sentences, or the lines of standard input
+#[derive(Args, Clone)]
+#[command(
+    after_help = "Examples:\n  tfl parse ace/config.tdl 'the cat sleeps'\n  tfl parse ace/config.tdl --json --jobs 4 < sentences.txt"
+)]
+pub struct Parse {
+    /// A grammar's ACE config file, or a .tfl program with words and rules
+    file: PathBuf,
+    /// With none, each line of standard input is one
+    #[arg(value_name = "SENTENCE")]
+    sentences: Vec<String>,
+    /// Write one line of JSON for each sentence, with UDF derivations and SimpleMRS
+    #[arg(long)]
+    json: bool,
+    /// Show at most this many readings of each sentence; 0 only counts them
+    #[arg(short = 'n', long, value_name = "N")]
+    max_results: Option<usize>,
+    /// Show each reading's sign, even if the grammar has an MRS
+    #[arg(long)]
+    signs: bool,
+    /// Parse this many sentences at a time; they share --max-memory
+    #[arg(short, long, value_name = "N", default_value = "1")]
+    jobs: NonZeroUsize,
+    /// Give up a sentence at this many edges
+    #[arg(long, value_name = "N", default_value = "100000")]
+    max_edges: usize,
+    /// Switch off ways of saving work, to test or measure them
+    #[arg(long, value_name = "SHORTCUT", value_delimiter = ',')]
+    without: Vec<Saving>,
+    #[command(flatten)]
+    bounds: Bounds,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Saving {
+    QuickCheck,
+    RuleFilter,
+    Packing,
+}
+
+/// What became of one line.
+struct Line {
+    text: String,
+    result: Result<tfl::Parse, Error>,
+    /// What to write for it. This is made by the thread that parsed it.
+    shown: String,
+    time: Duration,
+}
+
+impl Parse {
+    pub fn execute(self) -> Outcome {
+        let program = self.bounds.load(&self.file)?;
+        program.parser()?;
+        let (bar, sentences, command, style) =
+            (self.progress_bar(), self.sentences.clone(), self.clone(), style(false));
+        let lines = move || -> Box<dyn Iterator<Item = io::Result<String>>> {
+            if sentences.is_empty() {
+                Box::new(tfl::lines(io::stdin()))
+            } else {
+                Box::new(sentences.into_iter().map(Ok))
+            }
+        };
+        let worker = move || {
+            let (command, mut parser) = (command.clone(), command.parser(&program));
+            move |text: io::Result<String>| text.map(|text| command.line(&mut parser, text, style))
+        };
+        let outcome = in_order(self.jobs.get(), lines, worker, |line| {
+            let line = line.map_err(|error| Failure::Usage(format!("cannot read the sentences: {error}")))?;
+            bar.inc(1);
+            let is_quiet = self.json && !self.bounds.stats && !stdout().is_terminal();
+            if is_quiet { self.write(line) } else { bar.suspend(|| self.write(line)) }
+        });
+        bar.finish_and_clear();
+        outcome.map(|()| true)
+    }
+
+    /// It shows only if standard error is a terminal, and nobody is typing the sentences.
+    fn progress_bar(&self) -> ProgressBar {
+        let (bar, template) = match self.sentences.len() {
+            0 if !io::stdin().is_terminal() => (ProgressBar::new_spinner(), "{spinner} {pos} sentences, {per_sec}"),
+            0 | 1 => return ProgressBar::hidden(),
+            count => (ProgressBar::new(count as u64), "{wide_bar} {pos}/{len} sentences"),
+        };
+        bar.with_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_spinner()))
+    }
+
+    fn parser(&self, program: &Program) -> Result<Parser, Error> {
+        let limits = self.bounds.limits().memory(self.bounds.max_memory / self.jobs);
+        let parser = program
+            .parser()?
+            .limits(limits)
+            .max_edges(self.max_edges)
+            .max_results(self.max_results.unwrap_or(usize::MAX));
+        Ok(self.without.iter().fold(parser, |parser, saving| {
+            parser.without(match saving {
+                Saving::QuickCheck => Shortcut::QuickCheck,
+                Saving::RuleFilter => Shortcut::RuleFilter,
+                Saving::Packing => Shortcut::Packing,
+            })
+        }))
+    }
+
+    fn line(&self, parser: &mut Result<Parser, Error>, text: String, style: Style) -> Line {
+        let start = Instant::now();
+        let result = parser.as_mut().map_err(|error| error.clone()).and_then(|parser| parser.parse(&text));
+        let shown = if self.json { self.as_json(&text, &result) } else { self.as_text(&text, &result, style) };
+        Line { text, result, shown, time: start.elapsed() }
+    }
+
+    fn write(&self, Line { text, result, shown, time }: Line) -> Result<(), Failure> {
+        match &result {
+            Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error.clone().into()),
+            _ => stdout().write_all(shown.as_bytes())?,
+        }
+        match result {
+            Err(error) if !self.json => report(error.report()),
+            Ok(parse) if self.bounds.stats => {
+                say(&format!("% {:.3} s, {} edges: {text}", time.as_secs_f64(), parse.edges()))
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn as_json(&self, text: &str, result: &Result<tfl::Parse, Error>) -> String {
+        let one = |reading: Reading| {
+            let mut fields = vec![("derivation", reading.derivation())];
+            fields.extend(reading.mrs(false).map(|mrs| ("mrs", mrs)));
+            fields.extend((self.signs || fields.len() == 1).then(|| ("sign", reading.sign(Style::default()))));
+            Value::from_iter(fields)
+        };
+        let (count, results, more) = match result {
+            Ok(parse) if !parse.is_count_exact() => {
+                (parse.count(), parse.readings().map(one).collect(), Some(("exact", json!(false))))
+            }
+            Ok(parse) if parse.count() > 0 => (parse.count(), parse.readings().map(one).collect(), None),
+            Ok(parse) => (
+                0,
+                json!([]),
+                Some((
+                    "pieces",
+                    parse.pieces().iter().map(|piece| json!({"text": piece.text, "name": piece.name})).collect(),
+                )),
+            ),
+            Err(error) => {
+                let describe =
+                    |message: tfl::Message| match message.location.filter(|_| error.kind() != ErrorKind::UnknownWord) {
+                        Some(place) => format!("{place}: {}", message.text),
+                        None => message.text,
+                    };
+                (
+                    0,
+                    json!([]),
+                    Some(("error", error.report().messages().map(describe).collect::<Vec<_>>().join("; ").into())),
+                )
+            }
+        };
+        // The count may be too large for a `Value`.
+        let more = more.map_or(String::new(), |(name, value)| format!(",\"{name}\":{value}"));
+        format!("{{\"input\":{},\"readings\":{count},\"results\":{results}{more}}}\n", Value::from(text))
+    }
+
+    fn as_text(&self, text: &str, result: &Result<tfl::Parse, Error>, style: Style) -> String {
+        let Ok(parse) = result else { return format!("{text}\nnot parsed\n\n") };
+        let mut out = format!("{text}\n");
+        out += &match (parse.count(), parse.is_count_exact()) {
+            (0, _) if parse.pieces().is_empty() => "no reading\n".to_owned(),
+            (0, _) if parse.pieces().len() == 1 && parse.pieces()[0].name.is_some() => {
+                "no reading: these words parse, but no root accepts them\n".to_owned()
+            }
+            (0, _) => "no reading; the longest pieces that parse:\n".to_owned(),
+            (1, _) => "1 reading\n".to_owned(),
+            (count, is_exact) => format!("{}{count} readings\n", if is_exact { "" } else { "at most " }),
+        };
+        for piece in parse.pieces() {
+            out += &format!(
+                "  [{}] {}\n",
+                piece.text,
+                piece.name.as_deref().unwrap_or("(its affixes do not apply to its stem)")
+            );
+        }
+        for reading in parse.readings() {
+            let mrs = reading.mrs(true);
+            let sign = (self.signs || mrs.is_none()).then(|| reading.sign(style));
+            out.extend(
+                [Some(format!("\n{}", reading.tree())), mrs, sign].into_iter().flatten().map(|part| part + "\n"),
+            );
+        }
+        out + "\n"
+    }
+}

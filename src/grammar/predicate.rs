@@ -1,0 +1,95 @@
+//! `parse/2`, as a host predicate. The chart has a store and a machine of its own, and hands over copies of its signs.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::{Forest, Grammar, Parser, Trouble};
+use crate::compile::Program;
+use crate::machine::{Environment, Fault, Host, HostError, Reply};
+use crate::store::{Cell, Frozen, Stop, Store, View};
+
+/// How deeply the goal of a rule may call `parse` within `parse`. Each level is on the native stack.
+const MAX_NESTING: usize = 16;
+
+#[derive(Clone)]
+pub struct ParsePredicate {
+    grammar: Arc<Grammar>,
+    /// For the goals of rules: the program's hosts after this one, and how to show a term.
+    others: Vec<Box<dyn Host>>,
+    show: fn(&mut Store, Cell) -> String,
+    depth: usize,
+    /// Once a call has begun, its chart.
+    forest: Option<Arc<Mutex<Forest>>>,
+}
+
+impl ParsePredicate {
+    pub fn new(
+        grammar: Arc<Grammar>,
+        others: Vec<Box<dyn Host>>,
+        show: fn(&mut Store, Cell) -> String,
+    ) -> ParsePredicate {
+        ParsePredicate { grammar, others, show, depth: 0, forest: None }
+    }
+
+    /// What a machine needs for the program that this is the first host of.
+    pub fn environment(&self, output: Box<dyn std::io::Write>) -> Environment {
+        let own: Box<dyn Host> = Box::new(ParsePredicate { depth: self.depth + 1, forest: None, ..self.clone() });
+        Environment { hosts: [own].into_iter().chain(self.others.iter().cloned()).collect(), show: self.show, output }
+    }
+
+    fn words(&self, store: &mut Store, list: Cell) -> Result<Vec<String>, HostError> {
+        let (elements, tail) = store.elements(list);
+        let is_closed = store.is_below(store.type_of(tail), store.types().lists.nil);
+        let text = |&word: &Cell| {
+            if let View::Str(text) = store.view(word) { Some(store.types().string(text).to_string()) } else { None }
+        };
+        let words = elements.iter().map(text).collect::<Option<_>>().filter(|_| is_closed);
+        words.ok_or_else(|| {
+            HostError::Message("expected the words as a whole list of strings, such as `[\"kim\", \"sleeps\"]`".into())
+        })
+    }
+
+    fn next_sign(&mut self, parser: &mut Parser, words: &[String]) -> Result<Option<Arc<Frozen>>, Trouble> {
+        let forest = match self.forest.clone() {
+            Some(forest) => forest,
+            None => {
+                let chart = parser.chart(&words.iter().map(String::as_str).collect::<Vec<_>>())?;
+                self.forest.insert(Arc::new(Mutex::new(parser.forest(chart)?))).clone()
+            }
+        };
+        let mut forest = forest.lock().unwrap_or_else(PoisonError::into_inner);
+        parser.hold(forest.bytes);
+        let reading = parser.next_reading(&mut forest)?;
+        forest.bytes = parser.held;
+        Ok(reading.map(|reading| reading.sign))
+    }
+}
+
+impl Host for ParsePredicate {
+    fn may_have_several_answers(&self) -> bool {
+        true
+    }
+
+    fn call(&mut self, program: &Program, store: &mut Store, args: &[Cell]) -> Result<Reply, HostError> {
+        if self.depth > MAX_NESTING {
+            return Err(HostError::Message(format!("`parse` is called within itself more than {MAX_NESTING} deep")));
+        }
+        let words = self.words(store, args[0])?;
+        let limits = crate::store::Limits {
+            memory: store.limits.memory.saturating_sub(store.bytes_in_use()),
+            ..store.limits.clone()
+        };
+        let mut parser =
+            Parser::new(self.grammar.clone(), program.clone(), self.environment(Box::new(std::io::stdout())), limits);
+        let sign = self.next_sign(&mut parser, &words);
+        parser.retire();
+        match sign {
+            Ok(Some(sign)) => {
+                let sign = store.thaw(&sign);
+                Ok(Reply { holds: store.unify(args[1], sign), has_more: true })
+            }
+            Ok(None) | Err(Trouble::UnknownWords(_)) => Ok(Reply { holds: false, has_more: false }),
+            Err(Trouble::Endless(error)) => Err(HostError::Fault(Fault::Limit(Stop::Edges, error))),
+            Err(Trouble::Fault(fault)) => Err(HostError::Fault(fault)),
+        }
+    }
+}

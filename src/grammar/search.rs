@@ -1,0 +1,294 @@
+//! Filling the chart, bottom up.
+//!
+//! Spans are closed in order of their ends, and then from short to long, so that all the edges of a span are there
+//! before anything longer is built on them. An *active* edge is a rule with some of its daughters. It keeps no copy:
+//! its daughters are unified again for each span that has something for it, and not at all until there is one.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::apply::fill;
+use super::chart::{Added, Chart, Derivation, EdgeId, Source, Stage};
+use super::morphology::Analyses;
+use super::quick::Vector;
+use super::rules::{Kind, Rule};
+use super::{Grammar, Parser, Trouble};
+use crate::store::{Addr, Frozen};
+
+/// How many edges over the same words may stand on one another.
+pub(super) const MAX_HEIGHT: usize = 1000;
+
+struct Active {
+    rule: usize,
+    /// In the rule's order.
+    daughters: Vec<EdgeId>,
+    /// That of the next daughter, as it is with these in place. It is empty until they have been unified.
+    vector: Vector,
+    is_dead: bool,
+}
+
+#[derive(Default)]
+struct Span {
+    start: usize,
+    edges: Vec<EdgeId>,
+    /// Those that need a daughter on their left, and those that need one on their right.
+    actives: [Vec<Active>; 2],
+}
+
+struct Search<'a> {
+    parser: &'a mut Parser,
+    grammar: &'a Grammar,
+    chart: Chart,
+    /// The end of the spans that are being filled, those spans by their starts, and the forms of their last word.
+    end: usize,
+    open: BTreeMap<usize, Span>,
+    forms: &'a Analyses,
+}
+
+impl Parser {
+    pub fn chart(&mut self, words: &[&str]) -> Result<Chart, Trouble> {
+        let grammar = self.grammar.clone();
+        let words: Vec<String> = words.iter().map(|word| word.to_lowercase()).collect();
+        let is_stem = |text: &str| !grammar.lexicon.ending_in(text).is_empty();
+        let mut analyses = vec![];
+        for word in &words {
+            analyses.push(grammar.morphology.analyse(word, &is_stem, &mut |_, _| true, grammar.max_affixes));
+            self.check_limits(|| format!("while finding the affixes of `{word}`"))?;
+        }
+        super::failure::check_words(&grammar, &words, &analyses)?;
+        let is_full = grammar.hidden.is_empty() || !self.options.packing;
+        match self.search(&grammar, &words, &analyses, is_full) {
+            // What the restrictor hides may be just what stops the rule.
+            Err(Trouble::Endless(_)) if !is_full => self.search(&grammar, &words, &analyses, true),
+            result => result,
+        }
+    }
+
+    fn search(
+        &mut self,
+        grammar: &Grammar,
+        words: &[String],
+        analyses: &[Analyses],
+        is_full: bool,
+    ) -> Result<Chart, Trouble> {
+        let chart = Chart::new(words.len(), is_full);
+        let Some(forms) = analyses.first() else { return Ok(chart) };
+        let mut search = Search { parser: self, grammar, chart, end: 0, open: BTreeMap::new(), forms };
+        let mut closed: Vec<Vec<Span>> = vec![vec![]];
+        for (at, forms) in analyses.iter().enumerate() {
+            (search.end, search.forms) = (at + 1, forms);
+            for (entry, start, form) in grammar.lexicon.entries_at(words, at, forms) {
+                for sign in &*search.parser.entry_signs(entry, is_full)? {
+                    search.add(
+                        sign.clone(),
+                        start,
+                        Stage::Word(form),
+                        Derivation { source: Source::Entry(entry), daughters: [].into() },
+                    )?;
+                }
+            }
+            let mut ending_here = vec![];
+            while let Some(mut right) = search.close_shortest()? {
+                for left in &mut closed[right.start] {
+                    search.extend_all(&mut left.actives[1], &right.edges, left.start)?;
+                    search.extend_all(&mut right.actives[0], &left.edges, left.start)?;
+                }
+                ending_here.push(Span { actives: [vec![], std::mem::take(&mut right.actives[1])], ..right });
+            }
+            closed.push(ending_here);
+        }
+        Ok(search.chart)
+    }
+}
+
+impl Search<'_> {
+    fn span(&mut self, start: usize) -> &mut Span {
+        self.open.entry(start).or_insert_with(|| Span { start, ..Span::default() })
+    }
+
+    fn add(&mut self, sign: Arc<Frozen>, start: usize, stage: Stage, derivation: Derivation) -> Result<(), Trouble> {
+        let (bytes, source, options) = (sign.bytes(), derivation.source, self.parser.options);
+        match self.chart.add(sign, (start, self.end), stage, derivation, options.packing) {
+            Added::New(id) if self.chart.edges[id].height > MAX_HEIGHT => {
+                return Err(Trouble::endless(self.grammar, &self.chart, source, Some(id)));
+            }
+            Added::Circular => return Err(Trouble::endless(self.grammar, &self.chart, source, None)),
+            Added::New(id) if id >= options.max_edges => {
+                return Err(Trouble::too_many_edges(self.grammar, &self.chart, options.max_edges));
+            }
+            Added::New(id) => {
+                self.span(start).edges.push(id);
+                self.parser.hold(bytes + 512);
+            }
+            Added::Packed => self.parser.hold(64),
+        }
+        Ok(())
+    }
+
+    /// Applies the unary rules in the shortest open span, and starts the other rules. Only complete edges are kept.
+    fn close_shortest(&mut self) -> Result<Option<Span>, Trouble> {
+        let Some((&start, _)) = self.open.last_key_value() else { return Ok(None) };
+        let (grammar, mut next) = (self.grammar, 0);
+        while let Some(&id) = self.span(start).edges.get(next) {
+            next += 1;
+            let (stage, is_complete) = (self.chart.edges[id].stage, self.chart.edges[id].is_complete());
+            for (at, rule) in grammar.rules.iter().enumerate() {
+                match rule.kind {
+                    Kind::Lexical if stage != Stage::Phrase => self.start(at, id, stage)?,
+                    Kind::Phrasal if is_complete => self.start(at, id, Stage::Phrase)?,
+                    _ => {}
+                }
+            }
+            if let Stage::Word(form) = stage {
+                for &(rule, form) in self.forms.forms[form].next.iter().filter(|step| step.0 < grammar.rules.len()) {
+                    self.start(rule, id, Stage::Word(form))?;
+                }
+            }
+        }
+        let mut span = self.open.remove(&start).unwrap_or_default();
+        span.edges.retain(|&id| self.chart.edges[id].is_complete());
+        Ok(Some(span))
+    }
+
+    /// Takes an edge as the key daughter of a rule.
+    fn start(&mut self, at: usize, id: EdgeId, stage: Stage) -> Result<(), Trouble> {
+        let (rule, start) = (&self.grammar.rules[at], self.chart.edges[id].start);
+        let (key, arity) = (rule.order[0], rule.order.len());
+        let has_room = key <= start && self.end + (arity - 1 - key) <= self.chart.length;
+        if !(has_room && self.is_in_place(rule, key, id) && self.might_fit(rule, key, None, id)) {
+            return Ok(());
+        }
+        let mut active = Active { rule: at, daughters: vec![], vector: vec![], is_dead: false };
+        if arity == 1 {
+            return self.extend(&mut active, &[id], start, stage);
+        }
+        active.daughters.push(id);
+        self.enlist(active, start);
+        Ok(())
+    }
+
+    fn enlist(&mut self, active: Active, start: usize) {
+        let order = &self.grammar.rules[active.rule].order;
+        let side = usize::from(order[active.daughters.len()] > order[0]);
+        self.parser.hold(size_of::<Active>() + 64);
+        self.span(start).actives[side].push(active);
+    }
+
+    fn is_in_place(&self, rule: &Rule, daughter: usize, id: EdgeId) -> bool {
+        let edge = &self.chart.edges[id];
+        !rule.is_spanning_only
+            || (daughter > 0 || edge.start == 0) && (daughter + 1 < rule.order.len() || edge.end == self.chart.length)
+    }
+
+    /// Whether an edge gets past the filter, and the quick check against `vector` or else against the bare rule.
+    #[inline]
+    fn might_fit(&mut self, rule: &Rule, daughter: usize, vector: Option<&Vector>, id: EdgeId) -> bool {
+        let (parser, edge, place) = (&mut *self.parser, &mut self.chart.edges[id], rule.first_place + daughter);
+        if edge.rule.is_some_and(|mother| parser.options.rule_filter && parser.learnt.filter.forbids(mother, place)) {
+            return false;
+        }
+        parser.refresh(&mut edge.vector, |store| store.thaw(&edge.sign));
+        let passes = match vector {
+            Some(vector) => parser.passes(vector, &edge.vector),
+            None => {
+                let mut bare = std::mem::take(&mut parser.learnt.daughters[place]);
+                parser.refresh(&mut bare, |store| {
+                    rule.restricted.node(1 + daughter, store.thaw_block(&rule.restricted.block))
+                });
+                let passes = parser.passes(&bare, &edge.vector);
+                parser.learnt.daughters[place] = bare;
+                passes
+            }
+        };
+        if !passes {
+            parser.note_failure(edge.rule, rule, daughter);
+        }
+        passes
+    }
+
+    fn extend_all(&mut self, actives: &mut [Active], edges: &[EdgeId], start: usize) -> Result<(), Trouble> {
+        let mut candidates = vec![];
+        for active in actives.iter_mut().filter(|active| !active.is_dead) {
+            let rule = &self.grammar.rules[active.rule];
+            let (daughter, vector) =
+                (rule.order[active.daughters.len()], Some(&active.vector).filter(|vector| !vector.is_empty()));
+            candidates.clear();
+            candidates.extend(
+                edges
+                    .iter()
+                    .copied()
+                    .filter(|&id| self.is_in_place(rule, daughter, id) && self.might_fit(rule, daughter, vector, id)),
+            );
+            // Running goals uses up what the daughters so far have woken, so then each candidate starts afresh.
+            for group in candidates.chunks(if self.grammar.needs_machine { 1 } else { usize::MAX }) {
+                self.extend(active, group, start, Stage::Phrase)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Tries each candidate as the next daughter.
+    fn extend(
+        &mut self,
+        active: &mut Active,
+        candidates: &[EdgeId],
+        start: usize,
+        stage: Stage,
+    ) -> Result<(), Trouble> {
+        let rule = &self.grammar.rules[active.rule];
+        let savepoint = self.parser.machine.store.save();
+        let result = match self.replay(active, rule) {
+            Some(base) => candidates.iter().try_for_each(|&id| self.try_next(active, base, id, start, stage)),
+            None => Ok(active.is_dead = true),
+        };
+        self.parser.machine.store.undo(savepoint);
+        result.and_then(|()| self.parser.check_limits(|| format!("in the rule `{}`", rule.name)))
+    }
+
+    /// Puts the rule on the heap with the daughters that it has.
+    fn replay(&mut self, active: &mut Active, rule: &Rule) -> Option<Addr> {
+        let (pattern, store) = (rule.pattern(self.chart.is_full), &mut self.parser.machine.store);
+        let base = store.thaw_block(&pattern.block);
+        let mut given = rule.order.iter().zip(&active.daughters);
+        if let Some((&daughter, &id)) =
+            given.find(|&(&daughter, &id)| !fill(store, pattern, base, daughter, &self.chart.edges[id].sign))
+        {
+            let fresh = store.thaw_block(&pattern.block);
+            self.note_miss(rule, fresh, daughter, id);
+            return None;
+        }
+        if !active.daughters.is_empty() {
+            self.parser.refresh(&mut active.vector, |_| pattern.node(1 + rule.order[active.daughters.len()], base));
+        }
+        Some(base)
+    }
+
+    fn note_miss(&mut self, rule: &Rule, base: Addr, daughter: usize, id: EdgeId) {
+        let edge = &self.chart.edges[id];
+        self.parser.note_miss(rule.pattern(self.chart.is_full).node(1 + daughter, base), &edge.sign);
+        self.parser.note_failure(edge.rule, rule, daughter);
+    }
+
+    fn try_next(&mut self, active: &Active, base: Addr, id: EdgeId, start: usize, stage: Stage) -> Result<(), Trouble> {
+        let (rule, edge, is_full) = (&self.grammar.rules[active.rule], &self.chart.edges[id], self.chart.is_full);
+        let (daughter, is_last) = (rule.order[active.daughters.len()], active.daughters.len() + 1 == rule.order.len());
+        if !self.parser.passes(&active.vector, &edge.vector) {
+            return Ok(());
+        }
+        let signs = self.parser.briefly(|parser| {
+            let fits = fill(&mut parser.machine.store, rule.pattern(is_full), base, daughter, &edge.sign);
+            fits.then(|| if is_last { parser.conclude_rule(rule, base, is_full) } else { Ok(vec![]) }).transpose()
+        })?;
+        let Some(signs) = signs else { return Ok(self.note_miss(rule, base, daughter, id)) };
+        let found: Vec<EdgeId> = active.daughters.iter().copied().chain([id]).collect();
+        if !is_last {
+            return Ok(
+                self.enlist(Active { rule: active.rule, daughters: found, vector: vec![], is_dead: false }, start)
+            );
+        }
+        let mut daughters: Box<[EdgeId]> = found.as_slice().into();
+        rule.order.iter().zip(found).for_each(|(&at, id)| daughters[at] = id);
+        let derivation = Derivation { source: Source::Rule(active.rule), daughters };
+        signs.into_iter().try_for_each(|sign| self.add(Arc::new(sign), start, stage, derivation.clone()))
+    }
+}
