@@ -92,6 +92,9 @@ impl Parser {
     }
 }
 
+/// Features of a relation that are not its arguments, whatever the config says.
+const NOT_ROLES: [&str; 5] = ["pred", "lbl", "lnk", "cfrom", "cto"];
+
 /// What cannot stand in a name in SimpleMRS.
 const NOT_IN_SYMBOLS: &str = "\"'/:;<=>[]";
 
@@ -170,7 +173,7 @@ impl Reader<'_> {
             types.features_of(self.store.type_of(node)).iter().filter(|role| !self.paths.deleted_roles.contains(role));
         let mut roles: Vec<_> = roles
             .map(|&role| (types.feature(role).name.as_str(), role))
-            .filter(|(name, _)| !["pred", "lbl"].contains(name))
+            .filter(|(name, _)| !NOT_ROLES.contains(name))
             .collect();
         roles.sort_by_key(|&(name, _)| (name != "carg", name == "body", name));
         for (name, role) in roles {
