@@ -16,6 +16,7 @@
 
 mod api;
 mod compile;
+mod explain;
 mod grammar;
 mod machine;
 mod show;

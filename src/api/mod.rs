@@ -10,6 +10,7 @@ mod query;
 mod term;
 mod trace;
 mod value;
+mod why;
 
 pub use answer::Answer;
 pub use error::{Error, ErrorKind, Message, Report};
@@ -21,6 +22,7 @@ pub use query::{Answers, Query};
 pub use term::Term;
 pub use trace::{TraceEvent, TraceKind};
 pub use value::Value;
+pub use why::{Clash, Explanation, Reason, Unification};
 
 pub use crate::show::Style;
 pub use crate::source::{Location, lines};

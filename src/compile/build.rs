@@ -190,7 +190,7 @@ fn from_files(
 }
 
 impl<'a> Compiler<'a> {
-    fn new(program: Program, limits: &Limits, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
+    pub(super) fn new(program: Program, limits: &Limits, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
         let store = Store::new(program.signature.clone(), limits.clone());
         Compiler { program, store, is_sound: !diagnostics.iter().any(Diagnostic::is_error), diagnostics }
     }

@@ -109,7 +109,7 @@ impl Compiler<'_> {
 }
 
 /// The part of a term that leads to these variables.
-fn paths_to(term: &Term, variables: &[Name]) -> Term {
+pub fn paths_to(term: &Term, variables: &[Name]) -> Term {
     let mut is_needed = vec![false; term.nodes as usize];
     let mut facts = vec![];
     for fact in term.facts.iter().rev() {

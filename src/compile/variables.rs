@@ -58,7 +58,7 @@ pub(super) fn in_goal<'a>(goal: &'a Goal, visit: Visit<'a, '_>) {
 }
 
 /// The variables of a goal, each once, in order of appearance.
-pub(super) fn of_goal(goal: &Goal) -> Vec<Name> {
+pub fn of_goal(goal: &Goal) -> Vec<Name> {
     let (mut names, mut seen) = (vec![], rustc_hash::FxHashSet::default());
     in_goal(goal, &mut |name, _| names.extend(seen.insert(name).then(|| name.clone())));
     names

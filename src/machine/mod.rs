@@ -10,6 +10,7 @@ mod dispatch;
 mod errors;
 mod host;
 mod label;
+mod obstacle;
 mod search;
 mod select;
 mod stack;
@@ -23,6 +24,7 @@ use std::io::Write;
 
 pub use errors::Fault;
 pub use host::{Host, HostError, Reply};
+pub use obstacle::Obstacle;
 use rustc_hash::FxHashMap;
 use stack::{Choice, Pc};
 pub use trace::{Event, Port, Tracer};

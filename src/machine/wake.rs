@@ -67,7 +67,7 @@ impl Machine {
         self.ready.clear();
     }
 
-    fn wake(&mut self, node: Cell, watchers: Addr) -> bool {
+    pub(super) fn wake(&mut self, node: Cell, watchers: Addr) -> bool {
         let items: Vec<Cell> = self.store.watchers(watchers).map(|(item, _)| item).collect();
         for item in items.into_iter().rev() {
             match self.store.watcher(item) {

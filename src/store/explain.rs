@@ -1,21 +1,25 @@
 //! Why a unification failed: where, between which two types, and what put each of them there.
 //!
-//! The unification runs again under a [`Recorder`]. Each side of the clash is traced to the cells that gave it its
-//! type. A cell from a template is traced further, by making that template again under a recorder of its own, until a
-//! place in the source is reached.
+//! The unification runs again under a [`Recorder`], so the fast path carries no provenance. The last pair that it
+//! logged is the clash, and `blame` follows each side of that back to the source.
 
-use super::record::{Link, Origin, Recorder};
+use super::blame::Blame;
+use super::causes::Enough;
+use super::record::{Origin, Place, Recorder};
 use super::{Addr, Cell, Path, Store, View};
 use crate::source::{Diagnostic, Span};
 use crate::syntax::quote_string;
-use crate::types::{Description, Hierarchy, TypeId};
+use crate::syntax::tree::NodeId;
+use crate::types::{Description, Hierarchy, Op, TypeId};
 
-/// How many promotions back a chain is followed.
-const MAX_DEPTH: usize = 4;
 /// How many arcs of a path are shown.
 const MAX_PATH: usize = 24;
+/// How many causes a load error points at.
+const MAX_LABELS: usize = 10;
+/// How many constraints that cannot hold are explained within one another.
+const MAX_NESTED: usize = 8;
 
-/// One link in the chain of causes. A deeper step explains the one before it.
+/// One link in a chain of causes. A deeper step explains the one before it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Step {
     pub depth: usize,
@@ -28,24 +32,46 @@ pub struct Step {
 pub struct Explanation {
     /// Empty at the top.
     pub path: String,
+    place: String,
+    /// Whether the place is in another type's constraint, and says so.
+    is_within: bool,
     /// The two values that do not unify, each with the chain that put it there.
     pub sides: [(String, Vec<Step>); 2],
     /// Why they do not, where it is more than a missing common subtype.
-    pub note: Option<Step>,
+    notes: Vec<Step>,
 }
 
 impl Explanation {
     /// "at `a.b`, `x` clashes with `y`"
     pub fn summary(&self) -> String {
-        let place = if self.path.is_empty() { "at the top".to_owned() } else { format!("at `{}`", self.path) };
-        format!("{place}, `{}` clashes with `{}`", self.sides[0].0, self.sides[1].0)
+        format!("at {}, `{}` clashes with `{}`", self.place, self.sides[0].0, self.sides[1].0)
+    }
+
+    /// Whether the chains only repeat the summary: each side is just what some term or value is.
+    pub fn is_obvious(&self) -> bool {
+        self.path.is_empty() && self.notes.is_empty() && self.sides.iter().all(|side| side.1.len() < 2)
+    }
+
+    /// What follows the summary, starting at `depth`, with or without a heading for each side.
+    pub fn steps(&self, depth: usize, has_headings: bool) -> Vec<Step> {
+        let moved = |step: &Step, by: usize| Step { depth: step.depth + by, ..step.clone() };
+        let mut steps: Vec<Step> = vec![];
+        for (value, chain) in self.sides.iter().filter(|side| !side.1.is_empty()) {
+            steps.extend(has_headings.then(|| Step { depth, text: format!("`{value}` is there because"), span: None }));
+            steps.extend(chain.iter().map(|step| moved(step, depth + usize::from(has_headings))));
+        }
+        steps.extend(self.notes.iter().map(|step| moved(step, depth)));
+        steps
     }
 
     /// An error that starts with `what`, and points at `span` and at each cause.
     pub fn diagnostic(&self, what: &str, span: Option<Span>) -> Diagnostic {
         let error = Diagnostic::error(format!("{what}: {}", self.summary())).maybe_at(span);
-        let steps = self.sides.iter().flat_map(|side| &side.1).filter(|step| step.depth < 2).chain(&self.note);
-        steps.fold(error, |error, step| match step.span {
+        // Only the first few labels are drawn, so the two that say what clashes come first.
+        let [one, other] = self.sides.each_ref().map(|(_, chain)| chain.split_at(chain.len().min(1)));
+        let steps = [one.0, other.0, &self.notes, one.1, other.1].into_iter().flatten().filter(|step| step.depth < 2);
+        steps.take(MAX_LABELS).fold(error, |error, step| match step.span {
+            Some(span) if error.labels.iter().any(|label| label.span == span && label.text == step.text) => error,
             Some(span) => error.label(span, &step.text),
             None => error.note(&step.text),
         })
@@ -55,53 +81,110 @@ impl Explanation {
 impl Store {
     /// Why a type's constraint cannot hold.
     pub fn explain_constraint(&mut self, ty: TypeId) -> Option<Explanation> {
-        self.explain(|store| store.build_constraint(ty).1)
+        self.explain(Some(ty), 0, |store| store.build_constraint(ty).1)
     }
 
-    /// Why a description cannot hold once the nodes `roots` are one, and are one with each of the named `values`.
+    /// Why a description cannot hold, once the nodes of `terms` are one, and some nodes have `values`.
+    ///
+    /// Each term and value comes with what to call it. Nothing is said of a term that is called nothing.
     pub fn explain_claims(
         &mut self,
         description: &Description,
-        roots: &[u32],
-        values: &[(String, Cell)],
+        terms: &[(NodeId, &str)],
+        values: &[(NodeId, &str, Cell)],
     ) -> Option<Explanation> {
-        let frozen: Vec<_> = values.iter().map(|(name, value)| (name, self.freeze_detached(*value))).collect();
-        self.explain(|store| {
-            let root = store.fresh();
-            store.note(root.addr(), Origin::Given);
-            let mut nodes = vec![Cell::HOLE; description.nodes as usize];
-            roots.iter().for_each(|&node| nodes[node as usize] = root);
-            frozen.iter().all(|(name, cells)| {
-                let start = store.heap.append(cells);
-                store.note(start, Origin::Value((*name).clone()));
-                store.unify_queued(root, Cell::reference(start))
-            }) && store.apply(description, TypeId::TOP, &mut nodes)
+        let copy = self.freeze_together(values.iter().map(|value| value.2));
+        self.explain(None, 0, |store| {
+            let mut nodes = store.note_roots(description, terms);
+            let are_one =
+                terms.windows(2).all(|pair| store.unify_queued(nodes[pair[0].0 as usize], nodes[pair[1].0 as usize]));
+            are_one && store.apply_as_written(description, TypeId::TOP, &mut nodes) && {
+                let given: Vec<_> =
+                    values.iter().map(|&(node, name, _)| (name.to_owned(), nodes[node as usize].addr())).collect();
+                let row = store.heap.append(&copy);
+                store.note(row, Origin::Values(given.clone()));
+                (1..)
+                    .zip(given)
+                    .all(|(slot, (_, node))| store.unify_queued(Cell::reference(node), Cell::reference(row + slot)))
+            }
         })
     }
 
-    /// The cells of a value, which start with the value itself.
-    fn freeze_detached(&mut self, value: Cell) -> Box<[Cell]> {
-        let frozen = self.freeze_alone(value);
-        frozen.block.map_or([frozen.root].into(), |block| block.cells)
+    /// The cells of a node that has these values in its slots.
+    fn freeze_together(&mut self, values: impl ExactSizeIterator<Item = Cell>) -> Box<[Cell]> {
+        let header = Cell::header(self.types().closure(&"$values".into(), values.len()), values.len());
+        self.briefly(|store| {
+            let row = store.heap.push([header]);
+            values.for_each(|value| _ = store.heap.push([value]));
+            store.freeze_alone(Cell::reference(row)).block.map(|block| block.cells).unwrap_or_default()
+        })
     }
 
-    fn explain(&mut self, attempt: impl FnOnce(&mut Store) -> bool) -> Option<Explanation> {
-        let (mut recorder, clash) = self.replay(|store| {
+    /// Makes a cell for each root of a description. Several roots that are not among `terms` are those of a rule.
+    fn note_roots(&mut self, description: &Description, terms: &[(NodeId, &str)]) -> Vec<Cell> {
+        let mut is_root = vec![true; description.nodes as usize];
+        for claim in &description.claims {
+            if let Op::Arc { value, .. } = claim.op {
+                is_root[value as usize] = false;
+            }
+        }
+        let roots: Vec<NodeId> = (0..description.nodes).filter(|&node| is_root[node as usize]).collect();
+        let mut nodes = vec![Cell::HOLE; is_root.len()];
+        for (number, &node) in roots.iter().enumerate() {
+            let unnamed = (number, if roots.len() > 1 { "the rule" } else { "the term" });
+            let (number, speaker) = terms.iter().find(|term| term.0 == node).map_or(unnamed, |term| (0, term.1));
+            nodes[node as usize] = self.fresh();
+            self.note(nodes[node as usize].addr(), Origin::Term { number, speaker: speaker.to_owned() });
+        }
+        nodes
+    }
+
+    fn explain(
+        &mut self,
+        within: Option<TypeId>,
+        nesting: usize,
+        attempt: impl FnOnce(&mut Store) -> bool,
+    ) -> Option<Explanation> {
+        self.flawed = None;
+        let (mut record, failure) = self.replay(|store| {
             let holds = attempt(store);
-            let &(a, b) = store.recorder.as_ref()?.pairs.last().filter(|_| !holds && store.halt.is_none())?;
-            Some([a, b].map(|addr| (addr, store.view(Cell::reference(addr)))))
+            let last = store.recorder.as_ref().filter(|_| !holds && store.halt.is_none())?.pairs.last();
+            Some(match last.map(|&(a, b)| [a, b].map(Cell::reference)) {
+                Some([a, b]) if !store.same(a, b) => Ok([a, b].map(|cell| (cell.addr(), store.view(cell)))),
+                // Every pair unified, so what failed is a type that cannot exist.
+                last => Err(store.flawed.or(last.map(|[cell, _]| store.type_of(cell)))),
+            })
         });
-        let [(a, x), (b, y)] = clash?;
-        let path = recorder.path(self.types(), a);
-        // The failure may have come after the two were merged, so each is described by the cells that it started from.
-        recorder.pairs.pop();
-        recorder.close();
-        let sides = [(a, x, y), (b, y, x)].map(|(addr, own, other)| {
-            let mut steps = vec![];
-            self.trace(&recorder, addr, &|types, view| clashes(types, view, other), Addr::MAX, &mut steps, 0);
-            (view_name(self.types(), own), steps)
-        });
-        Some(Explanation { path: path_name(self.types(), &path), sides, note: self.why_no_meet(x, y) })
+        let [(a, x), (b, y)] = match failure? {
+            Ok(clash) => clash,
+            Err(needed) => return self.explain_needed(needed?, nesting),
+        };
+        let signature = self.signature.clone();
+        let types = &signature.types;
+        // Each side's causes are found while the two are apart, and are then led to one place.
+        record.pairs.pop();
+        let reason = record.reason(record.pairs.len());
+        record.close();
+        let causes = [(a, x, y), (b, y, x)]
+            .map(|(addr, own, other)| (own, record.causes(types, addr, Enough::ClashesWith(other), Addr::MAX)));
+        record.link(a, b, reason);
+        let (place, anchor) = [a, b]
+            .map(|addr| (record.place(types, addr).0, addr))
+            .into_iter()
+            .min_by_key(|found| found.0.path.len())?;
+        let sides = causes.map(|(own, cells)| (own.name(types), Blame::chain(self, &record, within, &cells, anchor)));
+        let notes = self.why_no_meet(x, y, nesting);
+        Some(Explanation { path: path_name(types, &place.path), place: place.name(types), is_within: false, sides, notes })
+    }
+
+    /// Why a type that something needs has no node. The clash is the one within its constraint.
+    fn explain_needed(&mut self, ty: TypeId, nesting: usize) -> Option<Explanation> {
+        let build = |store: &mut Store| store.build_constraint(ty).1;
+        let mut inner = (nesting < MAX_NESTED).then(|| self.explain(Some(ty), nesting + 1, build))??;
+        if !std::mem::replace(&mut inner.is_within, true) {
+            inner.place += &format!(" of any `{}`", self.types().name(ty));
+        }
+        Some(inner)
     }
 
     fn replay<T>(&mut self, action: impl FnOnce(&mut Store) -> T) -> (Box<Recorder>, T) {
@@ -111,173 +194,40 @@ impl Store {
     }
 
     /// Makes a template again, and gives the record with the address of its root.
-    fn replay_constraint(&mut self, ty: TypeId) -> (Box<Recorder>, Addr) {
+    pub(super) fn replay_constraint(&mut self, ty: TypeId) -> (Box<Recorder>, Addr) {
         let (mut recorder, root) = self.replay(|store| (store.heap.top(), store.build_constraint(ty)).0);
         recorder.close();
         (recorder, root)
     }
 
-    fn why_no_meet(&mut self, a: View, b: View) -> Option<Step> {
-        let (View::Type(a), View::Type(b)) = (a, b) else { return None };
-        let meet = self.types().meet(a, b)?;
-        let name = self.types().name(meet);
-        if self.types().settle(meet).is_none() {
-            let cover = self.types().open_covers(meet).into_iter().min_by_key(|cover| cover.alternatives.len())?;
-            let text = format!("`{name}` is none of the alternatives that cover `{}`", self.types().name(cover.owner));
-            return Some(Step { depth: 0, text, span: Some(cover.span) });
-        }
-        let inner = self.explain_constraint(meet).map_or(String::new(), |inner| format!(": {}", inner.summary()));
-        Some(Step { depth: 0, text: format!("the constraint of `{name}` cannot hold{inner}"), span: None })
-    }
-
-    /// Adds the causes of a node being specific `enough`, from the cells made before `until`.
-    fn trace(
-        &mut self,
-        record: &Recorder,
-        node: Addr,
-        enough: &Enough,
-        until: Addr,
-        steps: &mut Vec<Step>,
-        depth: usize,
-    ) {
-        let signature = self.signature.clone();
-        let types = &signature.types;
-        for cause in causes(types, record, node, enough, until) {
-            let value = view_name(types, record.initial(cause).view());
-            let mut step = |text: String, span| steps.push(Step { depth, text, span });
-            let inner = record.inner_path(types, cause);
-            match record.region(cause).origin.clone() {
-                Origin::Given => {}
-                Origin::Value(name) if inner.is_empty() => step(format!("{name} is `{value}`"), None),
-                Origin::Value(name) => step(format!("{name} has `{value}` at `{}`", path_name(types, &inner)), None),
-                Origin::Claim { span, feature: None, .. } => step(format!("`{value}` is written here"), Some(span)),
-                Origin::Claim { span, feature: Some(feature), .. } => {
-                    step(format!("the feature `{}` belongs to `{value}`", types.feature(feature).name), Some(span));
-                }
-                Origin::Template { ty, node: holder, is_inherited } => {
-                    let (owner, span) = self.source_of(ty, &inner, record.initial(cause).view(), 0).unzip();
-                    let text =
-                        format!("{} makes `{}` `{value}`", constraint_name(types, ty, owner), path_name(types, &inner));
-                    step(text, span.or(types.span(ty)));
-                    if !is_inherited && depth < MAX_DEPTH {
-                        let text =
-                            format!("{} is a `{}`", node_name(types, &record.path(types, holder)), types.name(ty));
-                        steps.push(Step { depth: depth + 1, text, span: None });
-                        let enough =
-                            |types: &Hierarchy, view| matches!(view, View::Type(own) if types.is_below(own, ty));
-                        self.trace(record, holder, &enough, record.region(cause).start, steps, depth + 2);
-                    }
-                }
-            }
-            let (here, there) = (record.path(types, node), record.path(types, cause));
-            if here != there {
-                let (by, span) = self.source_of_sharing(record, node, cause, 0).unzip();
-                let by =
-                    by.flatten().map_or(String::new(), |ty| format!(", by the constraint of `{}`", types.name(ty)));
-                let text = format!("{} is the same node as {}{by}", node_name(types, &there), node_name(types, &here));
-                steps.push(Step { depth: depth + 1, text, span });
-            }
-        }
-    }
-
-    /// The type that first said what a template has at `path`, and where it said so.
-    fn source_of(&mut self, ty: TypeId, path: &Path, view: View, depth: usize) -> Option<(TypeId, Span)> {
-        let (record, root) = self.replay_constraint(ty);
-        let node = record.follow(self.types(), root, path).filter(|_| depth < 200)?;
-        let enough = |types: &Hierarchy, own| {
-            own == view || matches!((own, view), (View::Type(a), View::Type(b)) if types.is_below(a, b))
+    /// What rules out the meet of two types, if the hierarchy has one.
+    fn why_no_meet(&mut self, a: View, b: View, nesting: usize) -> Vec<Step> {
+        let (View::Type(a), View::Type(b), types) = (a, b, self.signature.types.clone()) else { return vec![] };
+        let Some(meet) = types.meet(a, b) else { return vec![] };
+        let mut text = format!("they meet at `{}`, but ", types.name(meet));
+        let Some(settled) = types.settle(meet) else {
+            let cover = types.open_covers(meet).into_iter().min_by_key(|cover| cover.alternatives.len());
+            let owner = cover.as_ref().map_or(meet, |cover| cover.owner);
+            text += &format!("that can be none of the alternatives of `{}`", types.name(owner));
+            return vec![Step { depth: 0, text, span: cover.map(|cover| cover.span) }];
         };
-        let cause = *causes(self.types(), &record, node, &enough, Addr::MAX).last()?;
-        match record.region(cause).origin {
-            Origin::Claim { span, .. } => Some((ty, span)),
-            Origin::Template { ty: inner, .. } => {
-                self.source_of(inner, &record.inner_path(self.types(), cause), record.initial(cause).view(), depth + 1)
-            }
-            _ => None,
-        }
-    }
-
-    /// The variable that makes two cells one node, with the type whose constraint it stands in.
-    fn source_of_sharing(
-        &mut self,
-        record: &Recorder,
-        a: Addr,
-        b: Addr,
-        depth: usize,
-    ) -> Option<(Option<TypeId>, Span)> {
-        let signature = self.signature.clone();
-        let types = &signature.types;
-        let back: rustc_hash::FxHashMap<_, _> = record.class(a).into_iter().filter(|_| depth < 200).collect();
-        let route = std::iter::successors(Some((b, (*back.get(&b)?)?)), |&(_, (next, _))| Some((next, back[&next]?)));
-        route.filter(|&(x, (y, _))| record.path(types, x) != record.path(types, y)).find_map(
-            |(x, (y, link))| match link {
-                Link::Variable(span) => Some((None, span)),
-                Link::Merge => self.source_of_sharing(record, record.holder(x)?, record.holder(y)?, depth + 1),
-                Link::Reference => {
-                    let Origin::Template { ty, .. } = record.region(x).origin else { return None };
-                    let (inner, root) = self.replay_constraint(ty);
-                    let [x, y] = [x, y].map(|addr| inner.follow(types, root, &record.inner_path(types, addr)));
-                    let (owner, span) = self.source_of_sharing(&inner, x?, y?, depth + 1)?;
-                    Some((owner.or(Some(ty)), span))
-                }
-            },
-        )
-    }
-}
-
-/// Whether a value is specific enough to have the effect that is being explained.
-type Enough<'a> = dyn Fn(&Hierarchy, View) -> bool + 'a;
-
-/// The cells of a node that between them make it specific enough, with none to spare.
-fn causes(types: &Hierarchy, record: &Recorder, node: Addr, enough: &Enough, until: Addr) -> Vec<Addr> {
-    let says_something = |&addr: &Addr| {
-        let (cell, region) = (record.initial(addr), record.region(addr));
-        // The root of a template only repeats what made the node that type.
-        let is_derived = addr == region.start && matches!(region.origin, Origin::Template { .. });
-        addr < until && !is_derived && (cell.is_atom() || cell.is_place() && cell.ty() != TypeId::TOP)
-    };
-    let mut cells: Vec<Addr> = record.class(node).into_iter().map(|member| member.0).filter(says_something).collect();
-    cells.sort_unstable();
-    if let Some(&alone) = cells.iter().find(|&&addr| enough(types, record.initial(addr).view())) {
-        return vec![alone];
-    }
-    let meet = |cells: &[Addr]| {
-        let meet = cells.iter().try_fold(TypeId::TOP, |meet, &addr| types.meet(meet, record.initial(addr).ty()));
-        meet.and_then(|meet| types.settle(meet))
-    };
-    let all = meet(&cells);
-    let mut kinds = rustc_hash::FxHashSet::default();
-    cells.retain(|&addr| kinds.insert(record.initial(addr).ty()));
-    for at in (0..cells.len()).rev() {
-        let spare = cells.remove(at);
-        if meet(&cells).is_none_or(|rest| Some(rest) != all && !enough(types, View::Type(rest))) {
-            cells.insert(at, spare);
-        }
-    }
-    cells
-}
-
-fn clashes(types: &Hierarchy, a: View, b: View) -> bool {
-    match (a, b) {
-        (View::Type(a), View::Type(b)) => types.meet(a, b).is_none(),
-        (View::Int(_), View::Type(ty)) | (View::Type(ty), View::Int(_)) => !types.is_below(TypeId::INT, ty),
-        (View::Str(_), View::Type(ty)) | (View::Type(ty), View::Str(_)) => !types.is_below(TypeId::STRING, ty),
-        _ => a != b,
+        text += &format!("the constraint of `{}` cannot hold", types.name(settled));
+        let build = |store: &mut Store| store.build_constraint(settled).1;
+        let inner = (nesting < MAX_NESTED).then(|| self.explain(Some(settled), nesting + 1, build)).flatten();
+        text.extend(inner.as_ref().map(|inner| format!(": {}", inner.summary())));
+        let causes = inner.into_iter().flat_map(|inner| inner.steps(1, false));
+        [Step { depth: 0, text, span: None }].into_iter().chain(causes).collect()
     }
 }
 
 impl View {
     /// The value as the language writes it.
     pub fn name(self, types: &Hierarchy) -> String {
-        view_name(types, self)
-    }
-}
-
-fn view_name(types: &Hierarchy, view: View) -> String {
-    match view {
-        View::Int(value) => value.to_string(),
-        View::Str(text) => quote_string(types.string(text)),
-        View::Type(ty) => types.name(ty),
+        match self {
+            View::Int(value) => value.to_string(),
+            View::Str(text) => quote_string(types.string(text)),
+            View::Type(ty) => types.name(ty),
+        }
     }
 }
 
@@ -290,13 +240,19 @@ pub fn path_name(types: &Hierarchy, path: &Path) -> String {
     format!("{start}.({} more).{end}", path.len() - MAX_PATH)
 }
 
-fn node_name(types: &Hierarchy, path: &Path) -> String {
-    if path.is_empty() { "the top node".to_owned() } else { format!("`{}`", path_name(types, path)) }
+/// What a sentence calls the node at the end of a path. The slots of a closure at the top are a call's arguments.
+pub fn place_name(types: &Hierarchy, path: &Path) -> String {
+    Place { term: 0, path: path.clone() }.name(types)
 }
 
-fn constraint_name(types: &Hierarchy, ty: TypeId, owner: Option<TypeId>) -> String {
-    match owner.filter(|&owner| types.base(owner) != types.base(ty)) {
-        Some(owner) => format!("the constraint of `{}`, by way of `{}`,", types.name(ty), types.name(owner)),
-        None => format!("the constraint of `{}`", types.name(ty)),
+impl Place {
+    pub fn name(&self, types: &Hierarchy) -> String {
+        let (root, path) = match (self.term, &self.path[..]) {
+            (0, []) => return "the top".to_owned(),
+            (0, [(None, slot), path @ ..]) => (format!("argument {}", slot + 1), path),
+            (0, _) => return format!("`{}`", path_name(types, &self.path)),
+            (daughter, path) => (format!("daughter {daughter}"), path),
+        };
+        if path.is_empty() { root } else { format!("`{}` of {root}", path_name(types, &path.to_vec())) }
     }
 }

@@ -6,19 +6,23 @@
 use std::cell::OnceCell;
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::expand::Routes;
 use super::{Addr, Cell, Heap, Path, Store};
-use crate::source::Span;
-use crate::types::{FeatureId, Hierarchy, TypeId};
+use crate::source::{Name, Span};
+use crate::types::{Claim, Description, FeatureId, Hierarchy, Op, TypeId};
 
 #[derive(Clone, Debug)]
 pub(super) enum Origin {
-    /// A root, which says nothing itself.
+    /// The root of a constraint, or a cell that says nothing.
     Given,
-    /// A copy of a value that a program computed, and what to call it.
-    Value(String),
+    /// The root of a written term, with what to call the term. Only a rule's daughters have a number other than 0.
+    Term { number: usize, speaker: String },
+    /// The node that a term reaches by writing an arc from `node`.
+    Written { node: Addr, arc: (Option<FeatureId>, usize) },
+    /// A copy of values that a program computed: a node with a slot for each, its name, and the node that it is given to.
+    Values(Vec<(String, Addr)>),
     /// A type, string or integer written about `node`, or the type that a feature written there implies.
     Claim { node: Addr, span: Span, feature: Option<FeatureId> },
     /// A type's constraint, applied to `node`.
@@ -43,11 +47,20 @@ pub(super) enum Link {
     Merge,
 }
 
+/// The way by which a cell came into the unification: the number of a term, and a path from its root.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Place {
+    pub term: usize,
+    pub path: Path,
+}
+
 #[derive(Default)]
 pub(super) struct Recorder {
     pub pairs: Vec<(Addr, Addr)>,
     /// The pairs that a variable asked for.
     pub variables: FxHashMap<usize, Span>,
+    /// The variable at each of those places.
+    pub names: FxHashMap<Span, Name>,
     regions: Vec<Region>,
     links: FxHashMap<Addr, Vec<(Addr, Link)>>,
 }
@@ -60,6 +73,44 @@ impl Store {
             recorder.add(&self.heap, start, origin);
         }
     }
+
+    /// The same as `apply`. For a recorder, each node of the description gets a cell of its own, so that a claim is
+    /// known by the path that was written, and not by another path to the same node.
+    pub(super) fn apply_as_written(
+        &mut self,
+        description: &Description,
+        within: TypeId,
+        nodes: &mut Vec<Cell>,
+    ) -> bool {
+        if self.recorder.is_none() {
+            return self.apply(description, within, nodes);
+        }
+        let (count, mut claims) = (description.nodes, vec![]);
+        nodes.resize(count as usize, Cell::HOLE);
+        for claim in &description.claims {
+            claims.push(claim.clone());
+            match (&claim.op, &mut self.recorder) {
+                (&Op::Variable { index, .. }, Some(recorder)) => {
+                    recorder.names.insert(claim.span, description.variables[index as usize].0.clone());
+                }
+                (&Op::Arc { implies, feature, offset, value }, _) => {
+                    let (node, own) = (nodes[claim.node as usize].addr(), self.fresh());
+                    self.note(own.addr(), Origin::Written { node, arc: (feature, offset as usize) });
+                    nodes[value as usize] = own;
+                    let (last, slot) = (claims.len() - 1, count + value);
+                    claims[last].op = Op::Arc { implies, feature, offset, value: slot };
+                    // No variable is written here, so the tie to the slot has no place.
+                    claims.push(Claim {
+                        node: value,
+                        op: Op::Variable { index: 0, first: slot },
+                        span: Span::default(),
+                    });
+                }
+                _ => {}
+            }
+        }
+        self.apply(&Description { claims, nodes: 2 * count, variables: vec![] }, within, nodes)
+    }
 }
 
 impl Recorder {
@@ -71,7 +122,7 @@ impl Recorder {
         self.regions.push(Region { start, cells, origin, routes: OnceCell::new() });
     }
 
-    fn link(&mut self, a: Addr, b: Addr, link: Link) {
+    pub fn link(&mut self, a: Addr, b: Addr, link: Link) {
         self.links.entry(a).or_default().push((b, link));
         self.links.entry(b).or_default().push((a, link));
     }
@@ -86,10 +137,18 @@ impl Recorder {
         self.link(row, node, Link::Merge);
     }
 
+    /// Why the logged pair of this number was unified.
+    pub fn reason(&self, pair: usize) -> Link {
+        self.variables
+            .get(&pair)
+            .filter(|&&span| span != Span::default())
+            .map_or(Link::Merge, |&span| Link::Variable(span))
+    }
+
     /// Adds the logged pairs to the graph, once the unification is over.
     pub fn close(&mut self) {
         for (at, (a, b)) in std::mem::take(&mut self.pairs).into_iter().enumerate() {
-            self.link(a, b, self.variables.get(&at).map_or(Link::Merge, |&span| Link::Variable(span)));
+            self.link(a, b, self.reason(at));
         }
     }
 
@@ -103,53 +162,82 @@ impl Recorder {
         region.cells.get(addr.wrapping_sub(region.start)).copied().unwrap_or(Cell::HOLE)
     }
 
-    /// The header whose slot a cell is.
+    /// A cell of the node that has this cell as a feature's value.
     pub fn holder(&self, addr: Addr) -> Option<Addr> {
-        (self.region(addr).start..addr)
-            .rev()
-            .find(|&at| self.initial(at).is_header())
-            .filter(|_| !self.initial(addr).is_header())
+        match self.region(addr) {
+            Region { origin: Origin::Written { node, .. }, .. } => Some(*node),
+            _ if self.initial(addr).is_header() => None,
+            region => (region.start..addr).rev().find(|&at| self.initial(at).is_header()),
+        }
     }
 
     /// The path to a cell from the start of its region.
     pub fn inner_path(&self, types: &Hierarchy, addr: Addr) -> Path {
         let region = self.region(addr);
-        region.routes.get_or_init(|| Routes::new(types, &region.cells, region.start)).path(types, addr - region.start)
-    }
-
-    /// The path by which a cell came into the unification.
-    pub fn path(&self, types: &Hierarchy, mut addr: Addr) -> Path {
-        let mut path = vec![];
-        loop {
-            path.extend(self.inner_path(types, addr).into_iter().rev());
-            match self.region(addr).origin {
-                Origin::Claim { node, .. } | Origin::Template { node, .. } if node < self.region(addr).start => {
-                    addr = node
-                }
-                _ => break,
-            }
+        if region.cells.len() < 2 {
+            return vec![];
         }
-        path.reverse();
+        // A reference may be a shorter way to a slot, but it is the slot of its own node that the unifier takes up.
+        let header = self.holder(addr).unwrap_or(addr);
+        let routes = region.routes.get_or_init(|| Routes::new(types, &region.cells, region.start));
+        let mut path = routes.path(types, header - region.start);
+        path.extend((addr - header).checked_sub(1).map(|slot| (types.feature_at(self.initial(header).ty(), slot), slot)));
         path
     }
 
-    /// The cells that are one node with `start`, nearest first, each with the step back towards `start`.
-    pub fn class(&self, start: Addr) -> Vec<(Addr, Option<(Addr, Link)>)> {
-        let (mut members, mut queue) = (vec![], VecDeque::from([(start, None)]));
-        let mut seen = rustc_hash::FxHashSet::from_iter([start]);
-        while let Some((addr, back)) = queue.pop_front() {
-            members.push((addr, back));
-            let next = self.links.get(&addr).into_iter().flatten().filter(|(other, _)| seen.insert(*other));
-            queue.extend(next.map(|&(other, link)| (other, Some((addr, link)))));
+    /// A cell's place, and the origin of the root there.
+    pub fn place(&self, types: &Hierarchy, mut addr: Addr) -> (Place, &Origin) {
+        let mut path = vec![];
+        loop {
+            let region = self.region(addr);
+            path.extend(self.inner_path(types, addr).into_iter().rev());
+            let outer = match region.origin {
+                Origin::Claim { node, .. } | Origin::Template { node, .. } => Some(node),
+                Origin::Written { node, arc } => (path.push(arc), Some(node)).1,
+                Origin::Values(ref values) if addr > region.start => path.pop().map(|(_, slot)| values[slot].1),
+                _ => None,
+            };
+            let Some(outer) = outer.filter(|&outer| outer < region.start) else {
+                path.reverse();
+                let term = if let Origin::Term { number, .. } = region.origin { number } else { 0 };
+                return (Place { term, path }, &region.origin);
+            };
+            addr = outer;
         }
-        members
     }
 
-    /// A cell at the end of a path from `root`.
-    pub fn follow(&self, types: &Hierarchy, root: Addr, path: &Path) -> Option<Addr> {
-        path.iter().try_fold(root, |node, &arc| {
-            let has_arc = |cell: Cell| cell.is_header() && types.slots(cell.ty()).any(|slot| slot == arc);
-            self.class(node).iter().find(|member| has_arc(self.initial(member.0))).map(|member| member.0 + 1 + arc.1)
+    /// The cells that are one node with `start`, nearest first, each with the step back towards `start`.
+    pub fn class(&self, start: Addr) -> impl Iterator<Item = (Addr, Option<(Addr, Link)>)> {
+        let (mut queue, mut seen) = (VecDeque::from([(start, None)]), FxHashSet::from_iter([start]));
+        std::iter::from_fn(move || {
+            let (addr, back) = queue.pop_front()?;
+            let next = self.links.get(&addr).into_iter().flatten().filter(|(other, _)| seen.insert(*other));
+            queue.extend(next.map(|&(other, link)| (other, Some((addr, link)))));
+            Some((addr, back))
         })
+    }
+
+    /// The fewest links that lead from one cell of a node to another, each with the cell that it leads to.
+    pub fn route(&self, from: Addr, to: Addr) -> Vec<(Addr, Link)> {
+        let mut back = FxHashMap::default();
+        self.class(to).any(|(addr, step)| (back.insert(addr, step), addr == from).1);
+        std::iter::successors(back.get(&from).copied().flatten(), |(next, _)| back[next]).collect()
+    }
+
+    /// A cell at the end of a path from `root`, and each move on the way from a cell to a header of the same node.
+    pub fn follow(
+        &self,
+        types: &Hierarchy,
+        root: Addr,
+        path: &[(Option<FeatureId>, usize)],
+    ) -> Option<(Addr, Vec<(Addr, Addr)>)> {
+        let mut moves = vec![];
+        let end = path.iter().try_fold(root, |node, &arc| {
+            let has_arc = |cell: Cell| cell.is_header() && types.slots(cell.ty()).any(|slot| slot == arc);
+            let (header, _) = self.class(node).find(|member| has_arc(self.initial(member.0)))?;
+            moves.push((node, header));
+            Some(header + 1 + arc.1)
+        })?;
+        Some((end, moves))
     }
 }

@@ -8,6 +8,7 @@ mod output;
 mod parse;
 mod run;
 mod test;
+mod why;
 
 use std::ffi::OsString;
 use std::process::ExitCode;
@@ -39,6 +40,7 @@ enum Command {
     Test(test::Test),
     Check(check::Check),
     Parse(parse::Parse),
+    Why(why::Why),
 }
 
 fn main() -> ExitCode {
@@ -47,6 +49,7 @@ fn main() -> ExitCode {
         Command::Test(command) => command.execute(),
         Command::Check(command) => command.execute(),
         Command::Parse(command) => command.execute(),
+        Command::Why(command) => command.execute(),
     };
     outcome::exit_code(result)
 }

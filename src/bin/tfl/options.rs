@@ -46,6 +46,12 @@ impl Bounds {
         Ok(program)
     }
 
+    pub fn report_time(&self, time: Duration) {
+        if self.stats {
+            say(&format!("% {:.3} s in all", time.as_secs_f64()));
+        }
+    }
+
     pub fn report_work(&self, counts: Counts, time: Duration) {
         if self.stats {
             let Counts {

@@ -2,13 +2,16 @@
 
 use std::io::{Write, stdout};
 use std::path::{Path, PathBuf};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use clap::Args;
 use tfl::{ErrorKind, Query};
 
 use crate::options::{Bounds, Tracing};
-use crate::outcome::{Failure, NOT_LOADED, Outcome, report};
+use crate::outcome::{Failure, NOT_LOADED, Outcome, has_colour, report};
+
+/// The least time that explaining one failure is given.
+const EXPLANATION_TIME: Duration = Duration::from_secs(5);
 
 /// Run the `test` statements of files and folders
 #[derive(Args)]
@@ -51,7 +54,10 @@ impl Test {
         self.bounds.report_work(answers.counts(), start.elapsed());
         match first {
             Ok(Some(_)) => return Ok(true),
-            Ok(None) => writeln!(stdout(), "{title}")?,
+            Ok(None) => {
+                writeln!(stdout(), "{title}")?;
+                self.explain(test, start.elapsed())?;
+            }
             Err(error) if matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::Output(_)) => {
                 return Err(error.into());
             }
@@ -61,6 +67,21 @@ impl Test {
             }
         }
         Ok(false)
+    }
+
+    /// A part of a test may run for ever though the whole does not, so an explanation always has a time limit.
+    fn explain(&self, test: Query, took: Duration) -> Result<(), Failure> {
+        let timeout = self.bounds.timeout.unwrap_or(EXPLANATION_TIME + 20 * took);
+        let text = match test.limits(self.bounds.limits().timeout(timeout)).why_not() {
+            Ok(why) => why.map(|why| why.render(has_colour(stdout()))).unwrap_or_default(),
+            Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error.into()),
+            Err(error) => error
+                .report()
+                .messages()
+                .map(|message| format!("it could not be explained: {}\n", message.text))
+                .collect(),
+        };
+        Ok(text.lines().try_for_each(|line| writeln!(stdout(), "  {line}"))?)
     }
 }
 

@@ -1,0 +1,81 @@
+//! `tfl why`
+
+use std::io::{Write, stdout};
+use std::path::PathBuf;
+
+use clap::Args;
+use tfl::{Explanation, Unification};
+
+use crate::options::{Bounds, style};
+use crate::outcome::{Failure, Outcome, has_colour, report};
+
+/// Unify two terms, and explain a failure
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Why {
+    /// A .tfl program, a .tdl file of types, or an ACE config file
+    file: PathBuf,
+    /// Two terms, which share their variables
+    #[arg(value_name = "TERM", allow_negative_numbers = true)]
+    terms: Vec<String>,
+    /// Explain why this goal has no answer instead
+    #[arg(short, long, value_name = "GOAL", allow_hyphen_values = true, conflicts_with = "terms")]
+    query: Option<String>,
+    /// Show what types imply too
+    #[arg(long)]
+    full: bool,
+    /// Write one line of JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    bounds: Bounds,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  tfl why grammar.tfl 'phrase{num: sg}' '{head.num: pl}'
+  tfl why grammar.tfl -q 'agrees(X, {num: pl})'
+
+The exit status is 0 if they unify, and 1 if they do not.";
+
+impl Why {
+    pub fn execute(self) -> Outcome {
+        let start = std::time::Instant::now();
+        let unification = match (&self.query, &self.terms[..]) {
+            (Some(goal), _) => {
+                let query = self.bounds.load(&self.file)?.query(goal)?;
+                report(query.warnings());
+                match query.first()? {
+                    Some(answer) => Unification::Holds(answer),
+                    None => return self.explain(query.why_not()?),
+                }
+            }
+            (None, [first, second]) => self.bounds.load(&self.file)?.unify(first, second)?,
+            (None, terms) => {
+                return Err(Failure::Usage(format!(
+                    "`why` takes two terms, each in quotes, and was given {}",
+                    terms.len()
+                )));
+            }
+        };
+        self.bounds.report_time(start.elapsed());
+        match unification {
+            Unification::Fails(why) => return self.explain(Some(why)),
+            Unification::Holds(answer) if self.json => {
+                writeln!(stdout(), "{{\"holds\":true,\"answer\":{}}}", answer.to_json(self.full))?;
+            }
+            Unification::Holds(answer) => writeln!(stdout(), "{}", answer.format(style(self.full)))?,
+        }
+        Ok(true)
+    }
+
+    fn explain(&self, why: Option<Explanation>) -> Outcome {
+        match self.json {
+            true => {
+                writeln!(stdout(), "{{\"holds\":false,\"why\":{}}}", why.map_or("null".into(), |why| why.to_json()))?
+            }
+            false => writeln!(stdout(), "{}", why.map_or("false".into(), |why| why.render(has_colour(stdout()))))?,
+        }
+        Ok(false)
+    }
+}

@@ -1,0 +1,162 @@
+//! What stands in the way of one unification.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use super::covers::OpenCovers;
+use super::scene::{Landmarks, Scene, TOP};
+use super::syntax::with_variable;
+use super::{Found, Inquest, VALUE_WIDTH};
+use crate::compile::{PredId, Predicate, Role, of_goal, paths_to};
+use crate::machine::{Event, Machine, Obstacle, Port};
+use crate::show::briefly;
+use crate::source::Name;
+use crate::store::{Cell, Store};
+use crate::syntax::tree::{Goal, GoalKind, NodeId, Term};
+use crate::types::{Description, TypeId};
+
+/// The variable for the node whose cover or goal is being explained.
+pub(super) const NODE: &str = "$the node";
+
+/// A description to make true. A variable that the scene has stands for its value there.
+pub struct Attempt<'a> {
+    pub description: &'a Description,
+    /// The roots that are to be one node, each with what to call its term.
+    pub terms: &'a [(NodeId, &'a str)],
+}
+
+/// What failed first, once the store was at rest.
+enum Culprit {
+    /// A woken goal, with its arguments, and what to call the first.
+    Goal(PredId, Scene, String),
+    Covers(OpenCovers),
+}
+
+impl Inquest<'_> {
+    /// Explains why some terms cannot be one node. Says whether that is so.
+    pub fn terms(&mut self, terms: &[(&Term, &str)], scene: &Scene, depth: usize) -> Found<bool> {
+        let (description, nodes) =
+            self.code.resolve(&terms.iter().map(|term| term.0).collect::<Vec<_>>(), &self.limits)?;
+        let terms: Vec<_> = nodes.into_iter().zip(terms.iter().map(|term| term.1)).collect();
+        self.attempt(&Attempt { description: &description, terms: &terms }, scene, depth)
+    }
+
+    pub fn attempt(&mut self, &Attempt { description, terms }: &Attempt, scene: &Scene, depth: usize) -> Found<bool> {
+        let (mut machine, cells) = self.stage(scene);
+        let store = &mut machine.store;
+        let bound = |(name, node): &'_ (Name, NodeId)| {
+            scene.find(name).map(|at| (*node, scene.names[at].trim_start_matches('$'), cells[at]))
+        };
+        let values: Vec<_> = description.variables.iter().filter_map(bound).collect();
+
+        let (savepoint, top, mut nodes) = (store.save(), store.fresh(), vec![Cell::HOLE; description.nodes as usize]);
+        terms.iter().for_each(|term| nodes[term.0 as usize] = top);
+        let holds = store.apply(description, TypeId::TOP, &mut nodes)
+            && values.iter().all(|&(node, _, value)| store.unify(nodes[node as usize], value));
+        if !holds {
+            store.undo(savepoint);
+            let clash = store.explain_claims(description, terms, &values);
+            machine.check_halt()?;
+            let Some(clash) = clash else {
+                return Ok((self.say(depth, "it needs a type that cannot exist", None), true).1);
+            };
+            self.say(depth, clash.summary(), None);
+            if depth == 0 || !clash.is_obvious() {
+                self.steps.extend(clash.steps(depth + 1, depth < 2));
+            }
+            self.clash.get_or_insert(clash);
+            return Ok(true);
+        }
+        store.keep(savepoint);
+
+        let old = scene.names.iter().cloned().zip(cells.iter().copied()).filter(|(name, _)| !name.starts_with('$'));
+        let new = description.variables.iter().map(|(name, node)| (name.clone(), nodes[*node as usize]));
+        let top = scene.find(TOP).map(|at| cells[at]).or(nodes.first().copied()).unwrap_or(top);
+        let new = new.filter(|(name, _)| scene.find(name).is_none());
+        let landmarks = Landmarks([(TOP.into(), top)].into_iter().chain(old).chain(new).collect());
+        self.consequences(machine, &landmarks, depth)
+    }
+
+    /// Explains what fails after a unification whose types all meet, if anything does.
+    fn consequences(&mut self, mut machine: Machine, landmarks: &Landmarks, depth: usize) -> Found<bool> {
+        let obstacle = machine.obstacle();
+        machine.check_halt()?;
+        match obstacle {
+            Some(Obstacle::Cover(node)) => self.exhausted_cover(&mut machine.store, landmarks, node, depth)?,
+            Some(Obstacle::Dif(node)) => {
+                let place = landmarks.name(&mut machine.store, node);
+                self.say(depth, format!("at {place}, two nodes become one that a waiting `dif` keeps apart"), None);
+            }
+            Some(Obstacle::Cycle) => self.say(depth, "it makes a cycle, which `option acyclic` forbids", None),
+            None => match first_failure(machine, landmarks)? {
+                None => return Ok(false),
+                Some(Culprit::Goal(predicate, scene, place)) => self.woken_goal(predicate, scene, &place, depth)?,
+                Some(Culprit::Covers(open)) => self.undecidable_covers(&open, depth)?,
+            },
+        }
+        Ok(true)
+    }
+
+    fn woken_goal(&mut self, id: PredId, mut scene: Scene, place: &str, depth: usize) -> Found {
+        let Predicate { role, .. } = self.code.predicate(id).clone();
+        let span = self.code.predicate(id).span();
+        let found = match role {
+            Role::Waiting(wait) => {
+                self.say(depth, "it wakes a `when`, whose goal fails", Some(wait.span));
+                let Some(whole) = self.goal_at(wait.span) else { return Ok(()) };
+                scene.names.iter_mut().zip(of_goal(&whole)).for_each(|(unnamed, name)| *unnamed = name);
+                let GoalKind::When(_, goal) = whole.kind else { return Ok(()) };
+                Some((*goal, scene))
+            }
+            Role::Attached(ty) => {
+                let (mut machine, values) = self.stage(&scene);
+                let (name, value) = (self.code.types().name(ty), briefly(&mut machine.store, values[0], VALUE_WIDTH));
+                self.say(depth, format!("the goal attached to `{name}` fails at {place}, which is {value}"), span);
+                scene.names[0] = NODE.into();
+                self.attached_scene(span, scene)?
+            }
+            _ => None,
+        };
+        match found.filter(|_| self.has_room(depth + 1)) {
+            Some((goal, scene)) => self.goal(&goal, &scene, depth + 1).map(drop),
+            None => Ok(()),
+        }
+    }
+
+    /// An attached goal, and the values that its variables have in the node.
+    fn attached_scene(&mut self, span: Option<crate::source::Span>, scene: Scene) -> Found<Option<(Goal, Scene)>> {
+        let Some((term, goal)) = span.and_then(|span| self.attached_at(span)) else { return Ok(None) };
+        let Some(term) = term else { return Ok(Some((goal, Scene::default()))) };
+        let paths = with_variable(NODE, &paths_to(&term, &of_goal(&goal)));
+        let (description, _) = self.code.resolve(&[&paths], &self.limits)?;
+        let (mut machine, mut nodes) = self.stage_at_rest(&scene);
+        let is_read = machine.store.apply(&description, TypeId::TOP, &mut nodes);
+        let own = description.variables.iter().skip(1).map(|(name, node)| (name.clone(), nodes[*node as usize]));
+        Ok(is_read.then(|| (goal, Scene::of(&mut machine.store, own))))
+    }
+}
+
+/// Runs the goals that are due and then the satisfiability check, and watches for the first of them to fail.
+fn first_failure(mut machine: Machine, landmarks: &Landmarks) -> Found<Option<Culprit>> {
+    let (culprit, check) = (Rc::new(OnceCell::new()), machine.program().satisfiability_check());
+    let (seen, landmarks) = (culprit.clone(), landmarks.clone());
+    let tracer = move |_: &crate::compile::Program, store: &mut Store, event: Event| {
+        let Event::Port { port: Port::Fail, depth: 0, predicate, args } = event else { return };
+        seen.get_or_init(|| match Some(predicate) == check {
+            true => Culprit::Covers(OpenCovers::new(store, &landmarks)),
+            false => {
+                let place = args.first().map(|&node| landmarks.name(store, node)).unwrap_or_default();
+                let scene = Scene::of(store, (0..).zip(args).map(|(at, &arg)| (format!("${at}").into(), arg)));
+                Culprit::Goal(predicate, scene, place)
+            }
+        });
+    };
+    let picks = |predicate: &Predicate| {
+        matches!(predicate.role, Role::Attached(_) | Role::Waiting(_)) || predicate.name == "$satisfiable"
+    };
+    machine.trace(picks, Box::new(tracer));
+    machine.start(machine.program().truth(), &[]);
+    let holds = machine.next_answer()?;
+    drop(machine);
+    Ok(Rc::into_inner(culprit).and_then(OnceCell::into_inner).filter(|_| !holds))
+}

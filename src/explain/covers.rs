@@ -1,0 +1,96 @@
+//! Covers that have no alternative left, or that cannot be decided together. Either is explained case by case.
+
+use super::attempts::{Attempt, NODE};
+use super::scene::{Landmarks, Scene};
+use super::{Found, Inquest, VALUE_WIDTH};
+use crate::show::briefly;
+use crate::store::{Cell, Roster, Store, Watcher};
+use crate::types::{Claim, Description, Op, OpenCover, TypeExpr, TypeId};
+
+/// How many open covers are looked at, and how many alternatives of one.
+const MAX_COVERS: usize = 100;
+const MAX_ALTERNATIVES: usize = 12;
+
+/// A scene of the landmarks, and after them the nodes whose covers are open.
+pub(super) struct OpenCovers {
+    scene: Scene,
+    landmarks: usize,
+}
+
+impl OpenCovers {
+    pub fn new(store: &mut Store, landmarks: &Landmarks) -> OpenCovers {
+        let node = |(_, watcher)| if let Watcher::Open { node, .. } = watcher { Some(node) } else { None };
+        let nodes: Vec<Cell> = store.roster(Roster::Open).filter_map(node).take(MAX_COVERS).collect();
+        let all = landmarks.0.iter().cloned().chain(nodes.into_iter().rev().map(|node| ("$".into(), node)));
+        OpenCovers { scene: Scene::of(store, all), landmarks: landmarks.0.len() }
+    }
+}
+
+impl Inquest<'_> {
+    pub(super) fn exhausted_cover(
+        &mut self,
+        store: &mut Store,
+        landmarks: &Landmarks,
+        node: Cell,
+        depth: usize,
+    ) -> Found {
+        let types = self.code.signature.types.clone();
+        let covers = &types.relations(store.type_of(node)).open;
+        let mut fits =
+            |&ty: &TypeId| store.bare(ty).is_some_and(|bare| store.briefly(|store| store.constrain(node, bare)));
+        let cover = covers.iter().find(|cover| !cover.alternatives.iter().any(&mut fits));
+        let (place, value) = (landmarks.name(store, node), briefly(store, node, VALUE_WIDTH));
+        let Some(cover) = cover else {
+            return Ok(self.say(depth, format!("at {place}, {value} cannot be built"), None));
+        };
+        let text = format!("at {place}, no alternative of `{}` is left for {value}", types.name(cover.owner));
+        self.say(depth, text, Some(cover.span));
+        self.cases(cover, &Scene::of(store, [(NODE.into(), node)]), depth + 1)
+    }
+
+    pub(super) fn undecidable_covers(&mut self, open: &OpenCovers, depth: usize) -> Found {
+        let (mut machine, cells) = self.stage_at_rest(&open.scene);
+        let (store, (named, nodes)) = (&mut machine.store, cells.split_at(open.landmarks));
+        let landmarks = Landmarks(open.scene.names.iter().cloned().zip(named.iter().copied()).collect());
+        // A copy of a covered node carries its whole group, and no other.
+        let mut culprit = None;
+        for &node in nodes {
+            let (mut alone, _) = self.stage(&Scene::of(store, [(NODE.into(), node)]));
+            alone.start(self.code.truth(), &[]);
+            if !alone.next_answer()? {
+                culprit = Some(node);
+                break;
+            }
+        }
+        let types = self.code.signature.types.clone();
+        let found = culprit.and_then(|node| Some((node, types.relations(store.type_of(node)).open.first()?)));
+        let Some((node, cover)) = found else {
+            return Ok(self.say(depth, "the open covers cannot all be decided", None));
+        };
+        let (place, owner) = (landmarks.name(store, node), types.name(cover.owner));
+        let text = format!(
+            "the open covers cannot all be decided: at {place}, each alternative of `{owner}` leads to a failure"
+        );
+        self.say(depth, text, Some(cover.span));
+        self.cases(cover, &Scene::of(store, landmarks.0.into_iter().chain([(NODE.into(), node)])), depth + 1)
+    }
+
+    /// Explains why the scene's node cannot be each alternative.
+    fn cases(&mut self, cover: &OpenCover, scene: &Scene, depth: usize) -> Found {
+        let types = self.code.signature.types.clone();
+        for (at, &alternative) in cover.alternatives.iter().enumerate() {
+            if at == MAX_ALTERNATIVES || !self.has_room(depth + 1) {
+                return Ok(self.say(depth, "and so on", None));
+            }
+            let span = types.span(alternative).unwrap_or(cover.span);
+            let claims = vec![Claim { node: 0, op: Op::Type(TypeExpr::Ground(alternative)), span }];
+            let description = Description { claims, nodes: 1, variables: vec![(NODE.into(), 0)] };
+            self.say(depth, format!("it cannot be `{}`", types.name(alternative)), Some(span));
+            // What clashes with one alternative is not the clash of the whole.
+            let clash = self.clash.take();
+            self.attempt(&Attempt { description: &description, terms: &[(0, "")] }, scene, depth + 1)?;
+            self.clash = clash;
+        }
+        Ok(())
+    }
+}

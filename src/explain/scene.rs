@@ -1,0 +1,66 @@
+//! The values of some variables, kept between one machine and the next.
+
+use crate::source::Name;
+use crate::store::{Block, Cell, Detail, Store, path_name, place_name};
+
+/// The variable for the node that paths count from. No program can write a name that starts with `$`.
+pub(super) const TOP: &str = "$top";
+
+/// Variables and their values, with the goals that wait on those and the covers that are open in them.
+#[derive(Default)]
+pub struct Scene {
+    pub(super) names: Vec<Name>,
+    block: Block,
+    roots: Vec<Cell>,
+}
+
+impl Scene {
+    pub fn new(store: &mut Store, names: Vec<Name>, mut roots: Vec<Cell>) -> Scene {
+        Scene { block: store.freeze_all(&mut roots, |_, _, _| false), names, roots }
+    }
+
+    pub(super) fn of(store: &mut Store, bindings: impl IntoIterator<Item = (Name, Cell)>) -> Scene {
+        let (names, roots) = bindings.into_iter().unzip();
+        Scene::new(store, names, roots)
+    }
+
+    pub(super) fn thaw(&self, store: &mut Store) -> Vec<Cell> {
+        let base = store.thaw_block(&self.block);
+        self.roots.iter().map(|root| root.shifted(base)).collect()
+    }
+
+    pub(super) fn find(&self, name: &str) -> Option<usize> {
+        self.names.iter().position(|known| known == name)
+    }
+}
+
+/// The nodes that other nodes are named by their paths from: the top, and then the program's variables.
+#[derive(Clone)]
+pub(super) struct Landmarks(pub Vec<(Name, Cell)>);
+
+impl Landmarks {
+    /// What to call each of some nodes.
+    pub fn names(&self, store: &mut Store, nodes: &[Cell]) -> Vec<String> {
+        let roots: Vec<Cell> = self.0.iter().map(|landmark| landmark.1).collect();
+        let outline = store.outline(&roots, Detail::Minimal);
+        let name = |&node: &Cell| {
+            let visits = (0..outline.nodes.len()).filter(|&at| outline.nodes[at].value == store.heap.resolve(node).0);
+            let paths = visits.take(20).map(|visit| outline.path_to(visit));
+            // A variable is a better name than the top, but a path from the top is better than one from a variable.
+            let Some((root, path)) = paths.min_by_key(|(root, path)| (path.len(), (*root == 0) == path.is_empty()))
+            else {
+                return "a node that no variable reaches".to_owned();
+            };
+            match self.0[root].0.trim_end_matches('\'') {
+                TOP => place_name(store.types(), &path),
+                variable if path.is_empty() => variable.to_owned(),
+                variable => format!("`{}` of {variable}", path_name(store.types(), &path)),
+            }
+        };
+        nodes.iter().map(name).collect()
+    }
+
+    pub fn name(&self, store: &mut Store, node: Cell) -> String {
+        self.names(store, &[node]).concat()
+    }
+}
