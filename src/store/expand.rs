@@ -136,7 +136,7 @@ impl Store {
                 self.unify_queued(root, Cell::reference(row))
             })
         });
-        let holds = inherits && types.constraints(ty).iter().all(|own| self.apply(own, ty, &mut vec![root]));
+        let holds = inherits && types.constraints(ty).iter().all(|own| self.apply_as_written(own, ty, &mut vec![root]));
         self.expanding.pop();
         // The node can only have moved if it was promoted, and a subtype's template needs this one.
         (self.heap.resolve(root).0, holds)
