@@ -2,11 +2,13 @@
 
 mod answer;
 mod error;
+mod export;
 mod host;
 mod limits;
 mod parse;
 mod program;
 mod query;
+mod summary;
 mod term;
 mod trace;
 mod value;
@@ -15,6 +17,8 @@ mod why;
 pub use answer::Answer;
 pub use error::{Error, ErrorKind, Message, Report};
 pub use host::{HostError, Reply};
+pub use export::Export;
+pub use summary::{NeededInstances, Summary};
 pub use limits::{Cancel, Limits};
 pub use parse::{Parse, Parser, Piece, Reading, Shortcut};
 pub use program::{Loader, Program};
@@ -25,5 +29,6 @@ pub use value::Value;
 pub use why::{Clash, Explanation, Reason, Unification};
 
 pub use crate::show::Style;
+pub use crate::show::export::Notation;
 pub use crate::source::{Location, lines};
 pub use crate::store::Counts;

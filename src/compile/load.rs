@@ -21,6 +21,10 @@ const STANDARD: [(&str, &str); 7] = standard!("agreement" "append" "bool" "compu
 /// How long a chain of files that use one another may be.
 const MAX_DEPTH: usize = 200;
 
+/// The names that a program's own `list`, `cons` and `nil` are looked for under, in this order.
+pub const USUAL_LIST_NAMES: [&[&str]; 3] =
+    [&["*list*", "list"], &["*cons*", "cons"], &["*null*", "*nil*", "null", "nil"]];
+
 /// The statements of a program, with each used file's in the place of the statement that uses it.
 pub struct Unit {
     pub statements: Vec<Statement>,
@@ -121,9 +125,9 @@ impl<'a> Loader<'a> {
             usual.iter().map(|name| Name::new_static(name)).find(|name| declared.contains(name))
         };
         let diff_list = find("diff-list-type", &["*diff-list*", "diff-list"]);
-        let list = find("list-type", &["*list*", "list"]);
-        let cons = find("cons-type", &["*cons*", "cons"]);
-        let nil = find("null-type", &["*null*", "*nil*", "null", "nil"]);
+        let list = find("list-type", USUAL_LIST_NAMES[0]);
+        let cons = find("cons-type", USUAL_LIST_NAMES[1]);
+        let nil = find("null-type", USUAL_LIST_NAMES[2]);
         self.diagnostics.extend(errors);
         match (list, cons, nil) {
             (Some(list), Some(cons), Some(nil)) => (ListNames { list, cons, nil, diff_list }, true),

@@ -25,6 +25,7 @@ pub use config::Config;
 pub use hidden::{Condition, Wait, paths_to};
 pub use index::{Column, Index};
 pub use items::{Item, Items, TdlInstance};
-pub use load::Unit;
+pub use load::{USUAL_LIST_NAMES, Unit};
 pub use program::{PlainCons, PredId, Predicate, Program, Query, Role};
 pub use variables::of_goal;
+pub use type_checks::has_resolvant;

@@ -110,7 +110,7 @@ pub struct Program {
     pub(super) library: Namespace,
     /// What it was loaded from, for loading it again with more.
     pub(super) inputs: im::Vector<FileId>,
-    pub(super) files: im::HashMap<PathBuf, FileId>,
+    pub files: im::HashMap<PathBuf, FileId>,
     pub(super) hosts: Arc<[HostDeclaration]>,
 }
 
@@ -141,6 +141,11 @@ impl Program {
     /// The predicate `true`.
     pub fn truth(&self) -> PredId {
         self.library[&(Name::new_static("true"), 0)]
+    }
+
+    /// The predicates that the program defines. For a tabled one, this is the one that has its clauses.
+    pub fn own_predicates(&self) -> impl Iterator<Item = &Predicate> {
+        self.own.values().map(|&id| self.predicate(self.predicate(id).worker.unwrap_or(id)))
     }
 
     /// The names and arities that the program's own code can call.

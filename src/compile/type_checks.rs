@@ -129,16 +129,8 @@ impl Compiler<'_> {
             return None;
         }
         let Some(bare) = self.store.bare(ty) else { return self.no_alternative(ty, None) };
-        if types.open_covers(bare.ty()).is_empty() && !self.store.traits(bare.ty()).is_eager {
-            return None;
-        }
-        let has_resolvant = self.store.briefly(|store| {
-            let Some(node) = store.make(bare) else { return false };
-            store.build(node);
-            store.pending.push(node);
-            can_decide(store, 0, &mut { SEARCH_BUDGET })
-        });
-        (!has_resolvant && self.store.halt.is_none()).then(|| {
+        (!has_resolvant(&mut self.store, bare) && self.store.halt.is_none()).then(|| {
+            let types = self.program.types();
             Diagnostic::error(format!("`{}` has no resolvant: its covers cannot all be decided", types.name(ty)))
                 .maybe_at(types.span(ty))
                 .help("every choice of alternatives clashes with the type's constraint")
@@ -180,6 +172,21 @@ impl Compiler<'_> {
         }
         false
     }
+}
+
+/// False only if a bounded search shows that a node which says no more than `bare` cannot have its covers decided.
+pub fn has_resolvant(store: &mut Store, bare: Cell) -> bool {
+    if !store.signature.has_relations
+        || store.types().open_covers(bare.ty()).is_empty() && !store.traits(bare.ty()).is_eager
+    {
+        return true;
+    }
+    store.briefly(|store| {
+        let Some(node) = store.make(bare) else { return false };
+        store.build(node);
+        store.pending.push(node);
+        can_decide(store, 0, &mut { SEARCH_BUDGET })
+    })
 }
 
 /// Whether the covers of the pending nodes from `next` on might all be decided. Goals play no part.

@@ -5,6 +5,7 @@
 
 mod brief;
 mod choices;
+pub mod export;
 mod figure;
 mod json;
 mod layout;

@@ -15,7 +15,7 @@ use crate::types::{Hierarchy, TypeId};
 #[derive(Debug)]
 pub struct Signature {
     pub types: Arc<Hierarchy>,
-    pub(super) has_relations: bool,
+    pub has_relations: bool,
     known: Mutex<Known>,
 }
 

@@ -22,7 +22,7 @@ mod tfl;
 pub mod tree;
 
 pub use config::{is_config, parse_config};
-pub use spelling::{quote_name, quote_string};
+pub use spelling::{folded, quote_name, quote_string};
 pub use tdl::parse_tdl;
 pub use tfl::{is_complete, parse_goal, parse_term, parse_tfl};
 

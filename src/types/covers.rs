@@ -3,14 +3,22 @@
 //! A cover with one alternative left among the subtypes of a type is *settled* here, once, as part of the meet. A cover
 //! is *live* on a type if a node's features could rule an alternative out. Only live covers cost anything at run time.
 
-use super::{GoalId, Hierarchy, TypeId};
+use super::{Description, GoalId, Hierarchy, TypeId};
 use crate::source::Span;
+use crate::syntax::tree::Goal;
 
 /// "Every node of this type is one of these."
 #[derive(Clone, Debug)]
 pub struct Cover {
     pub alternatives: Vec<TypeId>,
     pub span: Span,
+}
+
+/// An attached goal as it was written, with the constraint whose variables it shares.
+#[derive(Debug)]
+pub struct Attachment {
+    pub term: Description,
+    pub goal: Goal,
 }
 
 /// A cover that a type inherits and does not decide.
@@ -44,6 +52,10 @@ impl Hierarchy {
     /// The goals that a type declares itself.
     pub fn own_goals(&self, ty: TypeId) -> &[GoalId] {
         &self.base_entry(ty).goals
+    }
+
+    pub fn attachment(&self, goal: GoalId) -> &Attachment {
+        &self.attachments[goal as usize]
     }
 
     pub fn relations(&self, ty: TypeId) -> &Relations {

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::covers::Attachment;
 use super::features::Mention;
 use super::hierarchy::Type;
 use super::intervals::Intervals;
@@ -95,6 +96,7 @@ fn built_in() -> Hierarchy {
         strings: Default::default(),
         has_covers: false,
         has_goals: false,
+        attachments: vec![],
         lists: Lists { list: TypeId::TOP, cons: TypeId::TOP, nil: TypeId::TOP, diff_list: None },
     }
 }
@@ -157,7 +159,7 @@ impl<'a> Builder<'a, '_> {
         }
     }
 
-    fn collect(&mut self, declaration: &'a TypeDecl, alternatives: Vec<TypeId>) {
+    fn collect(&mut self, declaration: &'a TypeDecl, mut alternatives: Vec<TypeId>) {
         let Ident { name, span } = &declaration.name;
         let Some(head) = self.types.named(name) else {
             let error =
@@ -172,6 +174,8 @@ impl<'a> Builder<'a, '_> {
             let above = Supertype { ty: head, arguments: &[], head: &[], span: alternative.span };
             self.supers.entry(ty).or_default().push(above);
         }
+        let mut seen = rustc_hash::FxHashSet::default();
+        alternatives.retain(|&alternative| seen.insert(alternative));
         if !alternatives.is_empty() {
             self.types.declared[head.index()].covers.push(Cover { alternatives, span: *span });
         }
@@ -313,17 +317,17 @@ impl<'a> Builder<'a, '_> {
         let mut goals = vec![];
         for &Part { ty, term, goal, declaration, head } in &self.parts {
             let parameters = &declaration.params[..];
-            if let Some(term) = term {
-                let mut resolver =
-                    Resolver::new(&self.types, declaration.dialect, self.diagnostics).within(head, parameters);
-                resolver.constraint(term);
-                let description = resolver.finish().filter(|description| description.nodes > 1);
-                self.types.declared[ty.index()].constraints.extend(description);
-            }
+            let mut resolver =
+                Resolver::new(&self.types, declaration.dialect, self.diagnostics).within(head, parameters);
+            term.inspect(|term| resolver.constraint(term));
+            let description = resolver.finish().unwrap_or_default();
+            let entry = &mut self.types.declared[ty.index()];
             if let Some(goal) = goal {
-                self.types.declared[ty.index()].goals.push(goals.len() as GoalId);
+                entry.goals.push(goals.len() as GoalId);
                 goals.push(AttachedGoal { owner: ty, term, goal, parameters });
+                self.types.attachments.push(Attachment { term: description.clone(), goal: goal.clone() });
             }
+            entry.constraints.extend((description.nodes > 1).then_some(description));
         }
         let types = &mut self.types;
         types.has_goals = !goals.is_empty();

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::covers::{Cover, Relations};
+use super::covers::{Attachment, Cover, Relations};
 use super::intervals::Intervals;
 use super::parameters::Parameters;
 use super::strings::{StrId, Strings};
@@ -114,6 +114,7 @@ pub struct Hierarchy {
     pub(super) strings: Strings,
     pub(super) has_covers: bool,
     pub(super) has_goals: bool,
+    pub(super) attachments: Vec<Attachment>,
     pub lists: Lists,
 }
 

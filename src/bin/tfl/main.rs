@@ -2,6 +2,7 @@
 
 mod batch;
 mod check;
+mod export;
 mod options;
 mod outcome;
 mod output;
@@ -41,6 +42,7 @@ enum Command {
     Check(check::Check),
     Parse(parse::Parse),
     Why(why::Why),
+    Export(export::Export),
 }
 
 fn main() -> ExitCode {
@@ -50,6 +52,7 @@ fn main() -> ExitCode {
         Command::Check(command) => command.execute(),
         Command::Parse(command) => command.execute(),
         Command::Why(command) => command.execute(),
+        Command::Export(command) => command.execute(),
     };
     outcome::exit_code(result)
 }
