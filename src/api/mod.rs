@@ -16,13 +16,13 @@ mod why;
 
 pub use answer::Answer;
 pub use error::{Error, ErrorKind, Message, Report};
-pub use host::{HostError, Reply};
 pub use export::Export;
-pub use summary::{NeededInstances, Summary};
+pub use host::{HostError, Reply};
 pub use limits::{Cancel, Limits};
 pub use parse::{Parse, Parser, Piece, Reading, Shortcut};
 pub use program::{Loader, Program};
 pub use query::{Answers, Query};
+pub use summary::{NeededInstances, Summary};
 pub use term::Term;
 pub use trace::{TraceEvent, TraceKind};
 pub use value::Value;

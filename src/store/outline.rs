@@ -134,6 +134,10 @@ impl Walk<'_> {
             }
         }
         for root in 0..roots.len() {
+            if self.outline.nodes[root].value.is_atom() {
+                let fresh = self.store.fresh();
+                self.describe(root, Implied { local: fresh, global: fresh });
+            }
             let Some(seen) = self.seen.get_mut(&self.outline.nodes[root].value).filter(|seen| seen.visit == root)
             else {
                 continue;
@@ -205,7 +209,8 @@ impl Walk<'_> {
     fn describe(&mut self, visit: usize, implied: Implied) {
         let signature = self.store.signature.clone();
         let (types, (value, content)) = (&signature.types, self.store.heap.resolve(self.outline.nodes[visit].value));
-        let lacks = |store: &Store| store.view(implied.local) != content.view();
+        // A deleted daughter is left more general than its type implies, which is nothing to say.
+        let lacks = |store: &Store| content != Cell::TOP && store.view(implied.local) != content.view();
         if self.detail == Detail::Full || lacks(self.store) {
             self.outline.keep(visit);
         }
