@@ -61,6 +61,10 @@ impl Writer<'_> {
             }
         }
         tree.nodes[1..].iter_mut().for_each(|node| self.state_implied(node));
+        if let Kind::Introducer(feature) = self.program.types().kind(ty) {
+            tree.nodes[0].arcs.extend(self.program.types().feature_named(feature).map(|feature| (feature, 1)));
+            tree.nodes.push(Node::default());
+        }
         if has_supers {
             tree.nodes[0].types = self.unfolding.supers(ty).to_vec();
             tree.nodes[0].types.sort_by_key(|&above| self.names.position(above));

@@ -60,7 +60,8 @@ impl Writer<'_> {
             false => self.names.of(ty),
         };
         let words = node.variables.iter().chain(&node.literals).map(String::as_str).chain(node.types.iter().map(name));
-        let mut conjuncts: Vec<_> = words.map(|word| vec![text(word)]).collect();
+        let words: Vec<_> = words.map(|word| vec![text(word)]).collect();
+        let mut conjuncts = Vec::from_iter((!words.is_empty()).then(|| group(words, " &", 0, true)));
         if let Some((name, arguments)) = &node.closure {
             let list = group(arguments.iter().map(|&at| vec![Part::Node(at)]).collect(), ",", 2, true);
             let list = if arguments.is_empty() { vec![] } else { between(["(", ")"], list) };
@@ -74,7 +75,7 @@ impl Writer<'_> {
         if conjuncts.is_empty() {
             vec![text(marks.top)]
         } else {
-            group(conjuncts, " &", if at == 0 { 2 } else { 0 }, true)
+            group(conjuncts, " &", if at == 0 { 2 } else { 0 }, false)
         }
     }
 
