@@ -28,7 +28,7 @@ const MAX_VERIFIED: u128 = 1000;
 pub struct Parser {
     pub(super) program: Program,
     pub(super) inner: grammar::Parser,
-    limits: Limits,
+    pub(super) limits: Limits,
     max_results: usize,
 }
 

@@ -1,14 +1,14 @@
 //! Loading programs.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use super::{Error, ErrorKind, Limits, Query, Report};
 use crate::compile::{self, HostDeclaration, Input, Loaded};
 use crate::grammar::{Grammar, ParsePredicate};
 use crate::machine::{Host, Machine};
 use crate::source::Diagnostic;
-use crate::store::Store;
+use crate::store::{Heap, Spares, Store};
 
 /// A loaded program. It never changes, a clone is cheap, and threads can share it.
 #[derive(Clone)]
@@ -22,8 +22,7 @@ pub(super) struct Shared {
     pub hosts: Vec<Box<dyn Host>>,
     pub limits: Limits,
     pub warnings: Report,
-    /// Empty stores, whose caches are warm, for answers to be shown from.
-    pub spare_stores: Mutex<Vec<Store>>,
+    pub spares: Arc<Spares>,
 }
 
 /// Loads a program from several sources, or under limits.
@@ -71,9 +70,30 @@ impl Loader {
             Source::Text { name, text } => Input::Text { name, text },
         };
         let (inputs, mut diagnostics): (Vec<Input>, _) = (self.inputs.iter().map(input).collect(), vec![]);
+        self.check_hosts()?;
         let hosts = [HostDeclaration { name: "parse".into(), arity: 2 }].into_iter().chain(self.declarations.clone());
         let loaded = compile::Program::load(&inputs, hosts.collect(), &self.limits.start(), &mut diagnostics);
         Program::new(loaded, diagnostics, self.hosts.clone(), self.limits.clone(), None)
+    }
+
+    /// A host predicate must have a name of its own, or the library's clauses would take its place.
+    fn check_hosts(&self) -> Result<(), Error> {
+        let Some(library) = (!self.declarations.is_empty()).then(|| Loader::new().load()).transpose()? else {
+            return Ok(());
+        };
+        for (at, HostDeclaration { name, arity }) in self.declarations.iter().enumerate() {
+            let is_repeated = self.declarations[..at].iter().any(|other| other.name == *name && other.arity == *arity);
+            let fault = match arity {
+                _ if is_repeated => "is added twice",
+                _ if name.starts_with('$') || library.0.code.find(name, *arity).is_some() => {
+                    "has the name of a built-in"
+                }
+                256.. => "has more than 255 arguments",
+                _ => continue,
+            };
+            return Err(Error::misuse(Diagnostic::error(format!("the host predicate `{name}/{arity}` {fault}"))));
+        }
+        Ok(())
     }
 }
 
@@ -99,7 +119,7 @@ impl Program {
             Report::new(diagnostics, &code.sources),
             ParsePredicate::new(grammar.clone(), hosts.clone(), crate::show::term),
         );
-        Ok(Program(Arc::new(Shared { code, grammar, parse, hosts, limits, warnings, spare_stores: Mutex::default() })))
+        Ok(Program(Arc::new(Shared { code, grammar, parse, hosts, limits, warnings, spares: Arc::default() })))
     }
 
     /// Loads a `.tfl` program, a `.tdl` file of types, or a grammar's ACE config file.
@@ -157,12 +177,7 @@ impl Program {
 
     /// Lends a store that has no limits, for looking at a copy. Whatever is done to it is undone.
     pub(super) fn with_spare_store<T>(&self, action: impl FnOnce(&mut Store) -> T) -> T {
-        let spares = || self.0.spare_stores.lock().unwrap_or_else(PoisonError::into_inner);
-        let (spare, limits) = (spares().pop(), Limits::default().memory(usize::MAX));
-        let mut store = spare.unwrap_or_else(|| Store::new(self.0.code.signature.clone(), limits.start()));
-        let result = store.briefly(action);
-        spares().push(store);
-        result
+        self.0.spares.lend(&self.0.code.signature, &mut Heap::default(), action)
     }
 }
 

@@ -50,7 +50,7 @@ impl Query {
         warnings: Report,
         code: compile::Program,
     ) -> Query {
-        let compiled = Arc::new(Compiled { program: program.clone(), code, query, spares: Arc::default() });
+        let compiled = Arc::new(Compiled { program: program.clone(), code, query, spares: program.0.spares.clone() });
         let output = Output(Arc::new(Mutex::new(std::io::stdout())));
         Query { compiled, warnings, limits: program.0.limits.clone(), output, bindings: vec![], trace: None }
     }

@@ -5,13 +5,17 @@ use std::fmt;
 use ariadne::{Color, Fmt};
 use serde_json::json;
 
-use super::{Answer, Error, ErrorKind, Limits, Location, Program, Query, Report};
+use super::{Answer, Error, ErrorKind, Limits, Location, Parser, Program, Query, Report};
 use crate::compile::{self, of_goal};
-use crate::explain::{Found, Inquest, Scene, Stopped, with_variable};
+use crate::explain::{Constituents, Found, Inquest, Scene, Stopped, with_variable};
+use crate::source::Diagnostic;
 use crate::syntax::parse_term;
 use crate::syntax::tree::{Goal, GoalKind};
 
-/// What came of unifying two terms.
+/// How many trees over a daughter's words are tried.
+const MAX_TREES: usize = 200;
+
+/// What came of unifying two terms, or a rule with its daughters.
 #[derive(Debug)]
 pub enum Unification {
     /// They unify. The answer's first variable is the result, and the others are those of the terms.
@@ -103,6 +107,41 @@ impl Program {
             Stopped::Load(errors) => Error::new(ErrorKind::Load, errors, sources),
         });
         (result, Explanation { clash, reasons: reasons.collect() })
+    }
+}
+
+impl Parser {
+    /// Applies a rule to the constituents over some words, given as one text for each daughter, and explains a failure.
+    ///
+    /// The name of a root will do for that of a rule. The answer's one variable is the mother.
+    pub fn apply(&mut self, rule: &str, daughters: &[&str]) -> Result<Unification, Error> {
+        let (program, grammar) = (self.program.clone(), self.inner.grammar.clone());
+        let mut parts = grammar.parts_named(&program.0.code, rule).map_err(Error::misuse)?;
+        let wanted = parts[0].daughters.len();
+        parts.retain(|part| part.daughters.len() == daughters.len());
+        if parts.is_empty() {
+            let message = format!("`{rule}` takes the words of {wanted} daughters, and was given {}", daughters.len());
+            let error = Diagnostic::error(message.replace(" 1 daughters", " 1 daughter"));
+            return Err(Error::misuse(error.help("put each daughter's words in quotes of their own")));
+        }
+        let found = daughters.iter().map(|text| self.constituents(text)).collect::<Result<Vec<_>, _>>()?;
+        let (mother, why) = program.inquire(program.0.code.clone(), &self.limits, |inquest| {
+            parts.iter().find_map(|part| inquest.rule(&grammar, part, &found).transpose()).transpose()
+        });
+        let Some(mother) = mother? else { return Ok(Unification::Fails(why)) };
+        let compiled = program.query("Mother = _")?.compiled;
+        let answer = program.with_spare_store(|store| {
+            let mother = store.thaw(&mother);
+            Answer::new(compiled, store, &[mother])
+        });
+        Ok(Unification::Holds(answer))
+    }
+
+    fn constituents(&mut self, text: &str) -> Result<Constituents, Error> {
+        let (tokens, mut forest) = self.forest(text)?;
+        let whole =
+            self.inner.constituents(&mut forest, MAX_TREES).map_err(|trouble| self.error(trouble, text, &tokens))?;
+        Ok(Constituents { words: tokens.into_iter().map(|token| token.text).collect(), trees: forest.trees, whole })
     }
 }
 

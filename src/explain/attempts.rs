@@ -11,7 +11,7 @@ use crate::compile::{PredId, Predicate, Role, of_goal, paths_to};
 use crate::machine::{Event, Machine, Obstacle, Port};
 use crate::show::briefly;
 use crate::source::Name;
-use crate::store::{Cell, Store};
+use crate::store::{Cell, Store, Voice};
 use crate::syntax::tree::{Goal, GoalKind, NodeId, Term};
 use crate::types::{Description, TypeId};
 
@@ -21,8 +21,7 @@ pub(super) const NODE: &str = "$the node";
 /// A description to make true. A variable that the scene has stands for its value there.
 pub struct Attempt<'a> {
     pub description: &'a Description,
-    /// The roots that are to be one node, each with what to call its term.
-    pub terms: &'a [(NodeId, &'a str)],
+    pub voices: &'a [Voice],
 }
 
 /// What failed first, once the store was at rest.
@@ -37,11 +36,11 @@ impl Inquest<'_> {
     pub fn terms(&mut self, terms: &[(&Term, &str)], scene: &Scene, depth: usize) -> Found<bool> {
         let (description, nodes) =
             self.code.resolve(&terms.iter().map(|term| term.0).collect::<Vec<_>>(), &self.limits)?;
-        let terms: Vec<_> = nodes.into_iter().zip(terms.iter().map(|term| term.1)).collect();
-        self.attempt(&Attempt { description: &description, terms: &terms }, scene, depth)
+        let voices: Vec<_> = nodes.into_iter().zip(terms).map(|(node, term)| Voice::at_top(node, term.1)).collect();
+        self.attempt(&Attempt { description: &description, voices: &voices }, scene, depth)
     }
 
-    pub fn attempt(&mut self, &Attempt { description, terms }: &Attempt, scene: &Scene, depth: usize) -> Found<bool> {
+    pub fn attempt(&mut self, &Attempt { description, voices }: &Attempt, scene: &Scene, depth: usize) -> Found<bool> {
         let (mut machine, cells) = self.stage(scene);
         let store = &mut machine.store;
         let bound = |(name, node): &'_ (Name, NodeId)| {
@@ -50,28 +49,24 @@ impl Inquest<'_> {
         let values: Vec<_> = description.variables.iter().filter_map(bound).collect();
 
         let (savepoint, top, mut nodes) = (store.save(), store.fresh(), vec![Cell::HOLE; description.nodes as usize]);
-        terms.iter().for_each(|term| nodes[term.0 as usize] = top);
+        voices.iter().filter(|voice| voice.label.is_empty()).for_each(|voice| nodes[voice.node as usize] = top);
         let holds = store.apply(description, TypeId::TOP, &mut nodes)
             && values.iter().all(|&(node, _, value)| store.unify(nodes[node as usize], value));
         if !holds {
             store.undo(savepoint);
-            let clash = store.explain_claims(description, terms, &values);
+            let clash = store.explain_claims(description, voices, &values);
             machine.check_halt()?;
             let Some(clash) = clash else {
                 return Ok((self.say(depth, "it needs a type that cannot exist", None), true).1);
             };
-            self.say(depth, clash.summary(), None);
-            if depth == 0 || !clash.is_obvious() {
-                self.steps.extend(clash.steps(depth + 1, depth < 2));
-            }
-            self.clash.get_or_insert(clash);
+            self.report(clash, depth, depth < 2);
             return Ok(true);
         }
         store.keep(savepoint);
 
         let old = scene.names.iter().cloned().zip(cells.iter().copied()).filter(|(name, _)| !name.starts_with('$'));
         let new = description.variables.iter().map(|(name, node)| (name.clone(), nodes[*node as usize]));
-        let top = scene.find(TOP).map(|at| cells[at]).or(nodes.first().copied()).unwrap_or(top);
+        let top = scene.find(TOP).map(|at| cells[at]).unwrap_or(top);
         let new = new.filter(|(name, _)| scene.find(name).is_none());
         let landmarks = Landmarks([(TOP.into(), top)].into_iter().chain(old).chain(new).collect());
         self.consequences(machine, &landmarks, depth)

@@ -4,7 +4,7 @@ use super::attempts::{Attempt, NODE};
 use super::scene::{Landmarks, Scene};
 use super::{Found, Inquest, VALUE_WIDTH};
 use crate::show::briefly;
-use crate::store::{Cell, Roster, Store, Watcher};
+use crate::store::{Cell, Roster, Store, Voice, Watcher};
 use crate::types::{Claim, Description, Op, OpenCover, TypeExpr, TypeId};
 
 /// How many open covers are looked at, and how many alternatives of one.
@@ -88,7 +88,7 @@ impl Inquest<'_> {
             self.say(depth, format!("it cannot be `{}`", types.name(alternative)), Some(span));
             // What clashes with one alternative is not the clash of the whole.
             let clash = self.clash.take();
-            self.attempt(&Attempt { description: &description, terms: &[(0, "")] }, scene, depth + 1)?;
+            self.attempt(&Attempt { description: &description, voices: &[Voice::at_top(0, "")] }, scene, depth + 1)?;
             self.clash = clash;
         }
         Ok(())

@@ -8,9 +8,11 @@
 mod attempts;
 mod covers;
 mod goals;
+mod rules;
 mod scene;
 mod syntax;
 
+pub use rules::Constituents;
 pub use scene::Scene;
 pub use syntax::with_variable;
 
@@ -65,6 +67,14 @@ impl<'a> Inquest<'a> {
 
     pub fn say(&mut self, depth: usize, text: impl Into<String>, span: Option<Span>) {
         self.steps.push(Step { depth, text: text.into(), span });
+    }
+
+    fn report(&mut self, clash: Explanation, depth: usize, has_headings: bool) {
+        self.say(depth, clash.summary(), None);
+        if depth == 0 || !clash.is_obvious() {
+            self.steps.extend(clash.steps(depth + 1, has_headings));
+        }
+        self.clash.get_or_insert(clash);
     }
 
     fn has_room(&self, depth: usize) -> bool {

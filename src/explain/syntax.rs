@@ -42,10 +42,14 @@ impl Inquest<'_> {
         )
     }
 
-    /// The goal of a type, an alternative or a rule, with the terms whose variables it shares.
+    /// The goal of a type, an alternative or a rule, with the term that it shares variables with in a type.
     pub(super) fn attached_at(&mut self, span: Span) -> Option<(Option<Term>, Goal)> {
         self.in_statement(span, |kind| {
-            let StatementKind::Type(declaration) = kind else { return None };
+            let declaration = match kind {
+                StatementKind::Type(declaration) => declaration,
+                StatementKind::Rule { goal, .. } => return Some((None, goal.clone()?)),
+                _ => return None,
+            };
             let alternatives = declaration.cover.iter().map(|alternative| (&alternative.term, &alternative.goal));
             let mut all = alternatives.chain([(&declaration.term, &declaration.goal)]);
             all.find_map(|(term, goal)| Some((term.clone(), goal.clone().filter(|goal| goal.span == span)?)))

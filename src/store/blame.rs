@@ -84,7 +84,7 @@ impl Blame<'_> {
     fn place(&mut self, context: &Context, addr: Addr) -> Place {
         let (own, prefix) = (context.record.place(self.types, addr).0, &context.prefix);
         self.spent += 10 + prefix.path.len() + own.path.len();
-        Place { term: prefix.term + own.term, path: [&prefix.path[..], &own.path].concat() }
+        Place { label: prefix.label.clone() + &own.label, path: [&prefix.path[..], &own.path].concat() }
     }
 
     fn replay(&mut self, ty: TypeId) -> Rc<(Box<Recorder>, Addr)> {
@@ -138,7 +138,7 @@ impl Blame<'_> {
             &Origin::Claim { span, feature, .. } => {
                 let speaker = match (context.within, record.place(types, cell).1) {
                     (Some(ty), _) => format!("the constraint of `{}`", types.name(ty)),
-                    (_, Origin::Term { speaker, .. }) if !speaker.is_empty() => speaker.clone(),
+                    (_, Origin::Term(voice)) if !voice.speaker.is_empty() => voice.speaker.clone(),
                     _ => return,
                 };
                 let place = self.place(context, cell).name(types);
@@ -237,6 +237,7 @@ impl Blame<'_> {
                 (Link::Variable(span), _) => {
                     let speaker = match (context.within, record.names.get(&span)) {
                         (Some(ty), _) => format!("the constraint of `{}`", types.name(ty)),
+                        (_, Some(name)) if name.starts_with('$') => name[1..].to_owned(),
                         (_, name) => format!("the variable {}", name.map_or("", |name| name.trim_end_matches('\''))),
                     };
                     let [a, b] = [a, b].map(|addr| self.place(context, addr).name(types));

@@ -27,6 +27,22 @@ pub struct Step {
     pub span: Option<Span>,
 }
 
+/// What to call a root of a description.
+#[derive(Clone, Debug)]
+pub struct Voice {
+    pub node: NodeId,
+    /// What wrote the term there. Nothing is said of a term that has no speaker.
+    pub speaker: String,
+    /// What paths from there are paths of. The roots that have no label are one node, the top.
+    pub label: String,
+}
+
+impl Voice {
+    pub fn at_top(node: NodeId, speaker: &str) -> Voice {
+        Voice { node, speaker: speaker.to_owned(), label: String::new() }
+    }
+}
+
 /// A clash, and its causes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Explanation {
@@ -84,20 +100,19 @@ impl Store {
         self.explain(Some(ty), 0, |store| store.build_constraint(ty).1)
     }
 
-    /// Why a description cannot hold, once the nodes of `terms` are one, and some nodes have `values`.
-    ///
-    /// Each term and value comes with what to call it. Nothing is said of a term that is called nothing.
+    /// Why a description cannot hold, once some of its nodes have `values`. Each of those comes with what to call it.
     pub fn explain_claims(
         &mut self,
         description: &Description,
-        terms: &[(NodeId, &str)],
+        voices: &[Voice],
         values: &[(NodeId, &str, Cell)],
     ) -> Option<Explanation> {
         let copy = self.freeze_together(values.iter().map(|value| value.2));
         self.explain(None, 0, |store| {
-            let mut nodes = store.note_roots(description, terms);
-            let are_one =
-                terms.windows(2).all(|pair| store.unify_queued(nodes[pair[0].0 as usize], nodes[pair[1].0 as usize]));
+            let mut nodes = store.note_roots(description, voices);
+            let tops: Vec<Cell> =
+                voices.iter().filter(|voice| voice.label.is_empty()).map(|voice| nodes[voice.node as usize]).collect();
+            let are_one = tops.windows(2).all(|pair| store.unify_queued(pair[0], pair[1]));
             are_one && store.apply_as_written(description, TypeId::TOP, &mut nodes) && {
                 let given: Vec<_> =
                     values.iter().map(|&(node, name, _)| (name.to_owned(), nodes[node as usize].addr())).collect();
@@ -120,8 +135,8 @@ impl Store {
         })
     }
 
-    /// Makes a cell for each root of a description. Several roots that are not among `terms` are those of a rule.
-    fn note_roots(&mut self, description: &Description, terms: &[(NodeId, &str)]) -> Vec<Cell> {
+    /// Makes a cell for each root of a description. Several roots without voices are those of a rule.
+    fn note_roots(&mut self, description: &Description, voices: &[Voice]) -> Vec<Cell> {
         let mut is_root = vec![true; description.nodes as usize];
         for claim in &description.claims {
             if let Op::Arc { value, .. } = claim.op {
@@ -131,10 +146,12 @@ impl Store {
         let roots: Vec<NodeId> = (0..description.nodes).filter(|&node| is_root[node as usize]).collect();
         let mut nodes = vec![Cell::HOLE; is_root.len()];
         for (number, &node) in roots.iter().enumerate() {
-            let unnamed = (number, if roots.len() > 1 { "the rule" } else { "the term" });
-            let (number, speaker) = terms.iter().find(|term| term.0 == node).map_or(unnamed, |term| (0, term.1));
+            let voice = voices.iter().find(|voice| voice.node == node).cloned().unwrap_or_else(|| match number {
+                0 => Voice::at_top(node, if roots.len() > 1 { "the rule" } else { "the term" }),
+                _ => Voice { label: format!("daughter {number}"), ..Voice::at_top(node, "the rule") },
+            });
             nodes[node as usize] = self.fresh();
-            self.note(nodes[node as usize].addr(), Origin::Term { number, speaker: speaker.to_owned() });
+            self.note(nodes[node as usize].addr(), Origin::Term(voice));
         }
         nodes
     }
@@ -174,7 +191,13 @@ impl Store {
             .min_by_key(|found| found.0.path.len())?;
         let sides = causes.map(|(own, cells)| (own.name(types), Blame::chain(self, &record, within, &cells, anchor)));
         let notes = self.why_no_meet(x, y, nesting);
-        Some(Explanation { path: path_name(types, &place.path), place: place.name(types), is_within: false, sides, notes })
+        Some(Explanation {
+            path: path_name(types, &place.path),
+            place: place.name(types),
+            is_within: false,
+            sides,
+            notes,
+        })
     }
 
     /// Why a type that something needs has no node. The clash is the one within its constraint.
@@ -242,16 +265,16 @@ pub fn path_name(types: &Hierarchy, path: &Path) -> String {
 
 /// What a sentence calls the node at the end of a path. The slots of a closure at the top are a call's arguments.
 pub fn place_name(types: &Hierarchy, path: &Path) -> String {
-    Place { term: 0, path: path.clone() }.name(types)
+    Place { label: String::new(), path: path.clone() }.name(types)
 }
 
 impl Place {
     pub fn name(&self, types: &Hierarchy) -> String {
-        let (root, path) = match (self.term, &self.path[..]) {
-            (0, []) => return "the top".to_owned(),
-            (0, [(None, slot), path @ ..]) => (format!("argument {}", slot + 1), path),
-            (0, _) => return format!("`{}`", path_name(types, &self.path)),
-            (daughter, path) => (format!("daughter {daughter}"), path),
+        let (root, path) = match (self.label.as_str(), &self.path[..]) {
+            ("", []) => return "the top".to_owned(),
+            ("", [(None, slot), path @ ..]) => (format!("argument {}", slot + 1), path),
+            ("", _) => return format!("`{}`", path_name(types, &self.path)),
+            (label, path) => (label.to_owned(), path),
         };
         if path.is_empty() { root } else { format!("`{}` of {root}", path_name(types, &path.to_vec())) }
     }

@@ -28,7 +28,7 @@ use std::sync::Arc;
 pub use block::{Block, Frozen};
 pub use cell::{Addr, Cell, View};
 pub use expand::{Flaw, Signature};
-pub use explain::{Explanation, Step, path_name, place_name};
+pub use explain::{Explanation, Step, Voice, path_name, place_name};
 pub use heap::{Heap, Mark};
 pub use limits::{Counts, Halt, Limits, Stop};
 pub use outline::{Detail, Outline, Shown};

@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::expand::Routes;
-use super::{Addr, Cell, Heap, Path, Store};
+use super::{Addr, Cell, Heap, Path, Store, Voice};
 use crate::source::{Name, Span};
 use crate::types::{Claim, Description, FeatureId, Hierarchy, Op, TypeId};
 
@@ -17,8 +17,8 @@ use crate::types::{Claim, Description, FeatureId, Hierarchy, Op, TypeId};
 pub(super) enum Origin {
     /// The root of a constraint, or a cell that says nothing.
     Given,
-    /// The root of a written term, with what to call the term. Only a rule's daughters have a number other than 0.
-    Term { number: usize, speaker: String },
+    /// The root of a written term.
+    Term(Voice),
     /// The node that a term reaches by writing an arc from `node`.
     Written { node: Addr, arc: (Option<FeatureId>, usize) },
     /// A copy of values that a program computed: a node with a slot for each, its name, and the node that it is given to.
@@ -47,10 +47,10 @@ pub(super) enum Link {
     Merge,
 }
 
-/// The way by which a cell came into the unification: the number of a term, and a path from its root.
+/// The way by which a cell came into the unification: the label of a term, and a path from its root.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Place {
-    pub term: usize,
+    pub label: String,
     pub path: Path,
 }
 
@@ -181,7 +181,9 @@ impl Recorder {
         let header = self.holder(addr).unwrap_or(addr);
         let routes = region.routes.get_or_init(|| Routes::new(types, &region.cells, region.start));
         let mut path = routes.path(types, header - region.start);
-        path.extend((addr - header).checked_sub(1).map(|slot| (types.feature_at(self.initial(header).ty(), slot), slot)));
+        path.extend(
+            (addr - header).checked_sub(1).map(|slot| (types.feature_at(self.initial(header).ty(), slot), slot)),
+        );
         path
     }
 
@@ -199,8 +201,8 @@ impl Recorder {
             };
             let Some(outer) = outer.filter(|&outer| outer < region.start) else {
                 path.reverse();
-                let term = if let Origin::Term { number, .. } = region.origin { number } else { 0 };
-                return (Place { term, path }, &region.origin);
+                let label = if let Origin::Term(voice) = &region.origin { voice.label.clone() } else { String::new() };
+                return (Place { label, path }, &region.origin);
             };
             addr = outer;
         }

@@ -115,6 +115,13 @@ fn a_host_s_error_can_be_caught() {
 }
 
 #[test]
+fn a_host_needs_a_name_of_its_own() {
+    let add = |loader: Loader, name| loader.predicate(name, 3, |_| Ok(Reply::yes()));
+    assert!(add(Loader::new(), "append").load().unwrap_err().to_string().contains("the name of a built-in"));
+    assert!(add(add(Loader::new(), "p"), "p").load().unwrap_err().to_string().contains("added twice"));
+}
+
+#[test]
 fn limits_and_cancelling_stop_a_query() {
     let program = with_hosts().extend("grow(L) :- grow([1 | L]), tick(_).").unwrap();
     let kind = |goal, limits| program.query(goal).unwrap().limits(limits).first().unwrap_err().kind();

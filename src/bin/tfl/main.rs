@@ -3,10 +3,12 @@
 mod batch;
 mod check;
 mod export;
+mod completions;
 mod options;
 mod outcome;
 mod output;
 mod parse;
+mod repl;
 mod run;
 mod test;
 mod why;
@@ -25,12 +27,13 @@ struct Cli {
 }
 
 const EXAMPLES: &str = "\
-FILE is a .tfl program, a .tdl file of types, or a grammar's ACE config file. `tfl FILE` is short for `tfl run FILE`.
+FILE is a .tfl program, a .tdl file of types, or a grammar's ACE config file. `tfl FILE` is short for `tfl run FILE`, and `tfl` for `tfl repl`.
 
 Examples:
   tfl programs/tour.tfl
   tfl run programs/tour.tfl -q 'append(X, Y, [1, 2])'
   tfl test programs stdlib
+  tfl why programs/tiny/config.tdl --rule specifier-head-rule 'a dog' bark
 
 Exit status: 0 done; 1 no answer, a failed test, a clash or a disagreement; 2 wrong usage, or the program did not
 load; 3 an uncaught error or a limit at run time.";
@@ -43,6 +46,8 @@ enum Command {
     Parse(parse::Parse),
     Why(why::Why),
     Export(export::Export),
+    Repl(repl::Repl),
+    Completions(completions::Completions),
 }
 
 fn main() -> ExitCode {
@@ -53,11 +58,13 @@ fn main() -> ExitCode {
         Command::Parse(command) => command.execute(),
         Command::Why(command) => command.execute(),
         Command::Export(command) => command.execute(),
+        Command::Repl(command) => command.execute(),
+        Command::Completions(command) => command.execute(Cli::command()),
     };
     outcome::exit_code(result)
 }
 
-/// The arguments, with the command that a file alone stands for.
+/// The arguments, with the command that a file alone, or nothing, stands for.
 fn arguments() -> Vec<OsString> {
     let mut arguments: Vec<OsString> = std::env::args_os().collect();
     let is_file = |first: &OsString| {
@@ -67,6 +74,8 @@ fn arguments() -> Vec<OsString> {
     };
     if arguments.get(1).is_some_and(is_file) {
         arguments.insert(1, "run".into());
+    } else if arguments.len() == 1 {
+        arguments.push("repl".into());
     }
     arguments
 }

@@ -32,7 +32,7 @@ impl From<io::Error> for Failure {
 pub const NOT_LOADED: u8 = 2;
 pub const STOPPED: u8 = 3;
 /// As a shell reports a process that Ctrl-C ended.
-const INTERRUPTED: u8 = 130;
+pub const INTERRUPTED: u8 = 130;
 
 pub fn has_colour(stream: impl IsTerminal) -> bool {
     stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())

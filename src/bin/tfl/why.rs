@@ -15,12 +15,15 @@ use crate::outcome::{Failure, Outcome, has_colour, report};
 pub struct Why {
     /// A .tfl program, a .tdl file of types, or an ACE config file
     file: PathBuf,
-    /// Two terms, which share their variables
+    /// Two terms, which share their variables; or with --rule, the words of each daughter
     #[arg(value_name = "TERM", allow_negative_numbers = true)]
     terms: Vec<String>,
     /// Explain why this goal has no answer instead
     #[arg(short, long, value_name = "GOAL", allow_hyphen_values = true, conflicts_with = "terms")]
     query: Option<String>,
+    /// Apply this rule or root to some words instead
+    #[arg(short, long, value_name = "NAME", conflicts_with = "query", requires = "terms")]
+    rule: Option<String>,
     /// Show what types imply too
     #[arg(long)]
     full: bool,
@@ -35,6 +38,7 @@ const EXAMPLES: &str = "\
 Examples:
   tfl why grammar.tfl 'phrase{num: sg}' '{head.num: pl}'
   tfl why grammar.tfl -q 'agrees(X, {num: pl})'
+  tfl why ace/config.tdl --rule subj-head 'the dog' bark
 
 The exit status is 0 if they unify, and 1 if they do not.";
 
@@ -49,6 +53,10 @@ impl Why {
                     Some(answer) => Unification::Holds(answer),
                     None => return self.explain(query.why_not()?),
                 }
+            }
+            (None, words) if let Some(rule) = &self.rule => {
+                let words: Vec<&str> = words.iter().map(String::as_str).collect();
+                self.bounds.load(&self.file)?.parser()?.apply(rule, &words)?
             }
             (None, [first, second]) => self.bounds.load(&self.file)?.unify(first, second)?,
             (None, terms) => {

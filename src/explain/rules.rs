@@ -1,0 +1,211 @@
+//! Why a rule does not apply to some constituents.
+//!
+//! A sign does not say where its values came from. So a clash is explained on one large description, made of the rule
+//! and of every rule and entry in its daughters' trees. Where goals or covers had a part, the signs are used instead.
+
+use super::attempts::Attempt;
+use super::scene::Scene;
+use super::{Found, Inquest};
+use crate::grammar::{Grammar, Part, Tree, TreeId};
+use crate::machine::Machine;
+use crate::source::Name;
+use crate::store::{Cell, Frozen, Voice};
+use crate::syntax::tree::{NodeId, ROOT};
+use crate::types::{Claim, Description, Op};
+
+/// How many choices of one tree for each daughter are tried, and how many are explained.
+const MAX_TRIED: usize = 2000;
+const MAX_EXPLAINED: usize = 4;
+
+/// The trees over the words of one daughter.
+pub struct Constituents {
+    pub words: Vec<String>,
+    pub trees: Vec<Tree>,
+    /// Those over all the words.
+    pub whole: Vec<TreeId>,
+}
+
+impl Constituents {
+    fn label(&self, tree: TreeId) -> String {
+        let Tree { name, start, end, .. } = &self.trees[tree];
+        format!("\"{}\" ({name})", self.words[*start..*end].join(" "))
+    }
+}
+
+/// A tree for some of a rule's daughters.
+type Choice<'a> = Vec<(NodeId, &'a Constituents, TreeId)>;
+
+/// A description that is made of several, with what to call each of its roots.
+#[derive(Default)]
+struct Composite {
+    description: Description,
+    voices: Vec<Voice>,
+}
+
+impl Composite {
+    /// Adds an item, and gives the number that its nodes start at.
+    fn add(&mut self, part: &Part, label: &str) -> NodeId {
+        let (all, own) = (&mut self.description, &part.item.description);
+        let (base, variables) = (all.nodes, all.variables.len() as u32);
+        all.claims.extend(own.claims.iter().cloned().map(|Claim { node, mut op, span }| {
+            match &mut op {
+                Op::Arc { value, .. } => *value += base,
+                Op::Variable { index, first } => (*index, *first) = (*index + variables, *first + base),
+                _ => {}
+            }
+            Claim { node: node + base, op, span }
+        }));
+        all.variables.extend(own.variables.iter().map(|(name, node)| (name.clone(), node + base)));
+        all.nodes += own.nodes;
+        for (at, node) in part.item.nodes.iter().enumerate() {
+            let label = if at == 0 { label.to_owned() } else { format!("daughter {at}") };
+            self.voices.push(Voice { node: base + node, speaker: part.title.clone(), label });
+        }
+        base
+    }
+
+    /// Makes the root of a tree a daughter. A daughter that is a root itself is then known as that tree.
+    fn tie(&mut self, daughter: NodeId, root: NodeId, part: &Part, label: String) {
+        let Description { claims, variables, .. } = &mut self.description;
+        let op = Op::Variable { index: variables.len() as u32, first: root };
+        claims.push(Claim { node: daughter, op, span: part.item.span });
+        variables.push(("$the derivation".into(), root));
+        self.voices.iter_mut().find(|voice| voice.node == daughter).map(|voice| voice.label = label);
+    }
+}
+
+impl Inquest<'_> {
+    /// The mother that a rule builds on some choice of trees. If there is none, this says why.
+    pub fn rule(&mut self, grammar: &Grammar, part: &Part, daughters: &[Constituents]) -> Found<Option<Frozen>> {
+        let mut choices: Vec<Choice> = vec![vec![]];
+        for (at, (&node, found)) in part.daughters.iter().zip(daughters).enumerate() {
+            let mut trees = found.whole.clone();
+            trees.retain(|&tree| !(part.is_lexical && grammar.is_phrase(&found.trees[tree])));
+            // Those built last have had their inflections, and are more likely what was meant.
+            trees.reverse();
+            let alone: Vec<Choice> = trees.iter().map(|&tree| vec![(node, found, tree)]).collect();
+            trees.retain(|&tree| self.build(part, &vec![(node, found, tree)]).is_some());
+            if trees.is_empty() {
+                let (words, kind) = (found.words.join(" "), if part.is_lexical { "word" } else { "constituent" });
+                let text = match alone.is_empty() {
+                    true => format!("{} does not apply, because no {kind} spans \"{words}\"", part.title),
+                    false if daughters.len() == 1 => format!("{} does not apply to \"{words}\"", part.title),
+                    false => format!("\"{words}\" cannot be daughter {} of {}", at + 1, part.title),
+                };
+                self.say(0, text, Some(part.item.span));
+                return self.choices(grammar, part, &alone).map(|()| None);
+            }
+            let longer = |choice| trees.iter().map(move |&tree| [choice, &[(node, found, tree)][..]].concat());
+            choices = choices.iter().map(Vec::as_slice).flat_map(longer).take(MAX_TRIED + 1).collect();
+        }
+        for choice in &choices {
+            if let Some(mother) = self.mother(grammar, part, choice)? {
+                return Ok(Some(mother));
+            }
+        }
+        let tried = if choices.len() > MAX_TRIED {
+            format!(" to the first {MAX_TRIED} choices of trees")
+        } else {
+            String::new()
+        };
+        let alone = if daughters.len() > 1 { ", though each daughter fits by itself" } else { "" };
+        self.say(0, format!("{} does not apply{tried}{alone}", part.title), Some(part.item.span));
+        self.choices(grammar, part, &choices).map(|()| None)
+    }
+
+    /// A machine on which the rule is unified with the signs, and the value of each of the rule's nodes.
+    fn build(&self, part: &Part, choice: &Choice) -> Option<(Machine, Vec<Cell>)> {
+        let (mut machine, _) = self.stage(&Scene::default());
+        let (nodes, store) = (part.item.instantiate(&mut machine.store)?, &mut machine.store);
+        let fits = choice.iter().all(|&(node, found, tree)| {
+            let sign = store.thaw(&found.trees[tree].sign);
+            store.unify(nodes[node as usize], sign)
+        });
+        fits.then_some((machine, nodes))
+    }
+
+    fn mother(&self, grammar: &Grammar, part: &Part, choice: &Choice) -> Found<Option<Frozen>> {
+        let Some((mut machine, nodes)) = self.build(part, choice) else { return Ok(None) };
+        let (goal, args) = part.item.goal.clone().unwrap_or((self.code.truth(), vec![]));
+        machine.start(goal, &args.into_iter().map(|node| nodes[node as usize]).collect::<Vec<_>>());
+        while machine.next_answer()? {
+            let mother = grammar.mother(&mut machine.store, nodes[0]);
+            if mother.block.as_ref().is_none_or(|block| !block.is_cyclic) {
+                return Ok(Some(mother));
+            }
+        }
+        Ok(None)
+    }
+
+    fn choices(&mut self, grammar: &Grammar, part: &Part, choices: &[Choice]) -> Found {
+        for choice in choices.iter().take(MAX_EXPLAINED) {
+            let labels: Vec<String> = choice.iter().map(|&(_, found, tree)| found.label(tree)).collect();
+            self.say(1, format!("with {}", labels.join(" and ")), None);
+            if !self.derivations(grammar, part, choice)? && !self.signs(part, choice, &labels)? {
+                self.rule_goal(part, choice)?;
+            }
+        }
+        if let more @ 1.. = choices.len().saturating_sub(MAX_EXPLAINED) {
+            self.say(1, format!("nor with any of {more} other choices of trees"), None);
+        }
+        Ok(())
+    }
+
+    /// Explains a clash down to the entries, if there is one and the rules and entries alone make it.
+    fn derivations(&mut self, grammar: &Grammar, part: &Part, choice: &Choice) -> Found<bool> {
+        if self.build(part, choice).is_some() {
+            return Ok(false);
+        }
+        let ((mut machine, _), mut all) = (self.stage(&Scene::default()), Composite::default());
+        let (mut todo, mut ties) = (choice.clone(), vec![]);
+        all.add(part, "");
+        while let Some((daughter, found, tree)) = todo.pop() {
+            let Some(own) = grammar.part_of(&self.code, &mut machine.store, &found.trees[tree]) else {
+                return Ok(false);
+            };
+            let base = all.add(&own, &found.label(tree));
+            todo.extend(
+                own.daughters.iter().zip(&found.trees[tree].daughters).map(|(node, &tree)| (base + node, found, tree)),
+            );
+            ties.push((daughter, base + ROOT, own, found.label(tree)));
+        }
+        // Each tree is whole before it is put in its place, so the clash is one that the rule brings about.
+        ties.sort_by_key(|tie| tie.0 < part.item.description.nodes);
+        ties.into_iter().for_each(|(daughter, root, own, label)| all.tie(daughter, root, &own, label));
+        let clash = machine.store.explain_claims(&all.description, &all.voices, &[]);
+        machine.check_halt()?;
+        Ok(clash.map(|clash| self.report(clash, 2, true)).is_some())
+    }
+
+    fn signs(&mut self, part: &Part, choice: &Choice, labels: &[String]) -> Found<bool> {
+        let ((mut machine, _), mut all, mut signs) = (self.stage(&Scene::default()), Composite::default(), vec![]);
+        all.add(part, "");
+        for (at, (&(node, found, tree), label)) in choice.iter().zip(labels).enumerate() {
+            let name = Name::new(if labels[..at].contains(label) {
+                format!("$daughter {}", at + 1)
+            } else {
+                format!("${label}")
+            });
+            all.description.variables.push((name.clone(), node));
+            signs.push((name, machine.store.thaw(&found.trees[tree].sign)));
+        }
+        let scene = Scene::of(&mut machine.store, signs);
+        self.attempt(&Attempt { description: &all.description, voices: &all.voices }, &scene, 2)
+    }
+
+    fn rule_goal(&mut self, part: &Part, choice: &Choice) -> Found {
+        let span = part.item.goal.as_ref().and_then(|(goal, _)| self.code.predicate(*goal).span());
+        if let (Some((_, goal)), Some((mut machine, nodes))) =
+            (span.and_then(|span| self.attached_at(span)), self.build(part, choice))
+        {
+            machine.start(self.code.truth(), &[]);
+            machine.next_answer()?;
+            let variables =
+                part.item.description.variables.iter().map(|(name, node)| (name.clone(), nodes[*node as usize]));
+            if self.goal(&goal, &Scene::of(&mut machine.store, variables), 2)?.is_some() {
+                return Ok(());
+            }
+        }
+        Ok(self.say(2, "the mother would have a cycle, which an edge may not", None))
+    }
+}

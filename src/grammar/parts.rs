@@ -1,0 +1,110 @@
+//! Rules, roots and entries as they were written, for explaining why one does not apply.
+
+use super::restrictor::Restrictor;
+use super::rules::{Kind, Rule};
+use super::settings::Settings;
+use super::{Grammar, Tree};
+use crate::compile::{Item, Program};
+use crate::source::{Diagnostic, Name};
+use crate::store::{Cell, Frozen, Store};
+use crate::syntax::tree::{NodeId, ROOT};
+use crate::types::{Claim, FeatureId, Op};
+
+/// An item whose description has a node for each daughter. A root is its own daughter.
+pub struct Part {
+    pub item: Item,
+    pub daughters: Vec<NodeId>,
+    /// "the rule `x`"
+    pub title: String,
+    pub is_lexical: bool,
+}
+
+impl Grammar {
+    /// The rules or roots of this name, in any letter case.
+    pub fn parts_named(&self, code: &Program, name: &str) -> Result<Vec<Part>, Diagnostic> {
+        let is_meant = |known: &Name| known.to_lowercase() == name.to_lowercase();
+        let rules = self.rules.iter().filter(|rule| is_meant(&rule.name)).filter_map(|rule| self.rule_part(code, rule));
+        let is_root = |item: &&Item| is_meant(&item.name) && self.roots.iter().any(|root| root.0 == item.name);
+        let roots = self.items.roots.iter().chain(self.instances()).filter(is_root).map(|item| Part {
+            item: item.clone(),
+            daughters: vec![ROOT],
+            title: format!("the root `{name}`"),
+            is_lexical: false,
+        });
+        let parts: Vec<Part> = rules.chain(roots).collect();
+        if parts.is_empty() {
+            let known = self.rules.iter().map(|rule| &rule.name).chain(self.roots.iter().map(|root| &root.0));
+            return Err(
+                Diagnostic::error(format!("there is no rule or root `{name}`")).suggest(name, known.map(Name::as_str))
+            );
+        }
+        Ok(parts)
+    }
+
+    /// The rule or entry at the top of a tree, unless its name leaves that in doubt.
+    pub fn part_of(&self, code: &Program, store: &mut Store, tree: &Tree) -> Option<Part> {
+        if !tree.daughters.is_empty() {
+            let mut named = self.rules.iter().filter(|rule| rule.name == tree.name);
+            return named.next().filter(|_| named.next().is_none()).and_then(|rule| self.rule_part(code, rule));
+        }
+        let instances = self.items.instances.iter().filter(|instance| instance.spelling == tree.name);
+        let words = self.items.words.iter().filter(|word| word.name == tree.name);
+        let named: Vec<&Item> = words.chain(instances.map(|instance| &instance.item)).collect();
+        let is_source = |item: &&&Item| {
+            named.len() == 1
+                || store.briefly(|store| {
+                    let sign = store.thaw(&tree.sign);
+                    item.instantiate(store).is_some_and(|nodes| store.subsumes(nodes[0], sign))
+                })
+        };
+        let item = named.iter().find(is_source).copied()?;
+        Some(Part {
+            item: item.clone(),
+            daughters: vec![],
+            title: format!("the entry `{}`", tree.name),
+            is_lexical: true,
+        })
+    }
+
+    pub fn is_phrase(&self, tree: &Tree) -> bool {
+        !tree.daughters.is_empty() && self.rules.iter().any(|rule| rule.name == tree.name && rule.kind == Kind::Phrasal)
+    }
+
+    /// A mother as the chart would keep it.
+    pub fn mother(&self, store: &mut Store, node: Cell) -> Frozen {
+        Restrictor::new(&self.deleted, &[]).freeze(store, node)
+    }
+
+    fn instances(&self) -> impl Iterator<Item = &Item> {
+        self.items.instances.iter().map(|instance| &instance.item)
+    }
+
+    fn rule_part(&self, code: &Program, rule: &Rule) -> Option<Part> {
+        let mut item = self.items.rules.iter().chain(self.instances()).find(|item| item.span == rule.span)?.clone();
+        let mut daughters = item.nodes[1..].to_vec();
+        if daughters.is_empty() {
+            let (types, config) = (code.types(), &self.items.config.clone().unwrap_or_default());
+            let mut settings = Settings { config, types, sources: &mut code.sources.clone(), diagnostics: &mut vec![] };
+            let (description, span) = (&mut item.description, item.span);
+            let mut step = |node: NodeId, id: FeatureId| {
+                let (feature, value) = (types.feature(id), description.nodes);
+                let op =
+                    Op::Arc { implies: feature.introducer, feature: Some(id), offset: feature.offset as u32, value };
+                description.claims.push(Claim { node, op, span });
+                description.nodes += 1;
+                value
+            };
+            let mut list = settings.path("rule-args-path", &["args"])?.into_iter().fold(ROOT, &mut step);
+            for _ in &rule.order {
+                daughters.push(step(list, types.feature_named("first")?));
+                list = step(list, types.feature_named("rest")?);
+            }
+        }
+        Some(Part {
+            item,
+            daughters,
+            title: format!("the rule `{}`", rule.name),
+            is_lexical: rule.kind != Kind::Phrasal,
+        })
+    }
+}
