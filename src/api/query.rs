@@ -96,7 +96,7 @@ impl Query {
     /// Starts the query. Its time counts from now.
     pub fn answers(&self) -> Answers {
         let (mut machine, variables, holds) = self.prepare();
-        self.trace.iter().for_each(|trace| trace.attach(&mut machine));
+        let holds = self.trace.iter().try_for_each(|trace| trace.attach(self, &mut machine)).and(holds);
         if matches!(holds, Ok(true)) {
             machine.start(self.compiled.query.predicate, &variables);
         }

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::query::Compiled;
 use super::{Error, Query};
 use crate::compile::{self, Predicate, Role};
 use crate::machine::{Event, Machine, Port};
@@ -120,14 +121,23 @@ impl Trace {
         }
     }
 
-    pub fn attach(&self, machine: &mut Machine) {
+    /// Reports the promotions that compiling the query has done already, and has the machine report all the rest.
+    pub fn attach(&self, query: &Query, machine: &mut Machine) -> Result<(), Error> {
+        let Compiled { program, code, query: statement, .. } = &*query.compiled;
+        let (folded, _) = program.inquire(code.clone(), &query.limits, |inquest| {
+            inquest.goal_of(statement).map_or(Ok(vec![]), |goal| inquest.folded_promotions(&goal))
+        });
         let (trace, types) = (self.clone(), machine.program().signature.types.clone());
         let tracer = move |code: &compile::Program, store: &mut Store, event: Event| {
             if let Some(event) = trace.describe(code, store, event) {
                 trace.listener.lock().unwrap_or_else(PoisonError::into_inner)(event);
             }
         };
+        folded?
+            .into_iter()
+            .for_each(|[a, b, to]| tracer(code, &mut machine.store, Event::Promotion { depth: 0, from: [a, b], to }));
         machine.trace(|predicate| self.picks(&types, predicate), Box::new(tracer));
+        Ok(())
     }
 
     fn describe(&self, code: &compile::Program, store: &mut Store, event: Event) -> Option<TraceEvent> {

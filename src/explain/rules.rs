@@ -28,7 +28,12 @@ pub struct Constituents {
 impl Constituents {
     fn label(&self, tree: TreeId) -> String {
         let Tree { name, start, end, .. } = &self.trees[tree];
-        format!("\"{}\" ({name})", self.words[*start..*end].join(" "))
+        let words = self.words[*start..*end].join(" ");
+        if words.to_lowercase() == name.to_lowercase() {
+            format!("\"{words}\"")
+        } else {
+            format!("\"{words}\" ({name})")
+        }
     }
 }
 
@@ -69,8 +74,10 @@ impl Composite {
         let Description { claims, variables, .. } = &mut self.description;
         let op = Op::Variable { index: variables.len() as u32, first: root };
         claims.push(Claim { node: daughter, op, span: part.item.span });
-        variables.push(("$the derivation".into(), root));
-        self.voices.iter_mut().find(|voice| voice.node == daughter).map(|voice| voice.label = label);
+        variables.push(("$".into(), root));
+        if let Some(voice) = self.voices.iter_mut().find(|voice| voice.node == daughter && voice.node != ROOT) {
+            voice.label = label;
+        }
     }
 }
 

@@ -1,7 +1,10 @@
 //! Why a unification failed: where, between which two types, and what put each of them there.
 //!
 //! The unification runs again under a [`Recorder`], so the fast path carries no provenance. The last pair that it
-//! logged is the clash, and `blame` follows each side of that back to the source.
+//! logged is the clash, and `causes` picks the cells that gave each side its type. `sources` follows those
+//! back to what was written, and `blame` puts that into words.
+
+use std::rc::Rc;
 
 use super::blame::Blame;
 use super::causes::Enough;
@@ -185,11 +188,13 @@ impl Store {
         let causes = [(a, x, y), (b, y, x)]
             .map(|(addr, own, other)| (own, record.causes(types, addr, Enough::ClashesWith(other), Addr::MAX)));
         record.link(a, b, reason);
+        let record: Rc<Recorder> = record.into();
         let (place, anchor) = [a, b]
             .map(|addr| (record.place(types, addr).0, addr))
             .into_iter()
             .min_by_key(|found| found.0.path.len())?;
-        let sides = causes.map(|(own, cells)| (own.name(types), Blame::chain(self, &record, within, &cells, anchor)));
+        let sides =
+            causes.map(|(own, cells)| (own.name(types), Blame::chain(self, record.clone(), within, &cells, anchor)));
         let notes = self.why_no_meet(x, y, nesting);
         Some(Explanation {
             path: path_name(types, &place.path),
@@ -217,10 +222,10 @@ impl Store {
     }
 
     /// Makes a template again, and gives the record with the address of its root.
-    pub(super) fn replay_constraint(&mut self, ty: TypeId) -> (Box<Recorder>, Addr) {
+    pub(super) fn replay_constraint(&mut self, ty: TypeId) -> (Rc<Recorder>, Addr) {
         let (mut recorder, root) = self.replay(|store| (store.heap.top(), store.build_constraint(ty)).0);
         recorder.close();
-        (recorder, root)
+        (recorder.into(), root)
     }
 
     /// What rules out the meet of two types, if the hierarchy has one.

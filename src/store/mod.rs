@@ -18,6 +18,7 @@ mod limits;
 mod meets;
 mod outline;
 mod record;
+mod sources;
 mod spares;
 mod traits;
 mod unify;

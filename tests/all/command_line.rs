@@ -24,7 +24,7 @@ fn exit_statuses() {
         (&["test", "missing.tfl"], 2),
         (&["frobnicate"], 2),
         (&["run", FILE, "-q", "throw(1)"], 3),
-        (&["run", FILE, "-q", "length(_, 100000000)", "--max-memory", "4M"], 3),
+        (&["run", FILE, "-q", "length(L, 100000000)", "--max-memory", "4M"], 3),
         (&["run", FILE, "-q", &format!("{ENDLESS}, fail"), "--timeout", "0.5"], 3),
     ] {
         let run = tfl(args);

@@ -133,7 +133,7 @@ fn traces() {
             trace(SIGNS, goal, "--trace=span"),
             trace(SIGNS, goal, "--trace=shrot"),
             trace(SIGNS, "findall(N, between(1, 9000, N), _L), last(_L, X)", "--trace=last"),
-            trace("programs/append/subtyping.tfl", "_ = {append: [{list: [1]}]}", "--trace=list-with-copy"),
+            trace("programs/append/subtyping.tfl", "_ = {append: [{list: [1, 2]}]}", "--trace=list-with-copy"),
         ]
         .concat()
     );
