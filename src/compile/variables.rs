@@ -65,7 +65,7 @@ pub fn of_goal(goal: &Goal) -> Vec<Name> {
 }
 
 /// The name, if the term is just one variable.
-pub(super) fn alone(term: &Term) -> Option<&Name> {
+pub fn alone(term: &Term) -> Option<&Name> {
     match &term.facts[..] {
         [fact] => match &fact.says {
             Says::Var(name) => Some(name),

@@ -7,11 +7,11 @@ use super::covers::OpenCovers;
 use super::scene::{Landmarks, Scene, TOP};
 use super::syntax::with_variable;
 use super::{Found, Inquest, VALUE_WIDTH};
-use crate::compile::{PredId, Predicate, Role, of_goal, paths_to};
+use crate::compile::{PredId, Predicate, Role, alone, of_goal, paths_to};
 use crate::machine::{Event, Machine, Obstacle, Port};
 use crate::show::briefly;
 use crate::source::Name;
-use crate::store::{Cell, Store, Voice};
+use crate::store::{Cell, Explanation, Store, Voice};
 use crate::syntax::tree::{Goal, GoalKind, NodeId, Term};
 use crate::types::{Description, TypeId};
 
@@ -34,10 +34,38 @@ enum Culprit {
 impl Inquest<'_> {
     /// Explains why some terms cannot be one node. Says whether that is so.
     pub fn terms(&mut self, terms: &[(&Term, &str)], scene: &Scene, depth: usize) -> Found<bool> {
+        if let Some(clash) = self.clash_in_history(terms, scene)? {
+            self.report(clash, depth, depth < 2);
+            return Ok(true);
+        }
         let (description, nodes) =
             self.code.resolve(&terms.iter().map(|term| term.0).collect::<Vec<_>>(), &self.limits)?;
         let voices: Vec<_> = nodes.into_iter().zip(terms).map(|(node, term)| Voice::at_top(node, term.1)).collect();
         self.attempt(&Attempt { description: &description, voices: &voices }, scene, depth)
+    }
+
+    /// A value does not say where it came from. But if earlier unifications alone make the clash, they do.
+    fn clash_in_history(&mut self, terms: &[(&Term, &str)], scene: &Scene) -> Found<Option<Explanation>> {
+        if scene.history.is_empty() {
+            return Ok(None);
+        }
+        let mut all = vec![];
+        for (at, (left, right)) in scene.history.iter().enumerate() {
+            let place = || format!("the unification at {}", self.code.sources.locate(left.span));
+            let label = alone(left).or(alone(right)).map_or_else(place, Name::to_string);
+            all.extend(
+                [left, right].map(|term| (with_variable(&format!("${at}"), term), "an earlier goal", label.clone())),
+            );
+        }
+        all.extend(terms.iter().map(|&(term, speaker)| (term.clone(), speaker, String::new())));
+        let (description, nodes) =
+            self.code.resolve(&all.iter().map(|term| &term.0).collect::<Vec<_>>(), &self.limits)?;
+        let voice = |(node, (_, speaker, label))| Voice { label, ..Voice::at_top(node, speaker) };
+        let (voices, (mut machine, _)) =
+            (Vec::from_iter(nodes.into_iter().zip(all).map(voice)), self.stage(&Scene::default()));
+        let clash = machine.store.explain_claims(&description, &voices, &[]);
+        machine.check_halt()?;
+        Ok(clash)
     }
 
     pub fn attempt(&mut self, &Attempt { description, voices }: &Attempt, scene: &Scene, depth: usize) -> Found<bool> {

@@ -1,7 +1,7 @@
 //! Narrowing a failure down: to one conjunct, and into the branches and clauses of that.
 
 use super::scene::Scene;
-use super::syntax::{all_of, as_term, variable};
+use super::syntax::{all_of, as_term, conjuncts, variable};
 use super::{Found, GOAL_WIDTH, Inquest, VALUE_WIDTH};
 use crate::compile::{PredId, Role, of_goal};
 use crate::show::{abbreviate, briefly};
@@ -15,13 +15,6 @@ const MAX_MATCHES: usize = 3;
 
 /// Keeps a head's variables apart from the caller's.
 const MARK: &str = "'";
-
-fn conjuncts(goal: &Goal) -> Vec<&Goal> {
-    match &goal.kind {
-        GoalKind::And(goals) => goals.iter().flat_map(conjuncts).collect(),
-        _ => vec![goal],
-    }
-}
 
 impl Inquest<'_> {
     fn quote(&self, span: Span) -> String {

@@ -21,7 +21,7 @@ use crate::compile::{Program, of_goal};
 use crate::machine::{Fault, Machine};
 use crate::source::{Diagnostic, Span};
 use crate::store::{Cell, Explanation, Limits, Step};
-use crate::syntax::tree::Goal;
+use crate::syntax::tree::{Goal, GoalKind};
 
 /// No further cause is looked for below this depth, or after this many steps.
 const MAX_DEPTH: usize = 9;
@@ -105,6 +105,14 @@ impl<'a> Inquest<'a> {
         let (mut machine, mut values) = self.stage(scene);
         values.resize_with(names.len(), || machine.store.fresh());
         machine.start(predicate, &values);
-        Ok(machine.next_answer()?.then(|| Scene::new(&mut machine.store, names, values)))
+        let Some(mut after) = machine.next_answer()?.then(|| Scene::new(&mut machine.store, names, values)) else {
+            return Ok(None);
+        };
+        after.history.clone_from(&scene.history);
+        after.history.extend(syntax::conjuncts(goal).into_iter().filter_map(|goal| match &goal.kind {
+            GoalKind::Unify(left, right) => Some((left.clone(), right.clone())),
+            _ => None,
+        }));
+        Ok(Some(after))
     }
 }

@@ -9,13 +9,13 @@ use super::{Found, Inquest};
 use crate::grammar::{Grammar, Part, Tree, TreeId};
 use crate::machine::Machine;
 use crate::source::Name;
-use crate::store::{Cell, Frozen, Voice};
+use crate::store::{Cell, Explanation, Frozen, Voice};
 use crate::syntax::tree::{NodeId, ROOT};
 use crate::types::{Claim, Description, Op};
 
 /// How many choices of one tree for each daughter are tried, and how many are explained.
 const MAX_TRIED: usize = 2000;
-const MAX_EXPLAINED: usize = 4;
+const MAX_EXPLAINED: usize = 8;
 
 /// The trees over the words of one daughter.
 pub struct Constituents {
@@ -26,6 +26,11 @@ pub struct Constituents {
 }
 
 impl Constituents {
+    fn size(&self, tree: TreeId) -> usize {
+        let mut todo = vec![tree];
+        std::iter::from_fn(|| todo.pop().map(|tree| todo.extend(&self.trees[tree].daughters))).count()
+    }
+
     fn label(&self, tree: TreeId) -> String {
         let Tree { name, start, end, .. } = &self.trees[tree];
         let words = self.words[*start..*end].join(" ");
@@ -88,8 +93,7 @@ impl Inquest<'_> {
         for (at, (&node, found)) in part.daughters.iter().zip(daughters).enumerate() {
             let mut trees = found.whole.clone();
             trees.retain(|&tree| !(part.is_lexical && grammar.is_phrase(&found.trees[tree])));
-            // Those built last have had their inflections, and are more likely what was meant.
-            trees.reverse();
+            trees.sort_by_cached_key(|&tree| found.size(tree));
             let alone: Vec<Choice> = trees.iter().map(|&tree| vec![(node, found, tree)]).collect();
             trees.retain(|&tree| self.build(part, &vec![(node, found, tree)]).is_some());
             if trees.is_empty() {
@@ -144,31 +148,51 @@ impl Inquest<'_> {
         Ok(None)
     }
 
+    /// Explains the first few choices, with the simplest trees first. A clash that recurs is explained once.
     fn choices(&mut self, grammar: &Grammar, part: &Part, choices: &[Choice]) -> Found {
+        let (mut seen, mut tried) = (vec![], 0);
         for choice in choices.iter().take(MAX_EXPLAINED) {
+            if tried > 0 && !self.has_room(0) {
+                break;
+            }
+            tried += 1;
             let labels: Vec<String> = choice.iter().map(|&(_, found, tree)| found.label(tree)).collect();
-            self.say(1, format!("with {}", labels.join(" and ")), None);
-            if !self.derivations(grammar, part, choice)? && !self.signs(part, choice, &labels)? {
-                self.rule_goal(part, choice)?;
+            let title = format!("with {}", labels.join(" and "));
+            match self.derivations(grammar, part, choice)? {
+                Some(clash) if seen.contains(&clash.essence()) => {
+                    let [(one, _), (other, _)] = clash.essence();
+                    self.say(1, format!("{title}, `{one}` clashes with `{other}` as above"), None);
+                }
+                Some(clash) => {
+                    seen.push(clash.essence());
+                    self.say(1, title, None);
+                    self.report(clash, 2, true);
+                }
+                None => {
+                    self.say(1, title, None);
+                    if !self.signs(part, choice, &labels)? {
+                        self.rule_goal(part, choice)?;
+                    }
+                }
             }
         }
-        if let more @ 1.. = choices.len().saturating_sub(MAX_EXPLAINED) {
-            self.say(1, format!("nor with any of {more} other choices of trees"), None);
+        if tried < choices.len() {
+            self.say(1, format!("nor with the other choices of trees, which number {}", choices.len() - tried), None);
         }
         Ok(())
     }
 
     /// Explains a clash down to the entries, if there is one and the rules and entries alone make it.
-    fn derivations(&mut self, grammar: &Grammar, part: &Part, choice: &Choice) -> Found<bool> {
+    fn derivations(&mut self, grammar: &Grammar, part: &Part, choice: &Choice) -> Found<Option<Explanation>> {
         if self.build(part, choice).is_some() {
-            return Ok(false);
+            return Ok(None);
         }
         let ((mut machine, _), mut all) = (self.stage(&Scene::default()), Composite::default());
         let (mut todo, mut ties) = (choice.clone(), vec![]);
         all.add(part, "");
         while let Some((daughter, found, tree)) = todo.pop() {
             let Some(own) = grammar.part_of(&self.code, &mut machine.store, &found.trees[tree]) else {
-                return Ok(false);
+                return Ok(None);
             };
             let base = all.add(&own, &found.label(tree));
             todo.extend(
@@ -181,7 +205,7 @@ impl Inquest<'_> {
         ties.into_iter().for_each(|(daughter, root, own, label)| all.tie(daughter, root, &own, label));
         let clash = machine.store.explain_claims(&all.description, &all.voices, &[]);
         machine.check_halt()?;
-        Ok(clash.map(|clash| self.report(clash, 2, true)).is_some())
+        Ok(clash)
     }
 
     fn signs(&mut self, part: &Part, choice: &Choice, labels: &[String]) -> Found<bool> {

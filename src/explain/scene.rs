@@ -2,6 +2,7 @@
 
 use crate::source::Name;
 use crate::store::{Block, Cell, Detail, Store, path_name, place_name};
+use crate::syntax::tree::Term;
 
 /// The variable for the node that paths count from. No program can write a name that starts with `$`.
 pub(super) const TOP: &str = "$top";
@@ -12,11 +13,13 @@ pub struct Scene {
     pub(super) names: Vec<Name>,
     block: Block,
     roots: Vec<Cell>,
+    /// The unifications that are known to have been made on the way to it.
+    pub(super) history: Vec<(Term, Term)>,
 }
 
 impl Scene {
     pub fn new(store: &mut Store, names: Vec<Name>, mut roots: Vec<Cell>) -> Scene {
-        Scene { block: store.freeze_all(&mut roots, |_, _, _| false), names, roots }
+        Scene { block: store.freeze_all(&mut roots, |_, _, _| false), names, roots, history: vec![] }
     }
 
     pub(super) fn of(store: &mut Store, bindings: impl IntoIterator<Item = (Name, Cell)>) -> Scene {

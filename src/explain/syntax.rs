@@ -67,6 +67,13 @@ pub fn with_variable(name: &str, term: &Term) -> Term {
     Term { facts: [fact].into_iter().chain(term.facts.iter().cloned()).collect(), ..*term }
 }
 
+pub(super) fn conjuncts(goal: &Goal) -> Vec<&Goal> {
+    match &goal.kind {
+        GoalKind::And(goals) => goals.iter().flat_map(conjuncts).collect(),
+        _ => vec![goal],
+    }
+}
+
 pub(super) fn all_of(goals: impl IntoIterator<Item = Goal>, span: Span) -> Goal {
     Goal { kind: GoalKind::And(goals.into_iter().collect()), span }
 }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::causes::Enough;
 use super::record::{Link, Origin, Place, Recorder};
-use super::sources::{Context, Search, Sharing, Sources};
+use super::sources::{Context, Search, Sharing, Source, Sources};
 use super::{Addr, Step, Store, View, path_name};
 use crate::source::Span;
 use crate::types::{Hierarchy, TypeId};
@@ -31,19 +31,45 @@ pub(super) struct Blame<'a> {
 }
 
 impl Blame<'_> {
-    /// How the cells `causes` came to bear on the cell `anchor`.
-    pub fn chain(
+    /// A place where the two sides meet, and for each how its causes came to bear on it. `anchor` is a cell of the node.
+    pub fn chains(
         store: &mut Store,
         record: Rc<Recorder>,
         within: Option<TypeId>,
-        causes: &[Addr],
+        causes: [&[Addr]; 2],
         anchor: Addr,
-    ) -> Vec<Step> {
+    ) -> (Place, [Vec<Step>; 2]) {
         let (types, (steps, said)) = (store.signature.types.clone(), Default::default());
         let mut blame = Blame { search: Search::new(store, &types), types: &types, steps, said, is_cut_short: false };
-        blame.value(&Rc::new(Context { record, prefix: Place::default(), within, applied: None }), causes, anchor, 0);
-        blame.steps.extend(blame.is_cut_short.then(|| Step { depth: 0, text: "and so on".to_owned(), span: None }));
-        blame.steps
+        let (context, mut sharings) =
+            (Rc::new(Context { record, prefix: Place::default(), within, applied: None }), vec![]);
+        let sources = causes.map(|cells| {
+            let mut found = Sources::default();
+            blame.search.value(&context, cells, anchor, 0, &mut found);
+            sharings.append(&mut found.sharings);
+            found.cells
+        });
+        let place = blame.meeting_place(&sources, &sharings).unwrap_or_else(|| blame.search.place(&context, anchor));
+        let chains = [0, 1].map(|side| {
+            blame.said.clear();
+            blame.tell(context.record.meet(&types, causes[side]), &sources[side], &sharings, &place, 0);
+            let rest = std::mem::take(&mut blame.is_cut_short).then(|| Step {
+                depth: 0,
+                text: "and so on".to_owned(),
+                span: None,
+            });
+            std::mem::take(&mut blame.steps).into_iter().chain(rest).collect()
+        });
+        (place, chains)
+    }
+
+    /// The place with the plainest name on the shortest way from one side's source to the other's.
+    fn meeting_place(&mut self, sources: &[Vec<Source>; 2], sharings: &[Sharing]) -> Option<Place> {
+        let [from, to] =
+            [sources[0].first()?, sources[1].first()?].map(|(context, cell)| self.search.place(context, *cell));
+        let route = self.search.shortest(sharings, from.clone(), &to)?;
+        let places = [from].into_iter().chain(route.into_iter().map(|step| step.2));
+        places.rev().min_by_key(|place| (!place.label.is_empty(), place.path.len()))
     }
 
     /// Adds a step, unless it has been said.
@@ -54,12 +80,24 @@ impl Blame<'_> {
         is_new
     }
 
-    fn value(&mut self, context: &Rc<Context>, causes: &[Addr], anchor: Addr, mut depth: usize) {
-        let (mut found, place, types) = (Sources::default(), self.search.place(context, anchor), self.types);
+    fn value(&mut self, context: &Rc<Context>, causes: &[Addr], anchor: Addr, depth: usize) {
+        let (mut found, place) = (Sources::default(), self.search.place(context, anchor));
         self.search.value(context, causes, anchor, 0, &mut found);
-        let name =
-            |(context, cell): &(Rc<Context>, Addr)| format!("`{}`", context.record.initial(*cell).view().name(types));
-        if let (Some(meet), [others @ .., last]) = (context.record.meet(types, causes), &found.cells[..])
+        self.tell(context.record.meet(self.types, causes), &found.cells, &found.sharings, &place, depth);
+    }
+
+    /// Says each source, and the sharings that lead from it to a place.
+    fn tell(
+        &mut self,
+        meet: Option<TypeId>,
+        sources: &[Source],
+        sharings: &[Sharing],
+        place: &Place,
+        mut depth: usize,
+    ) {
+        let types = self.types;
+        let name = |(context, cell): &Source| format!("`{}`", context.record.initial(*cell).view().name(types));
+        if let (Some(meet), [others @ .., last]) = (meet, sources)
             && !others.is_empty()
         {
             let parts = format!("{} and {}", others.iter().map(name).collect::<Vec<_>>().join(", "), name(last));
@@ -69,13 +107,12 @@ impl Blame<'_> {
             }
             depth += 1;
         }
-        for (context, cell) in &found.cells {
+        for (context, cell) in sources {
             self.source(context, *cell, depth);
             let start = self.search.place(context, *cell);
-            let route = self.search.shortest(&found.sharings, start, &place);
-            self.is_cut_short |= route.is_none() && depth == 0;
-            for (at, side) in route.unwrap_or_else(|| (0..found.sharings.len()).map(|at| (at, 0)).collect()) {
-                self.sharing(&found.sharings[at], side, depth);
+            match self.search.shortest(sharings, start, place) {
+                Some(route) => route.into_iter().for_each(|(at, side, _)| self.sharing(&sharings[at], side, depth)),
+                None => self.is_cut_short |= depth == 0,
             }
         }
     }
@@ -132,8 +169,8 @@ impl Blame<'_> {
         };
         let speaker = match (context.within, record.names.get(&span).map_or("", |name| name.trim_end_matches('\''))) {
             (Some(ty), _) => format!("the constraint of `{}`", types.name(ty)),
-            // No source has this variable: it puts a tree in its place.
-            (_, "$") => {
+            // No source has the variable `$`, which puts a tree in its place. A term may be labelled by its variable.
+            (_, name) if ["$", &a, &b].contains(&name) => {
                 self.say(depth, format!("{a} is {b}"), None);
                 return;
             }

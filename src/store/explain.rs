@@ -66,6 +66,14 @@ impl Explanation {
         format!("at {}, `{}` clashes with `{}`", self.place, self.sides[0].0, self.sides[1].0)
     }
 
+    /// The two values, each with where it was written. Clashes that agree in this are much the same.
+    pub fn essence(&self) -> [(String, Option<Span>); 2] {
+        let mut sides =
+            self.sides.each_ref().map(|(value, chain)| (value.clone(), chain.iter().find_map(|step| step.span)));
+        sides.sort();
+        sides
+    }
+
     /// Whether the chains only repeat the summary: each side is just what some term or value is.
     pub fn is_obvious(&self) -> bool {
         self.path.is_empty() && self.notes.is_empty() && self.sides.iter().all(|side| side.1.len() < 2)
@@ -185,16 +193,11 @@ impl Store {
         record.pairs.pop();
         let reason = record.reason(record.pairs.len());
         record.close();
-        let causes = [(a, x, y), (b, y, x)]
-            .map(|(addr, own, other)| (own, record.causes(types, addr, Enough::ClashesWith(other), Addr::MAX)));
+        let [one, other] =
+            [(a, y), (b, x)].map(|(addr, other)| record.causes(types, addr, Enough::ClashesWith(other), Addr::MAX));
         record.link(a, b, reason);
-        let record: Rc<Recorder> = record.into();
-        let (place, anchor) = [a, b]
-            .map(|addr| (record.place(types, addr).0, addr))
-            .into_iter()
-            .min_by_key(|found| found.0.path.len())?;
-        let sides =
-            causes.map(|(own, cells)| (own.name(types), Blame::chain(self, record.clone(), within, &cells, anchor)));
+        let (place, [one, other]) = Blame::chains(self, record.into(), within, [&one, &other], a);
+        let sides = [(x.name(types), one), (y.name(types), other)];
         let notes = self.why_no_meet(x, y, nesting);
         Some(Explanation {
             path: path_name(types, &place.path),

@@ -36,10 +36,13 @@ pub(super) struct Sharing {
     pub link: Link,
 }
 
+/// A cell that holds a claim or a computed value.
+pub(super) type Source = (Rc<Context>, Addr);
+
 /// The claims and computed values that give a node its type, and enough sharings to lead from each of them to it.
 #[derive(Default)]
 pub(super) struct Sources {
-    pub cells: Vec<(Rc<Context>, Addr)>,
+    pub cells: Vec<Source>,
     pub sharings: Vec<Sharing>,
 }
 
@@ -142,10 +145,10 @@ impl<'a> Search<'a> {
         }
     }
 
-    /// The fewest sharings that lead from one place to another, each with the side that it is entered by.
+    /// The fewest sharings that lead from one place to another, each with the side that it is entered by and where it leads.
     ///
     /// The unifier's own route is often a detour, so the sharings are taken as equations between paths.
-    pub fn shortest(&mut self, sharings: &[Sharing], from: Place, to: &Place) -> Option<Vec<(usize, usize)>> {
+    pub fn shortest(&mut self, sharings: &[Sharing], from: Place, to: &Place) -> Option<Vec<(usize, usize, Place)>> {
         let (mut seen, mut next) = (rustc_hash::FxHashSet::from_iter([from.clone()]), 0);
         let mut reached: Vec<(Place, Option<(usize, (usize, usize))>)> = vec![(from, None)];
         while reached.get(next)?.0 != *to {
@@ -163,7 +166,12 @@ impl<'a> Search<'a> {
             self.spend(sharings.len()).then_some(())?;
             next += 1;
         }
-        let back = std::iter::successors(reached[next].1, |&(before, _)| reached[before].1);
-        Some(back.map(|(_, step)| step).collect::<Vec<_>>().into_iter().rev().collect())
+        let mut route = vec![];
+        while let (place, Some((before, (at, side)))) = std::mem::take(&mut reached[next]) {
+            route.push((at, side, place));
+            next = before;
+        }
+        route.reverse();
+        Some(route)
     }
 }

@@ -110,7 +110,7 @@ fn terms_that_unify_give_their_result() {
 fn json_has_the_path_and_the_values() {
     let run = tfl(&["why", SIGNS, "--json", "phrase{num: sg}", "{head.num: pl}"]);
     let json: serde_json::Value = serde_json::from_str(&run.out).unwrap();
-    assert_eq!(json["why"]["clash"], serde_json::json!({"path": "head.num", "values": ["sg", "pl"]}));
+    assert_eq!(json["why"]["clash"], serde_json::json!({"path": "num", "values": ["sg", "pl"]}));
     assert!(json["why"]["reasons"].as_array().unwrap().iter().any(|reason| reason["location"]["line"] == 4));
 }
 

@@ -2,8 +2,8 @@
 
 mod batch;
 mod check;
-mod export;
 mod completions;
+mod export;
 mod options;
 mod outcome;
 mod output;
