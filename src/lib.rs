@@ -11,6 +11,21 @@
 //! assert_eq!(found, ["N = 4", "N = 3"]);
 //! # Ok::<(), tfl::Error>(())
 //! ```
+//!
+//! | to | use |
+//! |---|---|
+//! | load several sources, or under limits | [`Loader`] |
+//! | add statements, and keep the original | [`Program::extend`] |
+//! | read a value | [`Answer::get`], [`Term`] |
+//! | pass a value in | [`Query::bind`], [`Value`] |
+//! | write a predicate in Rust | [`Loader::predicate`], [`Loader::generator`] |
+//! | bound or stop the work | [`Limits`], [`Cancel`] |
+//! | explain a failure | [`Program::unify`], [`Query::why_not`], [`Parser::apply`] |
+//! | watch a query run | [`Query::trace`] |
+//! | parse sentences | [`Program::parser`] |
+//!
+//! Bad input gives an [`Error`], and never a panic. Depend on the crate with `default-features = false` to leave out
+//! what only the command line needs.
 
 #![warn(missing_docs)]
 
@@ -26,3 +41,7 @@ mod syntax;
 mod types;
 
 pub use api::*;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct Manual;

@@ -171,7 +171,9 @@ impl Blame<'_> {
             (Some(ty), _) => format!("the constraint of `{}`", types.name(ty)),
             // No source has the variable `$`, which puts a tree in its place. A term may be labelled by its variable.
             (_, name) if ["$", &a, &b].contains(&name) => {
-                self.say(depth, format!("{a} is {b}"), None);
+                if !places.contains(&Place::default()) {
+                    self.say(depth, format!("{a} is {b}"), None);
+                }
                 return;
             }
             (_, name) => format!("the variable {name}"),

@@ -149,3 +149,11 @@ fn threads_extend_one_program_without_changing_it() {
     });
     assert_eq!(all(&program.query("p(X)").unwrap()), ["X = 0"]);
 }
+
+#[test]
+fn queries_answers_and_terms_cross_threads() {
+    let query = Program::from_text(PETS).unwrap().query("X = dog").unwrap();
+    let answer = std::thread::scope(|scope| scope.spawn(|| query.first().unwrap().unwrap()).join().unwrap());
+    let legs = std::thread::scope(|scope| scope.spawn(|| answer.get("X").unwrap().get("legs")).join().unwrap());
+    assert_eq!(legs.unwrap().as_int(), Some(4));
+}
