@@ -303,7 +303,7 @@ impl<'a> Compiler<'a> {
     pub(super) fn link(&mut self, id: PredId, clauses: Vec<Arc<Clause>>) {
         let predicate = self.program.predicate_mut(id);
         predicate.clauses.extend(clauses);
-        (predicate.code, predicate.spans) = super::index::link(&predicate.clauses, predicate.arity, &mut self.store);
+        (predicate.code, predicate.spans) = super::link::link(&predicate.clauses, predicate.arity, &mut self.store);
     }
 
     pub(super) fn add_query(&mut self, query: Query) {

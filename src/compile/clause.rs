@@ -10,6 +10,7 @@ use crate::source::{Diagnostic, Name, Span};
 use crate::store::Cell;
 use crate::syntax::quote_name;
 use crate::syntax::tree::{Call, Goal, Term};
+use crate::types::TypeId;
 
 /// Whose names a clause sees.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -37,6 +38,8 @@ pub(super) struct Emitter<'a, 'b> {
     /// Whether a unification may have woken something that has not been run.
     pub is_dirty: bool,
     slots: FxHashMap<Name, Slot>,
+    /// Types that variables are sure to have, which need no check when they are put in a new node.
+    pub known: FxHashMap<Name, TypeId>,
     /// The variables in `slots`, in the order in which they got their values.
     defined: Vec<Name>,
     /// Where each variable of the body last occurs.
@@ -58,7 +61,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
     pub fn new(compiler: &'a mut Compiler<'b>, scope: Scope, arity: usize, body: Option<&Goal>, span: Span) -> Self {
         let mut last_use = FxHashMap::default();
         body.inspect(|body| in_goal(body, &mut |name, span| _ = last_use.insert(name.clone(), span.start)));
-        let (code, keys, slots, defined) = Default::default();
+        let (code, keys, slots, defined, known) = Default::default();
         Emitter {
             compiler,
             scope,
@@ -68,6 +71,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
             is_dirty: false,
             slots,
             defined,
+            known,
             last_use,
             frame: FRAME_HEADER + arity,
         }
@@ -161,7 +165,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
     pub fn scoped<T>(&mut self, compile: impl FnOnce(&mut Self) -> T) -> T {
         let known = self.defined.len();
         let result = compile(self);
-        self.defined.drain(known..).for_each(|name| _ = self.slots.remove(&name));
+        self.defined.drain(known..).for_each(|name| _ = (self.slots.remove(&name), self.known.remove(&name)));
         result
     }
 
@@ -204,7 +208,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
         if call.args.iter().any(|term| alone(term).is_none() && !self.is_atom(term)) {
             self.poll();
         }
-        let mut slots: Vec<Slot> = call.args.iter().map(|term| self.put(term)).collect();
+        let slots: Vec<Slot> = call.args.iter().map(|term| self.put(term)).collect();
         self.span = call.span;
         let Some(id) = found else { return false };
         let op = match (&self.compiler.program.predicate(id).role, call.name.name.as_str()) {
@@ -222,15 +226,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
             }
             // The caller's frame stays, so that an error in the library can name the place that called it.
             (Role::Library | Role::Host, _) if self.scope == Scope::Own => Op::Call(id, self.args(&slots)),
-            _ if is_last => {
-                for at in 0..if slots.len() <= Args::LISTED { slots.len() } else { 0 } {
-                    let home = usize::from(slots[at]).wrapping_sub(FRAME_HEADER);
-                    if home < at && slots[home] != slots[at] {
-                        slots[at] = self.copy(slots[at]);
-                    }
-                }
-                Op::Execute(id, self.args(&slots))
-            }
+            _ if is_last => Op::Execute(id, self.args(&slots)),
             _ => Op::Call(id, self.args(&slots)),
         };
         let ends = !op.continues();

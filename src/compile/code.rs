@@ -128,9 +128,15 @@ pub enum Op {
         right: Slot,
         otherwise: i32,
     },
+    /// Holds unless the two are different atoms. It spares a choice point for a head that is sure to fail.
+    MayUnify {
+        left: Slot,
+        right: Slot,
+        otherwise: i32,
+    },
 
     Call(PredId, Args),
-    /// A last call. Copying the arguments in order, within one frame, overwrites none that is still needed.
+    /// A last call, which reuses the frame unless a choice point needs it.
     Execute(PredId, Args),
     /// Calls a closure, or a record of a predicate and its arguments, with the arguments after it added.
     Apply {
@@ -171,6 +177,13 @@ pub enum Op {
         ball: Slot,
     },
 
+    /// If an argument is a list cell, does the `GetCons` of the one clause for that, and jumps to what follows it.
+    SwitchCons {
+        source: Slot,
+        first: Slot,
+        rest: Slot,
+        clause: i32,
+    },
     /// Jumps if an argument is exactly one of these words, or else if it is an integer and `other_int` is not 0.
     Switch {
         source: Slot,
@@ -237,6 +250,7 @@ impl Op {
             Op::Unify(left, right)
             | Op::Compare { left, right, .. }
             | Op::Same { left, right, .. }
+            | Op::MayUnify { left, right, .. }
             | Op::EndCatch { height: left, flag: right } => each(&[left, right], &[]),
             Op::GetAtom(source, _)
             | Op::GetType(source, _)
@@ -244,7 +258,9 @@ impl Op {
             | Op::Isa { source, .. }
             | Op::Switch { source, .. }
             | Op::CutTo(source, _) => each(&[source], &[]),
-            Op::GetCons { source, first, rest } => each(&[source], &[first, rest]),
+            Op::GetCons { source, first, rest } | Op::SwitchCons { source, first, rest, .. } => {
+                each(&[source], &[first, rest])
+            }
             Op::GetConsValue { source, first, rest } => each(&[source, first], &[rest]),
             Op::Arithmetic { to, left, right, .. } => each(&[left, right], &[to]),
             Op::Catch { height, flag, .. } => each(&[], &[height, flag]),
@@ -275,6 +291,7 @@ impl Op {
             Op::Compare { otherwise, .. }
             | Op::CompareInt { otherwise, .. }
             | Op::Isa { otherwise, .. }
+            | Op::MayUnify { otherwise, .. }
             | Op::Same { otherwise, .. } => Some(otherwise),
             _ => None,
         }

@@ -58,6 +58,9 @@ impl Emitter<'_, '_> {
             GoalKind::Is(term, steps) => {
                 self.poll();
                 let value = self.evaluate(steps);
+                self.known.extend(
+                    alone(term).filter(|name| self.slot_of(name).is_none()).map(|name| (name.clone(), TypeId::INT)),
+                );
                 self.get(term, value, false);
             }
             GoalKind::Same(..) | GoalKind::Isa(..) | GoalKind::Compare(..) => self.test(goal, true, &mut vec![]),

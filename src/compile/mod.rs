@@ -10,6 +10,7 @@ mod control;
 mod hidden;
 mod index;
 mod items;
+mod link;
 mod lint;
 mod load;
 mod pattern;

@@ -88,7 +88,15 @@ impl Emitter<'_, '_> {
             };
             let is_allowed =
                 holds && (!self.compiler.program.is_acyclic || self.compiler.store.is_acyclic(&values[..1]));
-            is_allowed.then(|| compile(self, &Normal { description, values }))
+            is_allowed.then(|| {
+                let new = description.variables.iter().filter(|(name, _)| self.slot_of(name).is_none());
+                let types: Vec<_> = new
+                    .map(|(name, node)| (name.clone(), self.compiler.store.type_of(values[*node as usize])))
+                    .collect();
+                let result = compile(self, &Normal { description, values });
+                self.known.extend(types);
+                result
+            })
         });
         self.compiler.store.undo(savepoint);
         if result.is_none() {
@@ -125,7 +133,7 @@ impl Emitter<'_, '_> {
     fn build(&mut self, normal: &Normal, root: NodeId, variables: &[(bool, Name, NodeId)]) -> Build {
         let nodes = std::iter::once(root).chain(variables.iter().map(|variable| variable.2));
         let mut values: Vec<Cell> = nodes.map(|node| normal.values[node as usize]).collect();
-        let block = self.compiler.store.freeze_all(&mut values, |_, _, _| false);
+        let mut block = self.compiler.store.freeze_all(&mut values, |_, _, _| false);
         let (mut stored, mut unified, mut defined) = (vec![], vec![], vec![]);
         let mut taken = rustc_hash::FxHashSet::default();
         for ((has_value, name, _), &value) in variables.iter().zip(&values[1..]) {
@@ -134,6 +142,10 @@ impl Emitter<'_, '_> {
                 false => defined.push((slot, value)),
                 true if value.is_reference() && block.cells[value.addr()].is_unbuilt() && taken.insert(value) => {
                     stored.push((slot, value.addr() as u32));
+                    let wanted = &mut block.cells[value.addr()];
+                    if self.known.get(name).is_some_and(|&ty| self.compiler.store.is_below(ty, wanted.ty())) {
+                        *wanted = Cell::TOP;
+                    }
                 }
                 true => unified.push((slot, value)),
             }

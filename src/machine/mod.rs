@@ -14,6 +14,7 @@ mod obstacle;
 mod search;
 mod select;
 mod stack;
+mod step;
 mod strings;
 mod tables;
 mod terms;
@@ -30,7 +31,7 @@ use stack::{Choice, Pc};
 pub use trace::{Event, Port, Tracer};
 pub use wake::DIF;
 
-use crate::compile::{Args, FRAME_HEADER, Instr, Op, PredId, Program};
+use crate::compile::{Args, FRAME_HEADER, Instr, Op, PlainCons, PredId, Program};
 use crate::store::{Cell, Counts, Savepoint, Store};
 use crate::types::TypeId;
 
@@ -72,7 +73,11 @@ pub struct Machine {
     tables: tables::Tables,
     covers: covers::Covers,
     suspended: Vec<host::Suspended>,
-    closures: FxHashMap<(TypeId, usize), PredId>,
+    /// For a closure's type and the arity of `call`: the predicate, and how many arguments the closure holds.
+    closures: FxHashMap<(TypeId, u16), (PredId, usize)>,
+    arguments: Vec<Cell>,
+    /// The words of a list cell. The compiler emits list instructions only if the program has such.
+    cons: PlainCons,
     candidates: select::Candidates,
     liveness: collect::Liveness,
     raised: Option<errors::Raised>,
@@ -114,6 +119,8 @@ impl Machine {
             store,
             entries: program.predicates.iter().map(|predicate| Pc::start(&predicate.code)).collect(),
             pc: Pc::start(&fixed),
+            cons: program.cons.unwrap_or(PlainCons { header: Cell::HOLE, rest: Cell::HOLE }),
+            arguments: vec![],
             program,
             fixed,
             wrappers: vec![],

@@ -11,12 +11,20 @@ use super::stack::{Frame, Pc};
 use crate::compile::{Column, FRAME_HEADER, Index};
 use crate::store::{Cell, Store};
 
-/// With more clauses than this, looking a key up is quicker than passing over them.
-const MAX_SCANNED: usize = 12;
-
 /// For a column and a type: the clauses whose keys could match by their types alone.
 #[derive(Default)]
 pub(super) struct Candidates(FxHashMap<(*const Column, Cell, bool), Rc<[u32]>>);
+
+/// What a call has in a column: an atom, or the content of a place.
+#[inline(always)]
+fn content_of(column: &Column, store: &Store, frame: Frame) -> Cell {
+    let (node, content) = store.heap.resolve(frame.get(column.source));
+    let Some(offset) = column.offset.map(|offset| offset as usize) else { return content };
+    // If another feature has this slot, the clause cannot match the node anyway.
+    let has_slot = content.is_header() && offset < store.width(content);
+    let content = if has_slot { store.heap.resolve(store.heap.slot(node.addr(), offset)).1 } else { Cell::TOP };
+    if content == Cell::HOLE { Cell::TOP } else { content }
+}
 
 /// The columns that a call has bound, each with what it has there.
 struct Bound<'a> {
@@ -29,13 +37,8 @@ impl<'a> Bound<'a> {
     fn new(index: &'a Index, store: &Store, frame: Frame) -> Self {
         let mut bound = Bound { columns: [None; Index::MAX_COLUMNS], count: 0 };
         for column in &index.columns {
-            let (node, mut content) = store.heap.resolve(frame.get(column.source));
-            if let Some(offset) = column.offset.map(|offset| offset as usize) {
-                // If another feature has this slot, the clause cannot match the node anyway.
-                let has_slot = content.is_header() && offset < store.width(content);
-                content = if has_slot { store.heap.resolve(store.heap.slot(node.addr(), offset)).1 } else { Cell::TOP };
-            }
-            if content != Cell::TOP && content != Cell::HOLE {
+            let content = content_of(column, store, frame);
+            if content != Cell::TOP {
                 bound.columns[bound.count] = Some((column, content));
                 bound.count += 1;
             }
@@ -55,17 +58,50 @@ impl<'a> Bound<'a> {
 }
 
 impl Machine {
-    /// The code of the first clause that could match, or of `chosen`. Leaves a choice point if a later one could too.
+    /// The code of the first clause that could match. Leaves a choice point if a later one could too.
     #[inline(never)]
-    pub(super) fn select(&mut self, index: &Index, select: Pc, fp: usize, chosen: Option<usize>) -> Option<Pc> {
+    pub(super) fn select(&mut self, index: &Index, select: Pc, fp: usize) -> Option<Pc> {
+        if !index.is_small() {
+            return self.search(index, select, fp, None);
+        }
+        let (frame, mut clauses) = (self.frame(fp), u32::MAX >> (32 - index.starts.len()));
+        for column in &index.columns {
+            let content = content_of(column, &self.store, frame);
+            if content != Cell::TOP {
+                clauses &= column.matching(&mut self.store, content);
+            }
+        }
+        (clauses != 0).then(|| self.take_first(clauses, index, select, fp))
+    }
+
+    /// The code of the clause that a `Select` put off.
+    #[inline(never)]
+    pub(super) fn reselect(&mut self, index: &Index, select: Pc, fp: usize) -> Pc {
+        match index.is_small() {
+            true => self.take_first(self.resumed as u32, index, select, fp),
+            false => self.search(index, select, fp, Some(self.resumed)).unwrap_or(select),
+        }
+    }
+
+    #[inline(always)]
+    fn take_first(&mut self, clauses: u32, index: &Index, select: Pc, fp: usize) -> Pc {
+        let others = clauses & (clauses - 1);
+        if others != 0 {
+            self.push_choice(select.next(), fp, FRAME_HEADER + index.arity, others as usize);
+        }
+        select.jump(index.starts[clauses.trailing_zeros() as usize])
+    }
+
+    /// For a large predicate: the code of the first clause that could match, or of `chosen`.
+    #[inline(never)]
+    fn search(&mut self, index: &Index, select: Pc, fp: usize, chosen: Option<usize>) -> Option<Pc> {
         let frame = self.frame(fp);
-        let (bound, count) = (Bound::new(index, &self.store, frame), index.starts.len());
-        let from = chosen.map_or(0, |chosen| chosen + 1);
-        let (first, second) = if count > MAX_SCANNED && bound.count > 0 {
+        let (bound, from) = (Bound::new(index, &self.store, frame), chosen.map_or(0, |chosen| chosen + 1));
+        let (first, second) = if bound.count > 0 {
             let (exact, loose) = self.fewest_candidates(&bound);
             first_two(chosen, merged(exact, &loose, from).filter(|&clause| bound.admits(&mut self.store, clause)))?
         } else {
-            first_two(chosen, (from..count).filter(|&clause| bound.admits(&mut self.store, clause)))?
+            first_two(chosen, from..index.starts.len())?
         };
         if let Some(second) = second {
             self.push_choice(select.next(), fp, FRAME_HEADER + index.arity, second);

@@ -9,7 +9,7 @@
 #![allow(unsafe_code)]
 
 use super::Machine;
-use crate::compile::{Args, FRAME_HEADER, Instr, MAX_FRAME, Slot};
+use crate::compile::{Args, FRAME_HEADER, Instr, MAX_FRAME, PredId, Slot};
 use crate::store::{Cell, Mark, Stop};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -83,16 +83,21 @@ impl Frame {
     /// Copies arguments from a frame, which may be this one.
     #[inline(always)]
     pub fn take_arguments(self, from: Frame, args: &Args) {
-        let count = usize::from(args.count);
-        if count > Args::LISTED {
-            return args.iter().enumerate().for_each(|(at, slot)| self.set_argument(at, from.get(slot)));
+        // The slots that are listed beyond the arguments are within the room too, so copying them does no harm.
+        let copy = |values: &[Cell]| values.iter().enumerate().for_each(|(at, &value)| self.set_argument(at, value));
+        let get = |at: usize| from.get(args.slots[at]);
+        match usize::from(args.count) {
+            0..=3 => copy(&std::array::from_fn::<_, 3, _>(get)),
+            4..=5 => copy(&std::array::from_fn::<_, 5, _>(get)),
+            6..=Args::LISTED => copy(&std::array::from_fn::<_, { Args::LISTED }, _>(get)),
+            _ => self.take_many_arguments(from, args),
         }
-        for at in 0..Args::LISTED {
-            if at == count {
-                break;
-            }
-            self.set_argument(at, from.get(args.slots[at]));
-        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn take_many_arguments(self, from: Frame, args: &Args) {
+        args.iter().enumerate().for_each(|(at, slot)| self.set_argument(at, from.get(slot)));
     }
 
     /// Where to go on, and in which frame, when this frame's call succeeds.
@@ -144,6 +149,14 @@ impl Machine {
         }
     }
 
+    /// Gives the start of a predicate whose frame is ready.
+    #[inline(always)]
+    pub(super) fn enter(&mut self, predicate: PredId, frame: Frame) -> Pc {
+        frame.set_barrier(self.choices.len());
+        self.store.heap.fuel -= 1;
+        self.entries[predicate.0 as usize]
+    }
+
     /// Makes room for a frame that starts at `fp`.
     #[cold]
     pub(super) fn grow_stack(&mut self, fp: usize) {
@@ -184,7 +197,12 @@ impl Machine {
         if self.choices.len() == self.choices.capacity() {
             self.grow_choices();
         }
-        self.choices.push(Choice { alternative, fp, protected: self.protected, mark, note });
+        let (height, choice) = (self.choices.len(), Choice { alternative, fp, protected: self.protected, mark, note });
+        // SAFETY: there is room for one more, which is written before it is counted.
+        unsafe {
+            self.choices.as_mut_ptr().add(height).write(choice);
+            self.choices.set_len(height + 1);
+        }
         self.store.heap.set_barrier(mark.cells);
         self.store.counts.choice_points += 1;
     }

@@ -6,13 +6,18 @@ use crate::compile::{Build, NodePattern, PlainCons, Slot};
 use crate::store::{Addr, Cell};
 
 impl Machine {
+    #[inline(never)]
+    pub(super) fn put(&mut self, to: Slot, term: &Build, frame: Frame) -> bool {
+        self.build(term, frame).map(|value| frame.set(to, value)).is_some()
+    }
+
     #[inline(always)]
-    pub(super) fn build(&mut self, term: &Build, frame: Frame) -> Option<Cell> {
+    fn build(&mut self, term: &Build, frame: Frame) -> Option<Cell> {
         let base = self.store.thaw_block(&term.block);
         for &(slot, at) in &term.stored {
             let (value, addr) = (frame.get(slot), base + at as Addr);
             let wanted = self.store.heap.get(addr);
-            if wanted != Cell::TOP && !self.store.constrain(value, wanted) {
+            if wanted != Cell::TOP && !self.get_type(value, wanted) {
                 return None;
             }
             self.store.heap.set(addr, value);
@@ -28,10 +33,29 @@ impl Machine {
         term.unified.iter().all(|&(slot, value)| self.store.unify(frame.get(slot), value.shifted(base)))
     }
 
+    /// Binding a new variable, and comparing two atoms, are what most unifications come to.
+    #[inline(always)]
+    pub(super) fn unify(&mut self, a: Cell, b: Cell) -> bool {
+        let ((a, x), (b, y)) = (self.store.heap.resolve(a), self.store.heap.resolve(b));
+        if x == Cell::TOP && !y.is_unbuilt() {
+            self.store.heap.write(a.addr(), x, b);
+        } else if y == Cell::TOP && !x.is_unbuilt() {
+            self.store.heap.write(b.addr(), y, a);
+        } else if a != b {
+            return (a.is_reference() || b.is_reference()) && self.store.unify_resolved((a, x), (b, y));
+        }
+        true
+    }
+
     #[inline(always)]
     pub(super) fn get_atom(&mut self, value: Cell, atom: Cell) -> bool {
         let (node, content) = self.store.heap.resolve(value);
-        content == atom || content.is_unbuilt() && self.store.unify(node, atom)
+        content == atom || content.is_unbuilt() && self.store.unify_resolved((node, content), (atom, atom))
+    }
+
+    #[inline(always)]
+    pub(super) fn get_type(&mut self, value: Cell, bare: Cell) -> bool {
+        self.store.is_below(self.store.type_of(value), bare.place_type()) || self.store.constrain(value, bare)
     }
 
     /// Gives the distance to the next instruction, or none to fail.
@@ -40,7 +64,9 @@ impl Machine {
         let (node, content) = self.store.heap.resolve(value);
         let row = match &pattern.write {
             _ if content == pattern.header => node.addr(),
-            Some((term, end)) if content.is_unbuilt() => return self.write_node(node, term, frame).then_some(*end),
+            Some((term, end)) if content.is_unbuilt() => {
+                return self.write_node(node, pattern.header, term, frame).then_some(*end);
+            }
             _ => self.row_of(node, pattern.header)?,
         };
         for &(slot, offset) in &pattern.loads {
@@ -50,8 +76,16 @@ impl Machine {
     }
 
     #[inline(never)]
-    fn write_node(&mut self, node: Cell, term: &Build, frame: Frame) -> bool {
-        self.build(term, frame).is_some_and(|built| self.store.unify(node, built))
+    fn write_node(&mut self, node: Cell, header: Cell, term: &Build, frame: Frame) -> bool {
+        let Some(built) = self.build(term, frame) else { return false };
+        let content = self.store.heap.get(node.addr());
+        // Building may have changed the node, if the term mentions it.
+        let is_plain = content.is_unbuilt() && content.watchers() == 0 && term.unified.is_empty();
+        if is_plain && (content == Cell::TOP || self.store.is_below(header.place_type(), content.place_type())) {
+            self.store.heap.write(node.addr(), content, built);
+            return true;
+        }
+        self.store.unify(node, built)
     }
 
     /// Makes a value at least the type of `header`, and gives its row.
@@ -60,16 +94,10 @@ impl Machine {
         self.store.constrain(value, Cell::unbuilt(header.place_type())).then(|| self.store.build(value))?
     }
 
-    /// The words of a list cell. The compiler emits list instructions only if there are such.
-    #[inline(always)]
-    fn cons(&self) -> PlainCons {
-        self.program.cons.unwrap_or(PlainCons { header: Cell::HOLE, rest: Cell::HOLE })
-    }
-
     /// Binds a plain unbuilt cell to a new list cell.
     #[inline(always)]
     fn write_cons(&mut self, node: Cell, content: Cell, first: Cell) -> Addr {
-        let PlainCons { header, rest } = self.cons();
+        let PlainCons { header, rest } = self.cons;
         let row = self.store.heap.push([header, first, rest]);
         self.store.heap.write(node.addr(), content, Cell::reference(row));
         self.store.counts.nodes_built += 1;
@@ -78,7 +106,7 @@ impl Machine {
 
     #[inline(always)]
     pub(super) fn get_cons(&mut self, frame: Frame, source: Slot, first: Slot, rest: Slot) -> bool {
-        let ((node, content), cons) = (self.store.heap.resolve(frame.get(source)), self.cons());
+        let ((node, content), cons) = (self.store.heap.resolve(frame.get(source)), self.cons);
         let row = if content == cons.header {
             node.addr()
         } else if content == Cell::TOP || content == cons.rest {
@@ -94,7 +122,7 @@ impl Machine {
 
     #[inline(always)]
     pub(super) fn get_cons_value(&mut self, frame: Frame, source: Slot, first: Slot, rest: Slot) -> bool {
-        let ((node, content), cons) = (self.store.heap.resolve(frame.get(source)), self.cons());
+        let ((node, content), cons) = (self.store.heap.resolve(frame.get(source)), self.cons);
         if content == cons.rest || content == Cell::TOP {
             frame.set(rest, Cell::reference(self.write_cons(node, content, frame.get(first)) + 2));
             return true;
@@ -102,7 +130,7 @@ impl Machine {
         let row = if content == cons.header { Some(node.addr()) } else { self.row_of(node, cons.header) };
         let Some(row) = row else { return false };
         frame.set(rest, self.store.heap.slot(row, 1));
-        self.store.unify(frame.get(first), self.store.heap.slot(row, 0))
+        self.unify(frame.get(first), self.store.heap.slot(row, 0))
     }
 
     /// A closed list. It fails only if the program's own list types refuse an element.

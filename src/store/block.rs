@@ -202,7 +202,7 @@ impl Store {
     }
 
     /// Adds a block to the heap, and gives its start.
-    #[inline]
+    #[inline(always)]
     pub fn thaw_block(&mut self, block: &Block) -> Addr {
         let base = self.heap.append(&block.cells);
         self.counts.nodes_built += u64::from(block.nodes);

@@ -113,6 +113,12 @@ impl Heap {
         (value, value)
     }
 
+    /// The same, for a cell that has been read already.
+    #[inline(always)]
+    pub fn resolve_at(&self, addr: Addr, content: Cell) -> (Cell, Cell) {
+        if content.is_place() { (Cell::reference(addr), content) } else { self.resolve(content) }
+    }
+
     /// The value that a cell holds or is.
     #[inline(always)]
     pub fn value_at(&self, addr: Addr) -> Cell {
@@ -160,7 +166,7 @@ impl Heap {
     }
 
     /// Adds cells whose references count from their own start, and gives that start.
-    #[inline]
+    #[inline(always)]
     pub fn append(&mut self, cells: &[Cell]) -> Addr {
         let top = self.reserve(cells.len());
         for (new, cell) in self.cells.spare_capacity_mut()[..cells.len()].iter_mut().zip(cells) {

@@ -18,20 +18,23 @@ enum Shallow {
 
 impl Store {
     /// Makes two values one. After a failure the store is only good for undoing.
-    #[inline(always)]
+    #[inline]
     pub fn unify(&mut self, a: Cell, b: Cell) -> bool {
+        self.unify_resolved(self.heap.resolve(a), self.heap.resolve(b))
+    }
+
+    /// The same, for what `Heap::resolve` gives.
+    #[inline(never)]
+    pub fn unify_resolved(&mut self, a: (Cell, Cell), b: (Cell, Cell)) -> bool {
         match self.shallow(a, b) {
             Shallow::Done => true,
             Shallow::Clash => false,
-            Shallow::Deep(a, b) => self.unify_deep(a, b),
+            Shallow::Deep(a, b) => {
+                let base = self.work.len();
+                let merged = self.merge(a, b);
+                if self.work.len() == base { merged } else { self.drain(base, merged) }
+            }
         }
-    }
-
-    #[inline(never)]
-    fn unify_deep(&mut self, a: Cell, b: Cell) -> bool {
-        let base = self.work.len();
-        let merged = self.merge(a, b);
-        self.drain(base, merged)
     }
 
     /// The same as `unify`, in a way that a recorder sees.
@@ -41,14 +44,14 @@ impl Store {
     }
 
     /// Unifies the pairs above `base`. Those below belong to a unification that is waiting for a constraint.
-    #[inline(always)]
+    #[inline(never)]
     fn drain(&mut self, base: usize, mut holds: bool) -> bool {
         while holds && self.work.len() > base {
             let Some((a, b)) = self.work.pop() else { break };
             if let Some(recorder) = &mut self.recorder {
                 recorder.pairs.push((a.addr(), b.addr()));
             }
-            holds = match self.shallow(a, b) {
+            holds = match self.shallow(self.heap.resolve(a), self.heap.resolve(b)) {
                 Shallow::Done => true,
                 Shallow::Clash => false,
                 Shallow::Deep(a, b) => self.merge(a, b),
@@ -59,8 +62,7 @@ impl Store {
     }
 
     #[inline(always)]
-    fn shallow(&mut self, a: Cell, b: Cell) -> Shallow {
-        let ((a, x), (b, y)) = (self.heap.resolve(a), self.heap.resolve(b));
+    fn shallow(&mut self, (a, x): (Cell, Cell), (b, y): (Cell, Cell)) -> Shallow {
         if a == b {
             return Shallow::Done;
         }
@@ -178,26 +180,33 @@ impl Store {
         if !content.is_header() {
             return true;
         }
-        let is_recorded = self.recorder.is_some();
-        for offset in 1..=self.width(content) {
+        if self.recorder.is_some() {
+            self.queue_slots(row, from.addr(), content);
+            return true;
+        }
+        for offset in 1..self.width(content) + 1 {
             let (ours, theirs) = (row + offset, from.addr() + offset);
             let (x, y) = (self.heap.get(ours), self.heap.get(theirs));
-            if y == Cell::HOLE {
-                continue;
-            }
-            if is_recorded {
-                self.work.push((Cell::reference(ours), Cell::reference(theirs)));
-            } else if x != y {
-                match self.shallow(Cell::reference(ours), Cell::reference(theirs)) {
+            if x == y {
+                if x.is_unbuilt() {
+                    self.replace(Cell::reference(ours.max(theirs)), x, Cell::reference(ours.min(theirs)));
+                }
+            } else if y != Cell::HOLE {
+                match self.shallow(self.heap.resolve_at(ours, x), self.heap.resolve_at(theirs, y)) {
                     Shallow::Done => {}
                     Shallow::Clash => return false,
                     Shallow::Deep(a, b) => self.work.push((a, b)),
                 }
-            } else if x.is_unbuilt() {
-                self.replace(Cell::reference(ours.max(theirs)), x, Cell::reference(ours.min(theirs)));
             }
         }
         true
+    }
+
+    /// A recorder has to see every pair.
+    #[cold]
+    fn queue_slots(&mut self, ours: Addr, theirs: Addr, header: Cell) {
+        let offsets = (1..=self.width(header)).filter(|offset| self.heap.get(theirs + offset) != Cell::HOLE);
+        self.work.extend(offsets.map(|offset| (Cell::reference(ours + offset), Cell::reference(theirs + offset))));
     }
 
     #[inline(always)]
@@ -209,7 +218,7 @@ impl Store {
     }
 
     /// Unifies a value with a new one that is just `bare`: an atom, or an unbuilt cell.
-    #[inline]
+    #[inline(never)]
     pub fn constrain(&mut self, value: Cell, bare: Cell) -> bool {
         if !bare.is_unbuilt() {
             return self.unify(value, bare);
