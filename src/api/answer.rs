@@ -25,7 +25,7 @@ impl Answer {
         let mut roots: Vec<Cell> =
             variables.iter().copied().chain(store.roster(Roster::Waiting).filter_map(call)).collect();
         roots[variables.len()..].reverse();
-        Answer { block: store.freeze_all(&mut roots, |_, _, _| false), compiled, roots, terms: OnceLock::new() }
+        Answer { block: store.freeze_all(&mut roots), compiled, roots, terms: OnceLock::new() }
     }
 
     fn solution(&self, is_full: bool) -> Solution {

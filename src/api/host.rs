@@ -139,7 +139,7 @@ where
             Some(call) => call,
             None => {
                 let mut roots = cells.to_vec();
-                let block = store.freeze_all(&mut roots, |_, _, _| false);
+                let block = store.freeze_all(&mut roots);
                 let args = Term::thaw(&store.signature, &self.spares, &block, &roots);
                 Call { replies: Box::new((self.function)(&args).map_err(thrown)?.into_iter()), args }
             }

@@ -133,7 +133,7 @@ impl Emitter<'_, '_> {
     fn build(&mut self, normal: &Normal, root: NodeId, variables: &[(bool, Name, NodeId)]) -> Build {
         let nodes = std::iter::once(root).chain(variables.iter().map(|variable| variable.2));
         let mut values: Vec<Cell> = nodes.map(|node| normal.values[node as usize]).collect();
-        let mut block = self.compiler.store.freeze_all(&mut values, |_, _, _| false);
+        let mut block = self.compiler.store.freeze_all(&mut values);
         let (mut stored, mut unified, mut defined) = (vec![], vec![], vec![]);
         let mut taken = rustc_hash::FxHashSet::default();
         for ((has_value, name, _), &value) in variables.iter().zip(&values[1..]) {

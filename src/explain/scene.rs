@@ -19,7 +19,7 @@ pub struct Scene {
 
 impl Scene {
     pub fn new(store: &mut Store, names: Vec<Name>, mut roots: Vec<Cell>) -> Scene {
-        Scene { block: store.freeze_all(&mut roots, |_, _, _| false), names, roots, history: vec![] }
+        Scene { block: store.freeze_all(&mut roots), names, roots, history: vec![] }
     }
 
     pub(super) fn of(store: &mut Store, bindings: impl IntoIterator<Item = (Name, Cell)>) -> Scene {

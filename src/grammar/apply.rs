@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::lexicon::Entry;
-use super::quick::{QuickCheck, Vector};
 use super::rules::{Pattern, Rule, item_nodes};
 use super::{Parser, Trouble};
 use crate::compile::PredId;
@@ -97,21 +96,6 @@ impl Parser {
         Ok(signs)
     }
 
-    /// Brings a vector up to date. `node` puts what it is the vector of on the heap.
-    pub(super) fn refresh(&mut self, vector: &mut Vector, node: impl FnOnce(&mut Store) -> Cell) {
-        if self.options.quick_check && self.learnt.quick.is_stale(vector) {
-            let quick = &mut self.learnt.quick;
-            *vector = self.machine.store.briefly(|store| {
-                let node = node(store);
-                quick.vector(store, node)
-            });
-        }
-    }
-
-    pub(super) fn passes(&mut self, a: &Vector, b: &Vector) -> bool {
-        !self.options.quick_check || QuickCheck::passes(&mut self.machine.store, a, b)
-    }
-
     /// Learns from a daughter, as it stands on the heap, that does not unify with a sign.
     pub(super) fn note_miss(&mut self, daughter: Cell, sign: &Frozen) {
         if self.options.quick_check && self.learnt.quick.wants_miss() {
@@ -124,13 +108,18 @@ impl Parser {
     }
 
     /// Notes that what the rule `mother` built did not fit as this daughter of a rule.
+    #[inline]
     pub(super) fn note_failure(&mut self, mother: Option<usize>, rule: &Rule, daughter: usize) {
-        let place = rule.first_place + daughter;
-        let Some(mother) =
-            mother.filter(|&mother| self.options.rule_filter && self.learnt.filter.note_failure(mother, place))
-        else {
-            return;
+        let is_due = |&mother: &usize| {
+            self.options.rule_filter && self.learnt.filter.note_failure(mother, rule.first_place + daughter)
         };
+        if let Some(mother) = mother.filter(is_due) {
+            self.decide_filter(mother, rule, daughter);
+        }
+    }
+
+    #[cold]
+    fn decide_filter(&mut self, mother: usize, rule: &Rule, daughter: usize) {
         let (inner, restrictor) = (&self.grammar.rules[mother].restricted, &mut self.learnt.restricted);
         let sign = self.learnt.mothers.entry(mother).or_insert_with(|| {
             self.machine.store.briefly(|store| {
@@ -142,6 +131,6 @@ impl Parser {
             let base = store.thaw_block(&rule.restricted.block);
             fill(store, &rule.restricted, base, daughter, sign) || store.halt.is_some()
         });
-        self.learnt.filter.decide(mother, place, is_possible);
+        self.learnt.filter.decide(mother, rule.first_place + daughter, is_possible);
     }
 }

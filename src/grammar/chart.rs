@@ -3,9 +3,10 @@
 //! Two edges over the same words whose signs are equal, once the restrictor has been applied, are one edge with two
 //! derivations. What is built on it is built once.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::lexicon::Entry;
 use super::quick::Vector;
@@ -59,7 +60,8 @@ pub struct Chart {
     pub(super) length: usize,
     /// Whether the edges have their whole signs. If not, unpacking has to build those.
     pub(super) is_full: bool,
-    known: FxHashMap<(usize, usize, Stage, Arc<Frozen>), EdgeId>,
+    /// By their words, their stage, and the hash of their sign.
+    known: FxHashMap<(usize, usize, Stage, u64), EdgeId>,
 }
 
 pub(super) enum Added {
@@ -87,8 +89,12 @@ impl Chart {
         packs: bool,
     ) -> Added {
         let id = self.edges.len();
-        let host = if packs { *self.known.entry((start, end, stage, sign.clone())).or_insert(id) } else { id };
-        if host != id {
+        let host = if packs {
+            *self.known.entry((start, end, stage, FxBuildHasher.hash_one(&sign))).or_insert(id)
+        } else {
+            id
+        };
+        if host != id && self.edges[host].sign == sign {
             if self.stands_on(&derivation, host) {
                 return Added::Circular;
             }
@@ -97,7 +103,16 @@ impl Chart {
         }
         let rule = if let Source::Rule(rule) = derivation.source { Some(rule) } else { None };
         let height = if let [only] = *derivation.daughters { self.edges[only].height + 1 } else { 0 };
-        self.edges.push(Edge { sign, start, end, stage, vector: vec![], derivations: vec![derivation], rule, height });
+        self.edges.push(Edge {
+            sign,
+            start,
+            end,
+            stage,
+            vector: Vector::default(),
+            derivations: vec![derivation],
+            rule,
+            height,
+        });
         Added::New(id)
     }
 

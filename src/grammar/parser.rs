@@ -66,7 +66,7 @@ impl Parser {
         let Workspace { store, learnt } = spare.unwrap_or_else(|| {
             let (restricted, full) =
                 (Restrictor::new(&grammar.deleted, &grammar.hidden), Restrictor::new(&grammar.deleted, &[]));
-            let daughters = grammar.rules.iter().flat_map(|rule| &rule.order).map(|_| vec![]).collect();
+            let daughters = grammar.rules.iter().flat_map(|rule| &rule.order).map(|_| Vector::default()).collect();
             Workspace {
                 store: Store::new(program.signature.clone(), limits.clone()),
                 learnt: Learnt { restricted, full, daughters, ..Learnt::default() },

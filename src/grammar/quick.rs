@@ -13,19 +13,41 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::compile::Index;
 use crate::store::{Cell, Store};
-use crate::types::FeatureId;
+use crate::types::{FeatureId, TypeId};
 
 const MAX_PATHS: usize = 64;
 /// How many pairs of nodes are searched for clashes after one failure.
 const MAX_SEARCHED: usize = 400;
 
 /// What a sign has at each of the paths.
-pub(super) type Vector = Vec<Cell>;
+#[derive(Default)]
+pub(super) struct Vector {
+    values: Box<[Cell]>,
+    /// The paths at which it has anything. One that has just clashed moves forward.
+    order: Box<[u8]>,
+}
+
+impl Vector {
+    pub fn is_empty(&self) -> bool {
+        self.values.is_empty()
+    }
+
+    /// Whether this daughter and an edge have types that can meet at every path.
+    #[inline]
+    pub fn admits(&mut self, store: &mut Store, edge: &Vector) -> bool {
+        let clashes = |&path: &u8| {
+            let (own, other) = (self.values[usize::from(path)], edge.values.get(usize::from(path)));
+            other.is_some_and(|&other| own != other && !Index::could_match(store, own, other))
+        };
+        let clash = self.order.iter().position(clashes);
+        clash.inspect(|&at| self.order.swap(at, at / 2)).is_none()
+    }
+}
 
 #[derive(Default)]
 pub(super) struct QuickCheck {
-    /// The paths' prefixes as a tree: each step's parent and feature. The root is 0, and step `n` is `n + 1`.
-    steps: Vec<(usize, FeatureId)>,
+    /// The paths' prefixes as a tree: each step's parent, and its feature's introducer and slot. The root is 0, and step `n` is `n + 1`.
+    steps: Vec<(usize, TypeId, usize)>,
     /// Where each path ends in that tree.
     ends: Vec<usize>,
     clashes: FxHashMap<Vec<FeatureId>, usize>,
@@ -34,27 +56,32 @@ pub(super) struct QuickCheck {
 }
 
 impl QuickCheck {
-    pub fn is_stale(&self, vector: &Vector) -> bool {
-        vector.len() < self.ends.len()
+    /// Brings a vector up to date. `node` puts what it is the vector of on the heap.
+    #[inline]
+    pub fn refresh(&mut self, store: &mut Store, vector: &mut Vector, node: impl FnOnce(&mut Store) -> Cell) {
+        if vector.values.len() < self.ends.len() {
+            *vector = store.briefly(|store| {
+                let node = node(store);
+                self.vector(store, node)
+            });
+        }
     }
 
-    /// This builds nodes, so the caller must undo the store or not mind that.
-    pub fn vector(&mut self, store: &mut Store, sign: Cell) -> Vector {
+    fn vector(&mut self, store: &mut Store, sign: Cell) -> Vector {
         self.values.clear();
         self.values.push(Some(sign));
-        for &(parent, feature) in &self.steps {
-            self.values.push(self.values[parent].and_then(|node| store.feature(node, feature)));
+        for &(parent, introducer, offset) in &self.steps {
+            let node = self.values[parent].filter(|&node| store.is_below(store.type_of(node), introducer));
+            self.values.push(node.and_then(|node| store.build(node)).map(|row| store.heap.slot(row, offset)));
         }
         let plain = |value: Cell| {
             let content = store.heap.resolve(value).1;
             if content.is_atom() { content } else { Cell::unbuilt(content.ty()) }
         };
-        self.ends.iter().map(|&end| self.values[end].map_or(Cell::TOP, plain)).collect()
-    }
-
-    #[inline]
-    pub fn passes(store: &mut Store, a: &[Cell], b: &[Cell]) -> bool {
-        a.iter().zip(b).all(|(&a, &b)| a == b || Index::could_match(store, a, b))
+        let values: Box<[Cell]> = self.ends.iter().map(|&end| self.values[end].map_or(Cell::TOP, plain)).collect();
+        let mut order = Vec::with_capacity(values.len());
+        order.extend((0..values.len() as u8).filter(|&path| values[usize::from(path)] != Cell::TOP));
+        Vector { values, order: order.into() }
     }
 
     /// Whether to learn from a failure that got through. The more there have been, the fewer are looked at.
@@ -74,8 +101,10 @@ impl QuickCheck {
         }
         let Some((_, path)) = best else { return };
         let end = path.iter().fold(0, |parent, &feature| {
-            let known = self.steps.iter().position(|&step| step == (parent, feature));
-            1 + known.unwrap_or_else(|| (self.steps.push((parent, feature)), self.steps.len() - 1).1)
+            let feature = store.types().feature(feature);
+            let step = (parent, feature.introducer, feature.offset);
+            let known = self.steps.iter().position(|&known| known == step);
+            1 + known.unwrap_or_else(|| (self.steps.push(step), self.steps.len() - 1).1)
         });
         self.ends.extend((!self.ends.contains(&end)).then_some(end));
         // The others may only have counted the failures that this path now catches.
@@ -122,6 +151,7 @@ impl RuleFilter {
         self.0.get(mother).and_then(|row| row.get(place)) == Some(&IMPOSSIBLE)
     }
 
+    #[inline]
     fn state(&mut self, mother: usize, place: usize) -> &mut u8 {
         if self.0.len() <= mother {
             self.0.resize(mother + 1, vec![]);

@@ -27,14 +27,12 @@ impl Restrictor {
 
     pub fn freeze_all(&mut self, store: &mut Store, roots: &mut [Cell]) -> Block {
         let signature = store.signature.clone();
-        let mut top = None;
-        store.freeze_all(roots, |is_top, ty, offset| {
+        store.freeze_omitting(roots, |is_top, ty| {
             if self.masks.get(ty.index()).is_none_or(|&mask| mask == 0) {
                 self.masks.resize(self.masks.len().max(ty.index() + 1), 0);
                 self.masks[ty.index()] = KNOWN | mask(&signature.types, &self.everywhere, ty);
             }
-            let own = if is_top { *top.get_or_insert_with(|| mask(&signature.types, &self.at_top, ty)) } else { 0 };
-            offset < 63 && (self.masks[ty.index()] | own) >> offset & 1 != 0
+            self.masks[ty.index()] & !KNOWN | if is_top { mask(&signature.types, &self.at_top, ty) } else { 0 }
         })
     }
 

@@ -10,6 +10,7 @@ use std::sync::Arc;
 use super::apply::fill;
 use super::chart::{Added, Chart, Derivation, EdgeId, Source, Stage};
 use super::morphology::Analyses;
+use super::parser::Learnt;
 use super::quick::Vector;
 use super::rules::{Kind, Rule};
 use super::{Grammar, Parser, Trouble};
@@ -158,7 +159,7 @@ impl Search<'_> {
         if !(has_room && self.is_in_place(rule, key, id) && self.might_fit(rule, key, None, id)) {
             return Ok(());
         }
-        let mut active = Active { rule: at, daughters: vec![], vector: vec![], is_dead: false };
+        let mut active = Active { rule: at, daughters: vec![], vector: Vector::default(), is_dead: false };
         if arity == 1 {
             return self.extend(&mut active, &[id], start, stage);
         }
@@ -181,25 +182,20 @@ impl Search<'_> {
     }
 
     /// Whether an edge gets past the filter, and the quick check against `vector` or else against the bare rule.
-    #[inline]
-    fn might_fit(&mut self, rule: &Rule, daughter: usize, vector: Option<&Vector>, id: EdgeId) -> bool {
+    #[inline(always)]
+    fn might_fit(&mut self, rule: &Rule, daughter: usize, vector: Option<&mut Vector>, id: EdgeId) -> bool {
         let (parser, edge, place) = (&mut *self.parser, &mut self.chart.edges[id], rule.first_place + daughter);
-        if edge.rule.is_some_and(|mother| parser.options.rule_filter && parser.learnt.filter.forbids(mother, place)) {
+        let (Learnt { quick, filter, daughters, .. }, store) = (&mut parser.learnt, &mut parser.machine.store);
+        if edge.rule.is_some_and(|mother| parser.options.rule_filter && filter.forbids(mother, place)) {
             return false;
         }
-        parser.refresh(&mut edge.vector, |store| store.thaw(&edge.sign));
-        let passes = match vector {
-            Some(vector) => parser.passes(vector, &edge.vector),
-            None => {
-                let mut bare = std::mem::take(&mut parser.learnt.daughters[place]);
-                parser.refresh(&mut bare, |store| {
-                    rule.restricted.node(1 + daughter, store.thaw_block(&rule.restricted.block))
-                });
-                let passes = parser.passes(&bare, &edge.vector);
-                parser.learnt.daughters[place] = bare;
-                passes
-            }
-        };
+        quick.refresh(store, &mut edge.vector, |store| store.thaw(&edge.sign));
+        let vector = vector.unwrap_or_else(|| {
+            let bare = &rule.restricted;
+            quick.refresh(store, &mut daughters[place], |store| bare.node(1 + daughter, store.thaw_block(&bare.block)));
+            &mut daughters[place]
+        });
+        let passes = !parser.options.quick_check || vector.admits(store, &edge.vector);
         if !passes {
             parser.note_failure(edge.rule, rule, daughter);
         }
@@ -210,15 +206,14 @@ impl Search<'_> {
         let mut candidates = vec![];
         for active in actives.iter_mut().filter(|active| !active.is_dead) {
             let rule = &self.grammar.rules[active.rule];
-            let (daughter, vector) =
-                (rule.order[active.daughters.len()], Some(&active.vector).filter(|vector| !vector.is_empty()));
+            let daughter = rule.order[active.daughters.len()];
             candidates.clear();
-            candidates.extend(
-                edges
-                    .iter()
-                    .copied()
-                    .filter(|&id| self.is_in_place(rule, daughter, id) && self.might_fit(rule, daughter, vector, id)),
-            );
+            for &id in edges {
+                let vector = Some(&mut active.vector).filter(|vector| !vector.is_empty());
+                if self.is_in_place(rule, daughter, id) && self.might_fit(rule, daughter, vector, id) {
+                    candidates.push(id);
+                }
+            }
             // Running goals uses up what the daughters so far have woken, so then each candidate starts afresh.
             for group in candidates.chunks(if self.grammar.needs_machine { 1 } else { usize::MAX }) {
                 self.extend(active, group, start, Stage::Phrase)?;
@@ -258,7 +253,10 @@ impl Search<'_> {
             return None;
         }
         if !active.daughters.is_empty() {
-            self.parser.refresh(&mut active.vector, |_| pattern.node(1 + rule.order[active.daughters.len()], base));
+            self.parser
+                .learnt
+                .quick
+                .refresh(store, &mut active.vector, |_| pattern.node(1 + rule.order[active.daughters.len()], base));
         }
         Some(base)
     }
@@ -269,10 +267,17 @@ impl Search<'_> {
         self.parser.note_failure(edge.rule, rule, daughter);
     }
 
-    fn try_next(&mut self, active: &Active, base: Addr, id: EdgeId, start: usize, stage: Stage) -> Result<(), Trouble> {
+    fn try_next(
+        &mut self,
+        active: &mut Active,
+        base: Addr,
+        id: EdgeId,
+        start: usize,
+        stage: Stage,
+    ) -> Result<(), Trouble> {
         let (rule, edge, is_full) = (&self.grammar.rules[active.rule], &self.chart.edges[id], self.chart.is_full);
         let (daughter, is_last) = (rule.order[active.daughters.len()], active.daughters.len() + 1 == rule.order.len());
-        if !self.parser.passes(&active.vector, &edge.vector) {
+        if self.parser.options.quick_check && !active.vector.admits(&mut self.parser.machine.store, &edge.vector) {
             return Ok(());
         }
         let signs = self.parser.briefly(|parser| {
@@ -282,9 +287,10 @@ impl Search<'_> {
         let Some(signs) = signs else { return Ok(self.note_miss(rule, base, daughter, id)) };
         let found: Vec<EdgeId> = active.daughters.iter().copied().chain([id]).collect();
         if !is_last {
-            return Ok(
-                self.enlist(Active { rule: active.rule, daughters: found, vector: vec![], is_dead: false }, start)
-            );
+            return Ok(self.enlist(
+                Active { rule: active.rule, daughters: found, vector: Vector::default(), is_dead: false },
+                start,
+            ));
         }
         let mut daughters: Box<[EdgeId]> = found.as_slice().into();
         rule.order.iter().zip(found).for_each(|(&at, id)| daughters[at] = id);

@@ -2,18 +2,18 @@
 
 use crate::store::{Cell, Store};
 
-/// How many slots of a term are looked at, so that showing the start of a long list takes little time.
-const MAX_SLOTS: usize = 4000;
+/// How many nodes of a term are looked at, so that showing the start of a long list takes little time.
+const MAX_NODES: usize = 1000;
 
 /// A term in about `width` characters.
 pub fn briefly(store: &mut Store, value: Cell, width: usize) -> String {
-    let (mut roots, mut slots) = ([value], 0);
-    let start = store.freeze_all(&mut roots, |_, _, _| (slots += 1, slots > MAX_SLOTS).1);
+    let (mut roots, mut nodes) = ([value], 0);
+    let start = store.freeze_omitting(&mut roots, |_, _| if (nodes += 1, nodes > MAX_NODES).1 { u64::MAX } else { 0 });
     let text = store.briefly(|store| {
         let base = store.heap.append(&start.cells);
         super::term(store, roots[0].shifted(base))
     });
-    cut(text, width, slots > MAX_SLOTS)
+    cut(text, width, nodes > MAX_NODES)
 }
 
 /// Source text on one line of about `width` characters.

@@ -66,14 +66,23 @@ impl Frozen {
     }
 }
 
+/// A node that is being copied. Its slots in the copy still hold what they do in the heap, from `next` up to `end`.
+#[derive(Clone, Copy)]
+struct Partial {
+    from: Addr,
+    row: usize,
+    next: usize,
+    end: usize,
+}
+
 /// Working space, kept from one copy to the next.
 #[derive(Default)]
 pub(super) struct Freezer {
     cells: Vec<Cell>,
     /// The places that are marked as moved, and what they held.
     marked: Vec<(Addr, Cell)>,
-    /// Nodes that are partly copied: where from, where to, the header, and the next slot.
-    path: Vec<(Addr, usize, Cell, usize)>,
+    /// The nodes around the one that is being copied.
+    path: Vec<Partial>,
     /// Copied places that have watchers.
     lists: Vec<(u32, Addr)>,
     nodes: u32,
@@ -84,15 +93,18 @@ pub(super) struct Freezer {
 impl Store {
     pub fn freeze(&mut self, value: Cell) -> Frozen {
         let mut roots = [self.heap.resolve(value).0];
-        let block = roots[0].is_reference().then(|| Box::new(self.freeze_all(&mut roots, |_, _, _| false)));
+        let block = roots[0].is_reference().then(|| Box::new(self.freeze_all(&mut roots)));
         Frozen { root: roots[0], block }
     }
 
     /// Copies values into one block, and replaces each by its value there. If the first is a node, it is at 0.
-    ///
-    /// `omits` is asked about each slot: whether its node is the first root, the node's type, and the offset. An
-    /// omitted slot gets the most general value.
-    pub fn freeze_all(&mut self, roots: &mut [Cell], mut omits: impl FnMut(bool, TypeId, usize) -> bool) -> Block {
+    pub fn freeze_all(&mut self, roots: &mut [Cell]) -> Block {
+        self.freeze_omitting(roots, |_, _| 0)
+    }
+
+    /// The same, where some slots get the most general value. `omits` is asked once about each node, with whether it is
+    /// the first root and with its type. It gives a bit for each slot to omit; the last stands for all from there on.
+    pub fn freeze_omitting(&mut self, roots: &mut [Cell], mut omits: impl FnMut(bool, TypeId) -> u64) -> Block {
         let mut to = std::mem::take(&mut self.freezer);
         for root in roots {
             *root = self.copy(*root, &mut to, &mut omits);
@@ -129,64 +141,89 @@ impl Store {
         block
     }
 
-    fn copy(&mut self, root: Cell, to: &mut Freezer, omits: &mut impl FnMut(bool, TypeId, usize) -> bool) -> Cell {
-        let mut root = self.enter(root, to.cells.len(), to);
-        if root.is_unbuilt() {
-            to.cells.push(root);
-            root = Cell::reference(to.cells.len() - 1);
-        }
-        'nodes: while let Some((from, row, header, next)) = to.path.pop() {
-            let depth = to.path.len();
-            for offset in next..self.width(header) {
-                let (source, target) = (from + 1 + offset, row + 1 + offset);
-                let content = self.heap.get(source);
-                if content == Cell::HOLE {
+    fn copy(&mut self, root: Cell, to: &mut Freezer, omits: &mut impl FnMut(bool, TypeId) -> u64) -> Cell {
+        let mut node = match self.find(root, to.cells.len(), to) {
+            Ok(cell) if cell.is_unbuilt() => return Cell::reference((to.cells.len(), to.cells.push(cell)).0),
+            Ok(cell) => return cell,
+            Err((from, header)) => self.open(from, header, to, omits),
+        };
+        let root = Cell::reference(node.row);
+        loop {
+            while node.next < node.end {
+                let target = node.next;
+                node.next += 1;
+                if to.cells[target].is_atom() || to.cells[target] == Cell::HOLE {
+                    continue;
+                } else if to.cells[target] == Cell::OMITTED {
+                    to.cells[target] = Cell::TOP;
                     continue;
                 }
-                to.cells[target] = match omits(row == 0, header.place_type(), offset) {
-                    true => Cell::TOP,
-                    false if content.is_atom() => content,
-                    false => self.enter(Cell::reference(source), target, to),
+                to.cells[target] = match self.find(Cell::reference(node.from + target - node.row), target, to) {
+                    Ok(cell) => cell,
+                    Err((from, header)) => {
+                        to.path.push(node);
+                        node = self.open(from, header, to, omits);
+                        Cell::reference(node.row)
+                    }
                 };
-                if to.path.len() > depth {
-                    to.path.insert(depth, (from, row, header, offset + 1));
-                    continue 'nodes;
-                }
             }
-            self.heap.set(from, Cell::moved(row, false));
+            self.heap.set(node.from, Cell::moved(node.row, false));
+            match to.path.pop() {
+                Some(outer) => node = outer,
+                None => return root,
+            }
         }
-        root
     }
 
-    /// What to put at `target` for a value. A node that is new to the copy goes on the path.
+    /// What to put at `target` for a value, or else the node that has to be copied first, with its header.
     #[inline(always)]
-    fn enter(&mut self, mut value: Cell, target: usize, to: &mut Freezer) -> Cell {
+    fn find(&mut self, mut value: Cell, target: usize, to: &mut Freezer) -> Result<Cell, (Addr, Cell)> {
         while value.is_reference() {
             let (addr, content) = (value.addr(), self.heap.get(value.addr()));
-            if let Some((copy, is_on_path)) = content.as_moved() {
-                to.is_cyclic |= is_on_path;
-                return Cell::reference(copy);
-            }
-            if !content.is_place() {
-                value = content;
-                continue;
-            }
-            let (plain, copy) = (content.watched_by(0), if content.is_header() { to.cells.len() } else { target });
-            to.marked.push((addr, content));
-            self.heap.set(addr, Cell::moved(copy, content.is_header()));
-            if content != plain {
-                to.lists.push((copy as u32, content.watchers()));
-            }
             if content.is_unbuilt() {
-                return plain;
+                return Ok(self.mark(addr, content, target, to));
+            } else if content.is_header() {
+                return Err((addr, content));
+            } else if let Some((copy, is_on_path)) = content.as_moved() {
+                to.is_cyclic |= is_on_path;
+                return Ok(Cell::reference(copy));
             }
-            to.cells.push(plain);
-            to.cells.resize(copy + 1 + self.width(plain), Cell::HOLE);
-            to.path.push((addr, copy, plain, 0));
-            to.nodes += 1;
-            return Cell::reference(copy);
+            value = content;
         }
-        value
+        Ok(value)
+    }
+
+    /// Marks a place as copied, and gives its word without the watchers.
+    #[inline(always)]
+    fn mark(&mut self, addr: Addr, content: Cell, copy: usize, to: &mut Freezer) -> Cell {
+        to.marked.push((addr, content));
+        self.heap.set(addr, Cell::moved(copy, content.is_header()));
+        if content.watchers() != 0 {
+            to.lists.push((copy as u32, content.watchers()));
+        }
+        content.watched_by(0)
+    }
+
+    #[inline(always)]
+    fn open(
+        &mut self,
+        from: Addr,
+        header: Cell,
+        to: &mut Freezer,
+        omits: &mut impl FnMut(bool, TypeId) -> u64,
+    ) -> Partial {
+        let (row, width) = (to.cells.len(), self.width(header));
+        to.cells.extend_from_slice(&self.heap.cells[from..=from + width]);
+        to.cells[row] = self.mark(from, header, row, to);
+        to.nodes += 1;
+        let omitted = omits(row == 0, header.place_type());
+        if omitted != 0 {
+            let slots = to.cells[row + 1..].iter_mut().enumerate();
+            slots
+                .filter(|(offset, cell)| omitted >> offset.min(&63) & 1 != 0 && **cell != Cell::HOLE)
+                .for_each(|(_, cell)| *cell = Cell::OMITTED);
+        }
+        Partial { from, row, next: row + 1, end: row + 1 + width }
     }
 
     /// A copy that knows which goals have run, but is free of the waiting goals and covers around the original.

@@ -44,6 +44,8 @@ pub(super) const WIDE: usize = 31;
 impl Cell {
     /// A slot that the node's type does not use.
     pub const HOLE: Cell = Cell(7);
+    /// A slot that a copy is about to leave out.
+    pub(super) const OMITTED: Cell = Cell(15);
     pub const TOP: Cell = Cell::unbuilt(TypeId::TOP);
 
     #[inline(always)]

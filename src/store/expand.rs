@@ -112,7 +112,7 @@ impl Store {
 
     fn expand(&mut self, ty: TypeId) -> Result<Arc<Block>, Flaw> {
         match self.build_constraint(ty) {
-            (root, true) => Ok(Arc::new(self.freeze_all(&mut [root], |_, _, _| false))),
+            (root, true) => Ok(Arc::new(self.freeze_all(&mut [root]))),
             _ if self.halt.is_some() => Err(Flaw::Halted),
             _ => Err(self.flawed.map_or(Flaw::Clash, Flaw::Needs)),
         }
