@@ -5,14 +5,14 @@ use std::sync::{Arc, OnceLock};
 
 use super::query::Compiled;
 use super::{Style, Term};
-use crate::show::Solution;
+use crate::show::{Solution, canonical};
 use crate::store::{Block, Cell, Detail, Heap, Roster, Store, Watcher};
 
 /// The values of a query's variables, with the goals that still wait and the covers that are still open.
 ///
 /// It displays as the command line shows it.
 pub struct Answer {
-    compiled: Arc<Compiled>,
+    pub(super) compiled: Arc<Compiled>,
     block: Block,
     /// The variables, and then the calls that wait, oldest first.
     roots: Vec<Cell>,
@@ -28,24 +28,39 @@ impl Answer {
         Answer { block: store.freeze_all(&mut roots), compiled, roots, terms: OnceLock::new() }
     }
 
-    fn solution(&self, is_full: bool) -> Solution {
+    /// Runs `action` on a copy of the variables' values and the waiting calls.
+    pub(super) fn with_store<T>(&self, action: impl FnOnce(&mut Store, &[Cell], &[Cell]) -> T) -> T {
         let Compiled { code, query, spares, .. } = &*self.compiled;
         spares.lend(&code.signature, &mut Heap::default(), |store| {
             let base = store.thaw_block(&self.block);
             let roots: Vec<Cell> = self.roots.iter().map(|root| root.shifted(base)).collect();
             let (values, calls) = roots.split_at(query.variables.len());
-            let is_covered = |&node: &Cell| {
-                store.heap.resolve(node).1.is_header() && store.types().relations(store.type_of(node)).is_live
-            };
-            let covered: Vec<Cell> = store.pending.iter().copied().filter(is_covered).collect();
-            Solution::new(
-                code,
-                store,
-                (&query.variables, values),
-                calls,
-                &covered,
-                if is_full { Detail::Full } else { Detail::Minimal },
-            )
+            action(store, values, calls)
+        })
+    }
+
+    fn solution(&self, is_full: bool) -> Solution {
+        let detail = if is_full { Detail::Full } else { Detail::Minimal };
+        self.with_store(|store, values, calls| self.solution_in(store, values, calls, detail))
+    }
+
+    fn solution_in(&self, store: &mut Store, values: &[Cell], calls: &[Cell], detail: Detail) -> Solution {
+        let Compiled { code, query, .. } = &*self.compiled;
+        let is_covered = |&node: &Cell| {
+            store.heap.resolve(node).1.is_header() && store.types().relations(store.type_of(node)).is_live
+        };
+        let covered: Vec<Cell> = store.pending.iter().copied().filter(is_covered).collect();
+        Solution::new(code, store, (&query.variables, values), calls, &covered, detail)
+    }
+
+    /// A text that two answers share exactly if they are variants and wait on the same goals and covers.
+    ///
+    /// Types and features count by name, so the answers may come from different programs. The text is not for reading,
+    /// and may change from one version to the next.
+    pub fn canonical(&self) -> String {
+        self.with_store(|store, values, calls| {
+            let calls = canonical::in_order(&self.compiled.code, store, values, calls);
+            self.solution_in(store, values, &calls, Detail::Minimal).canonical(store)
         })
     }
 

@@ -1,11 +1,14 @@
 //! The public API: owned values and errors, with no cell or span in sight.
 
 mod answer;
+mod drawing;
 mod error;
+mod evaluate;
 mod export;
 mod host;
 mod limits;
 mod parse;
+mod parse_page;
 mod program;
 mod prompt;
 mod query;
@@ -16,11 +19,13 @@ mod value;
 mod why;
 
 pub use answer::Answer;
+pub use drawing::Drawing;
 pub use error::{Error, ErrorKind, Message, Report};
 pub use export::Export;
 pub use host::{HostError, Reply};
 pub use limits::{Cancel, Limits};
 pub use parse::{Parse, Parser, Piece, Reading, Shortcut};
+pub use parse_page::ParsePage;
 pub use program::{Loader, Program};
 pub use prompt::Entry;
 pub use query::{Answers, Query};
@@ -31,6 +36,7 @@ pub use value::Value;
 pub use why::{Clash, Explanation, Reason, Unification};
 
 pub use crate::show::Style;
+pub use crate::show::draw::Format;
 pub use crate::show::export::Notation;
 pub use crate::source::{Location, lines};
 pub use crate::store::Counts;

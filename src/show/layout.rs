@@ -93,7 +93,7 @@ pub(super) fn lay_out(pieces: &[Piece], style: Style) -> String {
     out
 }
 
-fn paint(text: &str, ink: Ink) -> String {
+pub(super) fn paint(text: &str, ink: Ink) -> String {
     use ariadne::{Color, Fmt};
     let colour = match ink {
         Ink::Type => Color::Cyan,

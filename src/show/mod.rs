@@ -4,7 +4,9 @@
 //! list syntax, and each format is a walk over that.
 
 mod brief;
+pub mod canonical;
 mod choices;
+pub mod draw;
 pub mod export;
 mod figure;
 mod json;

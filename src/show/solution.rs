@@ -16,7 +16,7 @@ pub struct Solution {
     pub figure: Figure,
     variables: usize,
     /// Each as stretches of text, with the root that follows.
-    goals: Vec<Vec<(String, Option<usize>)>>,
+    pub(super) goals: Vec<Vec<(String, Option<usize>)>>,
     choices: Vec<Choice>,
     more_choices: usize,
 }
@@ -126,7 +126,7 @@ impl Solution {
 }
 
 /// A waiting goal as its source has it, with its arguments, which are the roots from `start`, for its variables.
-fn goal_text(program: &Program, predicate: Cell, start: usize) -> Vec<(String, Option<usize>)> {
+pub(super) fn goal_text(program: &Program, predicate: Cell, start: usize) -> Vec<(String, Option<usize>)> {
     let role = (predicate != DIF).then(|| &program.predicate(PredId(predicate.as_int() as u32)).role);
     let Some(Role::Waiting(wait)) = role else {
         return vec![("dif(".into(), Some(start)), (", ".into(), Some(start + 1)), (")".into(), None)];

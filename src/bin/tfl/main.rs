@@ -2,6 +2,7 @@
 
 mod batch;
 mod check;
+mod compare;
 mod completions;
 mod export;
 mod options;
@@ -10,6 +11,7 @@ mod output;
 mod parse;
 mod repl;
 mod run;
+mod show;
 mod test;
 mod why;
 
@@ -48,6 +50,8 @@ enum Command {
     Export(export::Export),
     Repl(repl::Repl),
     Completions(completions::Completions),
+    Show(show::Show),
+    Compare(compare::Compare),
 }
 
 fn main() -> ExitCode {
@@ -60,6 +64,8 @@ fn main() -> ExitCode {
         Command::Export(command) => command.execute(),
         Command::Repl(command) => command.execute(),
         Command::Completions(command) => command.execute(Cli::command()),
+        Command::Show(command) => command.execute(),
+        Command::Compare(command) => command.execute(),
     };
     outcome::exit_code(result)
 }

@@ -16,6 +16,16 @@ pub fn write(file: Option<&Path>, content: &str) -> io::Result<()> {
     }
 }
 
+/// Reads an argument that names a file of one format. A name with no extension, such as `/dev/stdout`, will do.
+pub fn named(name: &str, extensions: &[&str]) -> Result<PathBuf, String> {
+    match Path::new(name).extension() {
+        Some(given) if !extensions.iter().any(|known| given.eq_ignore_ascii_case(known)) => {
+            Err(format!("this is written as {}, so end its name in .{}", extensions[0].to_uppercase(), extensions[0]))
+        }
+        _ => Ok(name.into()),
+    }
+}
+
 fn write_file(file: &Path, content: &[u8]) -> io::Result<()> {
     let target = behind_links(file);
     let old = match fs::metadata(&target) {

@@ -8,16 +8,20 @@ use std::time::{Duration, Instant};
 use clap::{Args, ValueEnum};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value, json};
-use tfl::{Error, ErrorKind, Parser, Program, Reading, Shortcut, Style};
+use tfl::{Error, ErrorKind, ParsePage, Parser, Program, Reading, Shortcut, Style};
 
 use crate::batch::in_order;
 use crate::options::{Bounds, style};
 use crate::outcome::{Failure, Outcome, report, say};
+use crate::output;
+
+/// How many readings of a sentence a page has, unless more are asked for. The signs of one can take a megabyte.
+const READINGS_ON_PAGE: usize = 10;
 
 /// Parse sentences, or the lines of standard input
 #[derive(Args, Clone)]
 #[command(
-    after_help = "Examples:\n  tfl parse ace/config.tdl 'the cat sleeps'\n  tfl parse ace/config.tdl --json --jobs 4 < sentences.txt"
+    after_help = "Examples:\n  tfl parse ace/config.tdl 'the cat sleeps'\n  tfl parse ace/config.tdl --json --jobs 4 < sentences.txt\n  tfl parse ace/config.tdl 'the cat sleeps' -o trees.html"
 )]
 pub struct Parse {
     /// A grammar's ACE config file, or a .tfl program with words and rules
@@ -34,6 +38,9 @@ pub struct Parse {
     /// Show each reading's sign, even if the grammar has an MRS
     #[arg(long)]
     signs: bool,
+    /// Write a web page in place of text: trees whose nodes open to their signs, 10 readings each unless -n is given
+    #[arg(short, long, value_name = "FILE.html", conflicts_with_all = ["json", "signs"], value_parser = |name: &str| output::named(name, &["html", "htm"]))]
+    output: Option<PathBuf>,
     /// Parse this many sentences at a time; they share --max-memory
     #[arg(short, long, value_name = "N", default_value = "1")]
     jobs: NonZeroUsize,
@@ -80,14 +87,20 @@ impl Parse {
             let (command, mut parser) = (command.clone(), command.parser(&program));
             move |text: io::Result<String>| text.map(|text| command.line(&mut parser, text, style))
         };
+        let mut page = self.output.as_ref().map(|_| ParsePage::default());
         let outcome = in_order(self.jobs.get(), lines, worker, |line| {
             let line = line.map_err(|error| Failure::Usage(format!("cannot read the sentences: {error}")))?;
             bar.inc(1);
+            page.iter_mut().for_each(|page| page.add(&line.text, &line.result));
             let is_quiet = self.json && !self.bounds.stats && !stdout().is_terminal();
             if is_quiet { self.write(line) } else { bar.suspend(|| self.write(line)) }
         });
         bar.finish_and_clear();
-        outcome.map(|()| true)
+        outcome?;
+        if let Some(page) = page {
+            output::write(self.output.as_deref(), &page.html(&format!("Parses by {}", self.file.display())))?;
+        }
+        Ok(true)
     }
 
     /// It shows only if standard error is a terminal, and nobody is typing the sentences.
@@ -102,11 +115,10 @@ impl Parse {
 
     fn parser(&self, program: &Program) -> Result<Parser, Error> {
         let limits = self.bounds.limits().memory(self.bounds.max_memory / self.jobs);
-        let parser = program
-            .parser()?
-            .limits(limits)
-            .max_edges(self.max_edges)
-            .max_results(self.max_results.unwrap_or(usize::MAX));
+        let parser =
+            program.parser()?.limits(limits).max_edges(self.max_edges).max_results(
+                self.max_results.unwrap_or(if self.output.is_some() { READINGS_ON_PAGE } else { usize::MAX }),
+            );
         Ok(self.without.iter().fold(parser, |parser, saving| {
             parser.without(match saving {
                 Saving::QuickCheck => Shortcut::QuickCheck,
@@ -119,7 +131,11 @@ impl Parse {
     fn line(&self, parser: &mut Result<Parser, Error>, text: String, style: Style) -> Line {
         let start = Instant::now();
         let result = parser.as_mut().map_err(|error| error.clone()).and_then(|parser| parser.parse(&text));
-        let shown = if self.json { self.as_json(&text, &result) } else { self.as_text(&text, &result, style) };
+        let shown = match self.output {
+            Some(_) => String::new(),
+            None if self.json => self.as_json(&text, &result),
+            None => self.as_text(&text, &result, style),
+        };
         Line { text, result, shown, time: start.elapsed() }
     }
 
