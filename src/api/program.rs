@@ -40,6 +40,15 @@ enum Source {
     Text { name: String, text: String },
 }
 
+impl Source {
+    fn input(&self) -> Input<'_> {
+        match self {
+            Source::File(path) => Input::File(path),
+            Source::Text { name, text } => Input::Text { name, text },
+        }
+    }
+}
+
 impl Loader {
     /// A loader with no source yet.
     pub fn new() -> Loader {
@@ -65,11 +74,7 @@ impl Loader {
 
     /// Reads, checks and compiles the sources. The error has every fault that was found.
     pub fn load(&self) -> Result<Program, Error> {
-        let input = |source| match source {
-            &Source::File(ref path) => Input::File(path),
-            Source::Text { name, text } => Input::Text { name, text },
-        };
-        let (inputs, mut diagnostics): (Vec<Input>, _) = (self.inputs.iter().map(input).collect(), vec![]);
+        let (inputs, mut diagnostics): (Vec<Input>, _) = (self.inputs.iter().map(Source::input).collect(), vec![]);
         self.check_hosts()?;
         let hosts = [HostDeclaration { name: "parse".into(), arity: 2 }].into_iter().chain(self.declarations.clone());
         let loaded = compile::Program::load(&inputs, hosts.collect(), &self.limits.start(), &mut diagnostics);
@@ -175,7 +180,7 @@ impl Program {
         Machine::new(Store::new(code.signature.clone(), limits.start()), code, self.0.parse.environment(output))
     }
 
-    /// Lends a store that has no limits, for looking at a copy. Whatever is done to it is undone.
+    /// Lends a store that has no limits and an empty heap, for looking at a copy.
     pub(super) fn with_spare_store<T>(&self, action: impl FnOnce(&mut Store) -> T) -> T {
         self.0.spares.lend(&self.0.code.signature, &mut Heap::default(), action)
     }

@@ -30,7 +30,10 @@ impl Program {
     /// Makes a goal the program's only query.
     pub fn set_query(&mut self, goal: &Goal, limits: &Limits) -> Result<(), Vec<Diagnostic>> {
         self.queries.clear();
-        self.compile(limits, |compiler| Some(compiler.query(goal, goal.span, None, false)))
+        self.compile(limits, |compiler| {
+            compiler.query(goal, goal.span, None, false);
+            Some(())
+        })
     }
 
     /// Looks up the names in some terms, which share their variables, and gives the node of each.

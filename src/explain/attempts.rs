@@ -7,10 +7,10 @@ use super::covers::OpenCovers;
 use super::scene::{Landmarks, Scene, TOP};
 use super::syntax::with_variable;
 use super::{Found, Inquest, VALUE_WIDTH};
-use crate::compile::{PredId, Predicate, Role, alone, of_goal, paths_to};
+use crate::compile::{PredId, Predicate, Program, Role, alone, of_goal, paths_to};
 use crate::machine::{Event, Machine, Obstacle, Port};
 use crate::show::briefly;
-use crate::source::Name;
+use crate::source::{Location, Name, Span};
 use crate::store::{Cell, Explanation, Store, Voice};
 use crate::syntax::tree::{Goal, GoalKind, NodeId, Term};
 use crate::types::{Description, TypeId};
@@ -51,7 +51,8 @@ impl Inquest<'_> {
         }
         let mut all = vec![];
         for (at, (left, right)) in scene.history.iter().enumerate() {
-            let place = || format!("the unification at {}", self.code.sources.locate(left.span));
+            let Location { line, column, .. } = self.code.sources.locate(left.span);
+            let place = || format!("the terms at {line}:{column}");
             let label = alone(left).or(alone(right)).map_or_else(place, Name::to_string);
             all.extend(
                 [left, right].map(|term| (with_variable(&format!("${at}"), term), "an earlier goal", label.clone())),
@@ -147,7 +148,7 @@ impl Inquest<'_> {
     }
 
     /// An attached goal, and the values that its variables have in the node.
-    fn attached_scene(&mut self, span: Option<crate::source::Span>, scene: Scene) -> Found<Option<(Goal, Scene)>> {
+    fn attached_scene(&mut self, span: Option<Span>, scene: Scene) -> Found<Option<(Goal, Scene)>> {
         let Some((term, goal)) = span.and_then(|span| self.attached_at(span)) else { return Ok(None) };
         let Some(term) = term else { return Ok(Some((goal, Scene::default()))) };
         let paths = with_variable(NODE, &paths_to(&term, &of_goal(&goal)));
@@ -163,7 +164,7 @@ impl Inquest<'_> {
 fn first_failure(mut machine: Machine, landmarks: &Landmarks) -> Found<Option<Culprit>> {
     let (culprit, check) = (Rc::new(OnceCell::new()), machine.program().satisfiability_check());
     let (seen, landmarks) = (culprit.clone(), landmarks.clone());
-    let tracer = move |_: &crate::compile::Program, store: &mut Store, event: Event| {
+    let tracer = move |_: &Program, store: &mut Store, event: Event| {
         let Event::Port { port: Port::Fail, depth: 0, predicate, args } = event else { return };
         seen.get_or_init(|| match Some(predicate) == check {
             true => Culprit::Covers(OpenCovers::new(store, &landmarks)),

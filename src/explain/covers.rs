@@ -41,7 +41,7 @@ impl Inquest<'_> {
         let cover = covers.iter().find(|cover| !cover.alternatives.iter().any(&mut fits));
         let (place, value) = (landmarks.name(store, node), briefly(store, node, VALUE_WIDTH));
         let Some(cover) = cover else {
-            return Ok(self.say(depth, format!("at {place}, {value} cannot be built"), None));
+            return self.end(depth, format!("at {place}, {value} cannot be built"));
         };
         let text = format!("at {place}, no alternative of `{}` is left for {value}", types.name(cover.owner));
         self.say(depth, text, Some(cover.span));
@@ -65,7 +65,7 @@ impl Inquest<'_> {
         let types = self.code.signature.types.clone();
         let found = culprit.and_then(|node| Some((node, types.relations(store.type_of(node)).open.first()?)));
         let Some((node, cover)) = found else {
-            return Ok(self.say(depth, "the open covers cannot all be decided", None));
+            return self.end(depth, "the open covers cannot all be decided");
         };
         let (place, owner) = (landmarks.name(store, node), types.name(cover.owner));
         let text = format!(
@@ -80,7 +80,7 @@ impl Inquest<'_> {
         let types = self.code.signature.types.clone();
         for (at, &alternative) in cover.alternatives.iter().enumerate() {
             if at == MAX_ALTERNATIVES || !self.has_room(depth + 1) {
-                return Ok(self.say(depth, "and so on", None));
+                return self.end(depth, "and so on");
             }
             let span = types.span(alternative).unwrap_or(cover.span);
             let claims = vec![Claim { node: 0, op: Op::Type(TypeExpr::Ground(alternative)), span }];

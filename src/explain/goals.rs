@@ -3,7 +3,7 @@
 use super::scene::Scene;
 use super::syntax::{all_of, as_term, conjuncts, variable};
 use super::{Found, GOAL_WIDTH, Inquest, VALUE_WIDTH};
-use crate::compile::{PredId, Role, of_goal};
+use crate::compile::{Builtin, PredId, Role, of_goal};
 use crate::show::{abbreviate, briefly};
 use crate::source::Span;
 use crate::syntax::tree::{Branch, Call, Clause, Goal, GoalKind, Term};
@@ -142,7 +142,7 @@ impl Inquest<'_> {
         }
         match self.code.predicate(id).role {
             Role::User => self.clauses(self.code.predicate(id).worker.unwrap_or(id), &term, scene, depth)?,
-            Role::Builtin(crate::compile::Builtin::Dif) => self.say(depth, "they are already one node", None),
+            Role::Builtin(Builtin::Dif) => self.say(depth, "they are already one node", None),
             _ => {}
         }
         Ok(())
@@ -168,8 +168,8 @@ impl Inquest<'_> {
             let inner = self.callee_scene(&after);
             match body.map(|body| self.goal(&body, &inner, depth + 1)).transpose()?.flatten() {
                 Some(false) => {}
-                Some(true) => return Ok(self.say(depth + 1, "a cut keeps later clauses from being tried", None)),
-                None => return Ok(self.say(depth + 1, "the clause holds, but a cut keeps it from being tried", None)),
+                Some(true) => return self.end(depth + 1, "a cut keeps later clauses from being tried"),
+                None => return self.end(depth + 1, "the clause holds, but a cut keeps it from being tried"),
             }
         }
         if matches == 0 && heads.len() <= MAX_TRIED {

@@ -70,6 +70,12 @@ impl<'a> Inquest<'a> {
         self.steps.push(Step { depth, text: text.into(), span });
     }
 
+    /// Says the last thing that there is to say about something.
+    fn end(&mut self, depth: usize, text: impl Into<String>) -> Found {
+        self.say(depth, text, None);
+        Ok(())
+    }
+
     fn report(&mut self, clash: Explanation, depth: usize, has_headings: bool) {
         self.say(depth, clash.summary(), None);
         if depth == 0 || !clash.is_obvious() {

@@ -237,6 +237,6 @@ impl Inquest<'_> {
                 return Ok(());
             }
         }
-        Ok(self.say(2, "the mother would have a cycle, which an edge may not", None))
+        self.end(2, "the mother would have a cycle, which an edge may not")
     }
 }

@@ -31,7 +31,7 @@ pub struct Piece {
 
 impl Trouble {
     pub(super) fn halt(halt: Halt, types: &Hierarchy, doing: &str) -> Trouble {
-        Trouble::Fault(Fault::Limit(halt.stop, halt.diagnostic(types, doing)))
+        Trouble::Fault(Fault::Limit(halt.stop, halt.diagnostic(types, doing).into()))
     }
 
     /// `top` is the highest of a stack of edges that has grown too high, unless an edge has come out equal to one below it.
@@ -71,7 +71,7 @@ impl Trouble {
         };
         Trouble::Fault(Fault::Limit(
             Stop::Edges,
-            error.help("if no rule feeds itself without end, raise `--max-edges`"),
+            error.help("if no rule feeds itself without end, raise `--max-edges`").into(),
         ))
     }
 }

@@ -88,7 +88,7 @@ impl Host for ParsePredicate {
                 Ok(Reply { holds: store.unify(args[1], sign), has_more: true })
             }
             Ok(None) | Err(Trouble::UnknownWords(_)) => Ok(Reply { holds: false, has_more: false }),
-            Err(Trouble::Endless(error)) => Err(HostError::Fault(Fault::Limit(Stop::Edges, error))),
+            Err(Trouble::Endless(error)) => Err(HostError::Fault(Fault::Limit(Stop::Edges, error.into()))),
             Err(Trouble::Fault(fault)) => Err(HostError::Fault(fault)),
         }
     }

@@ -13,7 +13,7 @@ use crate::types::TypeId;
 #[derive(Debug)]
 pub enum Fault {
     Uncaught(Diagnostic),
-    Limit(Stop, Diagnostic),
+    Limit(Stop, Box<Diagnostic>),
     Output(std::io::Error),
 }
 
@@ -153,7 +153,7 @@ impl Machine {
         if let (Some(ty), true) = (self.covers.last_decided, places.iter().any(is_search)) {
             error = error.note(format!("a search was still deciding the cover of `{}`", types.name(ty)));
         }
-        Err(Fault::Limit(halt.stop, error))
+        Err(Fault::Limit(halt.stop, error.into()))
     }
 
     /// The current instruction, and then the instruction that each frame goes on at.

@@ -150,7 +150,8 @@ impl<'a> Search<'a> {
     /// The unifier's own route is often a detour, so the sharings are taken as equations between paths.
     pub fn shortest(&mut self, sharings: &[Sharing], from: Place, to: &Place) -> Option<Vec<(usize, usize, Place)>> {
         let (mut seen, mut next) = (rustc_hash::FxHashSet::from_iter([from.clone()]), 0);
-        let mut reached: Vec<(Place, Option<(usize, (usize, usize))>)> = vec![(from, None)];
+        // Each place, with the one before it and the sharing between them.
+        let mut reached = vec![(from, None)];
         while reached.get(next)?.0 != *to {
             for (at, side) in (0..sharings.len()).flat_map(|at| [(at, 0), (at, 1)]) {
                 let (here, [old, new]) = (&reached[next].0, [side, 1 - side].map(|side| &sharings[at].places[side]));

@@ -61,6 +61,14 @@ fn a_closed_pipe_ends_the_run_quietly() {
     }
 }
 
+#[test]
+fn a_closed_pipe_ends_a_trace_too() {
+    let goal = format!("{ENDLESS}, fail");
+    let mut child = command().args(["run", FILE, "-q", &goal, "--trace"]).stderr(Stdio::piped()).spawn().unwrap();
+    assert!(BufReader::new(child.stderr.take().unwrap()).lines().next().unwrap().unwrap().starts_with("call between"));
+    assert!(child.wait().unwrap().success());
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_is_an_error() {

@@ -1,5 +1,6 @@
 //! The flags that several commands share.
 
+use std::io::{ErrorKind, Write, stderr};
 use std::path::Path;
 use std::sync::LazyLock;
 use std::time::Duration;
@@ -85,7 +86,15 @@ pub struct Tracing {
 impl Tracing {
     pub fn apply(&self, query: Query) -> Result<Query, tfl::Error> {
         let Some(names) = &self.trace else { return Ok(query) };
-        query.trace(&names.iter().map(String::as_str).collect::<Vec<_>>(), |event| say(&event.to_string()))
+        query.trace(&names.iter().map(String::as_str).collect::<Vec<_>>(), |event| {
+            // A run that never ends is just what gets traced into `head`.
+            if stderr()
+                .write_all(format!("{event}\n").as_bytes())
+                .is_err_and(|error| error.kind() == ErrorKind::BrokenPipe)
+            {
+                std::process::exit(0);
+            }
+        })
     }
 }
 

@@ -75,7 +75,10 @@ impl Session {
                 )?)
             }
             (Some("help"), _) => Ok(writeln!(stdout(), "{HELP}")?),
-            (Some("quit"), "") => Ok(self.has_quit = true),
+            (Some("quit"), "") => {
+                self.has_quit = true;
+                Ok(())
+            }
             (Some(name), _) => usage(&format!("`:{name}` takes nothing after it")),
             (None, _) => usage(&format!("there is no command `:{word}`; `:help` lists them")),
         }
