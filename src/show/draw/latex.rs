@@ -78,12 +78,14 @@ fn value(Value { tag, label, features, list: elements }: &Value, depth: usize) -
 }
 
 fn list(List { elements, tail }: &List, depth: usize) -> String {
-    let mut out = String::from("< ");
+    let (mut out, mut has_rows) = (String::new(), false);
     for (at, element) in elements.iter().enumerate() {
         let follows_matrix = at > 0 && !elements[at - 1].features.is_empty() && elements.len() > 2;
+        let starts_row = follows_matrix || at > 0 && at % ROW == 0;
+        has_rows |= starts_row;
         out += match at {
             0 => "",
-            _ if follows_matrix || at % ROW == 0 => ", \\\\ {}",
+            _ if starts_row => ", \\\\ {}",
             _ => ", ",
         };
         out += &value(element, depth);
@@ -93,7 +95,8 @@ fn list(List { elements, tail }: &List, depth: usize) -> String {
         Some(tail) => out += &format!(" $\\mid$ {}", value(tail, depth)),
         None => {}
     }
-    out + " >"
+    // Rows that lay directly between the angles would all get the width of the last.
+    if has_rows { format!("< \\begin{{tabular}}{{@{{}}l@{{}}}}{{}}{out}\\end{{tabular}} >") } else { format!("< {out} >") }
 }
 
 fn hierarchy(graph: &Graph) -> Result<String, TooLarge> {

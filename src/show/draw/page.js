@@ -2,13 +2,13 @@
 const all = (selector, within = document) => [...within.querySelectorAll(selector)];
 
 // A sign with more matrices than this starts with its deeper ones folded.
-const MAX_UNFOLDED = 24;
+const MAX_UNFOLDED = 30;
 
 function foldDeepParts(term) {
-  const inside = (element) => all(":scope > dl > dd > details, :scope > dl > dd > ol > li > details", element);
-  let level = all(".part > details, .part > ol > li > details", term);
-  for (let shown = level.length; level.length && shown <= MAX_UNFOLDED; shown += level.length) level = level.flatMap(inside);
-  for (const top of level) for (const part of [top, ...all("details", top)]) part.open = false;
+  const depths = new Map();
+  for (const part of all("details", term)) depths.set(part, (depths.get(part.parentElement.closest("details")) ?? 0) + 1);
+  const firstFolded = Math.max(2, [...depths.values()].sort((a, b) => a - b)[MAX_UNFOLDED] ?? Infinity);
+  for (const [part, depth] of depths) part.open = depth < firstFolded;
 }
 
 // The folded parts around an element, innermost first.
