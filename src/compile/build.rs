@@ -195,7 +195,7 @@ impl<'a> Compiler<'a> {
         Compiler { program, store, is_sound: !diagnostics.iter().any(Diagnostic::is_error), diagnostics }
     }
 
-    fn finish(self) -> Loaded {
+    pub(super) fn finish(self) -> Loaded {
         if self.diagnostics.iter().any(Diagnostic::is_error) { Err(self.program.sources) } else { Ok(self.program) }
     }
 

@@ -16,6 +16,7 @@ mod load;
 mod pattern;
 mod probe;
 mod program;
+mod term;
 mod type_checks;
 mod variables;
 

@@ -47,15 +47,25 @@ fn svg_texts(svg: &str) -> Vec<String> {
     texts.filter_map(|node| Some(node.text()?.to_owned())).collect()
 }
 
+fn assert_no_overlap(svg: &str) {
+    let document = roxmltree::Document::parse(svg).unwrap();
+    let labels = document.descendants().filter(|node| node.has_attribute("rx"));
+    let measure =
+        |node: roxmltree::Node| ["x", "y", "width"].map(|name| node.attribute(name).unwrap().parse().unwrap());
+    let boxes: Vec<[f64; 3]> = labels.map(measure).collect();
+    for (at, [x, y, width]) in boxes.iter().enumerate() {
+        assert!(boxes[..at].iter().all(|[a, b, w]| (y - b).abs() >= 20.0 || x + width <= *a || a + w <= *x));
+    }
+}
+
 #[test]
 fn a_matrix_has_tags_lists_and_cycles() {
     let drawing = draw(ANIMALS, r#"P = parrot{friends: [P, "Kim", [], _ | _]}"#, true);
     let expected = r#"
-P = [1] ⎡ parrot                                ⎤
-        ⎢ LEGS    2                             ⎥
+P = [1] ⎡ parrot                                  ⎤
+        ⎢ LEGS    2                               ⎥
         ⎣ FRIENDS ⟨ [1], "Kim", ⟨ ⟩, [ ] | list ⟩ ⎦"#;
-    let words = |text: &str| text.split_whitespace().map(str::to_owned).collect::<Vec<_>>();
-    assert_eq!(words(&drawing.to_string()), words(expected));
+    assert_eq!(format!("\n{drawing}"), expected);
 }
 
 #[test]
@@ -135,6 +145,7 @@ fn every_type_of_a_tangled_hierarchy_is_drawn() {
         let program = Program::from_text(&format!("type t0. {}", (1..count).map(declare).collect::<String>())).unwrap();
         let svg = render(&program.draw_hierarchy(None), Format::Svg);
         assert_eq!(svg_texts(&svg).len(), count + 1);
+        assert_no_overlap(&svg);
         assert_eq!(svg, render(&program.draw_hierarchy(None), Format::Svg));
     }
 }
@@ -144,6 +155,15 @@ fn the_command_draws_instances_and_paths() {
     let run = tfl(&["show", "programs/tiny/config.tdl", "--instance", "dog", "--full"]);
     assert!(run.status == Some(0) && run.out.contains("\"dog\""), "{}{}", run.out, run.err);
     assert_eq!(tfl(&["show", "programs/tour.tfl", "parade{animals: [dog, bird]}.", "--path", "FEET"]).out, "6\n");
+}
+
+#[test]
+fn any_term_can_be_given() {
+    let program = Program::from_text(ANIMALS).unwrap();
+    for (text, drawn) in [("([1, 2]) % two", "⟨ 1, 2 ⟩"), ("Term & [Term].", "[1] ⟨ [1] ⟩"), ("-3", "-3"), ("_", "[ ]")]
+    {
+        assert_eq!(program.term(text).unwrap().unwrap().draw(false).to_string(), drawn);
+    }
 }
 
 #[test]

@@ -96,7 +96,11 @@ fn list(List { elements, tail }: &List, depth: usize) -> String {
         None => {}
     }
     // Rows that lay directly between the angles would all get the width of the last.
-    if has_rows { format!("< \\begin{{tabular}}{{@{{}}l@{{}}}}{{}}{out}\\end{{tabular}} >") } else { format!("< {out} >") }
+    if has_rows {
+        format!("< \\begin{{tabular}}{{@{{}}l@{{}}}}{{}}{out}\\end{{tabular}} >")
+    } else {
+        format!("< {out} >")
+    }
 }
 
 fn hierarchy(graph: &Graph) -> Result<String, TooLarge> {

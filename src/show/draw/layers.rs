@@ -101,6 +101,13 @@ impl Layers {
         let layouts = stacker::grow(8 << 20, || rust_sugiyama::from_vertices_and_edges(&vertices, &edges, &config));
         let mut across = vec![0.0; vertices.len()];
         layouts.into_iter().flat_map(|layout| layout.0).for_each(|(at, (place, _))| across[at] = place);
+        // The crate now and then sets neighbours too close.
+        let mut order = Vec::from_iter(0..vertices.len());
+        order.sort_by(|&a, &b| self.ranks[a].cmp(&self.ranks[b]).then(across[a].total_cmp(&across[b])));
+        for pair in order.windows(2).filter(|pair| self.ranks[pair[0]] == self.ranks[pair[1]]) {
+            let apart = pair.iter().map(|&at| extent(self.widths[at]) / 2.0).sum::<f64>();
+            across[pair[1]] = across[pair[1]].max(across[pair[0]] + apart);
+        }
         let start = vertices.iter().zip(&across).map(|((_, size), place)| place - size.0 / 2.0).fold(0.0, f64::min);
         across.into_iter().map(|place| place - start).collect()
     }
