@@ -8,5 +8,7 @@ mod output;
 mod programs;
 mod repl;
 mod show;
+mod export;
+mod properties;
 mod support;
 mod why;
