@@ -31,4 +31,3 @@ pub use load::{USUAL_LIST_NAMES, Unit};
 pub use program::{PlainCons, PredId, Predicate, Program, Query, Role};
 pub use type_checks::has_resolvant;
 pub use variables::{alone, of_goal};
-pub use variables::of_goal;

@@ -21,7 +21,7 @@ impl Compiler<'_> {
         for check in checks {
             for ty in types.declared_types().filter(|_| self.is_sound).collect::<Vec<_>>() {
                 // A subtype inherits its supertype's fault, and is not to be blamed for it.
-                if types.supers(ty).iter().any(|above| reported.contains(above)) {
+                if types.supers(ty).iter().any(|above| reported.contains(above)) && !self.closes_circle(ty) {
                     reported.insert(ty);
                 } else if let Some(error) = check(self, ty, &mut reported) {
                     reported.insert(ty);
@@ -33,6 +33,11 @@ impl Compiler<'_> {
             }
             self.is_sound &= reported.is_empty();
         }
+    }
+
+    /// Whether constraints that need one another were found to do so at this type. The others leave the error to it.
+    fn closes_circle(&mut self, ty: TypeId) -> bool {
+        self.program.types().width(ty) > 0 && matches!(self.store.template(ty), Err(Flaw::NeedsItself(_)))
     }
 
     /// Reports a limit that was just met. Nothing is unified after that.

@@ -10,8 +10,11 @@
 use rustc_hash::FxHashMap;
 
 use super::meets::plain_cell;
-use super::{Cell, Path, Store, View};
+use super::{Cell, Path, Stop, Store, View};
 use crate::types::{FeatureId, TypeId};
+
+/// What the implied structures may take, beyond a multiple of the real one, before they are suspected to have no end.
+const IMPLIED_BYTES: usize = 16 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Detail {
@@ -107,7 +110,23 @@ struct Walk<'a> {
 }
 
 impl Store {
+    /// Part of a cyclic term can imply an infinite one, before the cycle has been said. That term is outlined in full.
     pub fn outline(&mut self, roots: &[Cell], detail: Detail) -> Outline {
+        if detail == Detail::Full || self.halt.is_some() {
+            return self.walk_outline(roots, detail);
+        }
+        let memory = self.limits.memory;
+        self.limits.memory = memory.min(self.bytes_in_use().saturating_mul(8).saturating_add(IMPLIED_BYTES));
+        let outline = self.walk_outline(roots, detail);
+        self.limits.memory = memory;
+        if self.halt.take_if(|halt| matches!(halt.stop, Stop::Memory(Some(_)))).is_none() {
+            return outline;
+        }
+        let detail = if self.is_acyclic(roots) { detail } else { Detail::Full };
+        self.walk_outline(roots, detail)
+    }
+
+    fn walk_outline(&mut self, roots: &[Cell], detail: Detail) -> Outline {
         let (counts, promotions) = (self.counts, self.promotions.take());
         let outline = self.briefly(|store| {
             let outline = Outline { nodes: vec![], roots: roots.len() };

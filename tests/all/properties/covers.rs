@@ -22,10 +22,10 @@ fn compare(case: &Case, subject: &Subject, agree: impl Fn(Vec<Graph>, Vec<Graph>
         let wanted = case.unified(which)?.map_or(Some(vec![]), |graph| graph.resolvants(&case.signature));
         let Some(wanted) = wanted else { continue };
         for goal in [start.clone(), format!("\\+ \\+ ({start})"), format!("findall(1, ({start}), [_])")] {
-            prop_assert_eq!(subject.holds(&goal), !wanted.is_empty(), "{}", subject.case(&goal));
+            prop_assert_eq!(subject.holds(&goal)?, !wanted.is_empty(), "{}", subject.case(&goal));
         }
         for (goal, is_labelled) in [(start.clone(), false), (format!("{start}, resolve(X)"), true)] {
-            let values = case.values(subject, &goal);
+            let values = case.values(subject, &goal)?;
             // An answer may leave a value open, and so stand for several resolvants, but never for none.
             let each: Option<Vec<_>> = values.iter().map(|value| value.resolvants(&case.signature)).collect();
             let Some(each) = each else { continue };

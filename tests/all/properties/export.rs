@@ -17,7 +17,7 @@ fn an_export_unifies_as_its_source_does() {
         for (which, goal) in [([0, 1], format!("X = {a}, X = {b}")), ([0, 2], format!("X = {a}, X = {c}"))] {
             case.expect(&exported, &goal, case.unified(&which)?)?;
             let is_named = |answer: &tfl::Answer| !answer.get("X").unwrap().type_name().contains(['&', '{']);
-            prop_assert!(exported.answers(&goal).iter().all(is_named), "a meet is missing: {}", exported.case(&goal));
+            prop_assert!(exported.answers(&goal)?.iter().all(is_named), "a meet is missing: {}", exported.case(&goal));
         }
         Ok(())
     });

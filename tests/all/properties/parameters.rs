@@ -150,7 +150,7 @@ fn meets_and_joins_of_instances_are_those_of_the_induced_order() {
                 Type(vec![(name, arguments[..hierarchy.0[name].0].iter().map(argument).collect())])
             });
             let result = |goal: &str| {
-                let name = subject.answers(goal).first().map(|answer| answer.get("X").unwrap().type_name());
+                let name = subject.answers(goal).unwrap().first().map(|answer| answer.get("X").unwrap().type_name());
                 name.map(|name| hierarchy.read(&mut name.as_str()))
             };
             let goal = format!("X = {a}, X = {b}");
@@ -162,7 +162,7 @@ fn meets_and_joins_of_instances_are_those_of_the_induced_order() {
             prop_assert!(!is_semilattice || meet.as_ref().is_none_or(is_lower_bound), "{}", subject.case(&goal));
 
             let goal = format!("subsumes({a}, {b})");
-            prop_assert_eq!(subject.holds(&goal), hierarchy.is_below(&b, &a), "{}", subject.case(&goal));
+            prop_assert_eq!(subject.holds(&goal)?, hierarchy.is_below(&b, &a), "{}", subject.case(&goal));
 
             let goal = format!("generalise({a}, {b}, X)");
             let join = result(&goal).unwrap();

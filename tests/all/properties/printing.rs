@@ -92,10 +92,17 @@ fn an_answer_reads_back_as_a_variant() {
                 for (full, width) in [(false, None), (true, None), (false, Some(20))] {
                     let printed = answer.format(Style { full, width, colour: false });
                     let again = format!("{printed},\n{hidden},\nvariant(@p(X, Y, @p(V, W)), @p(_X, _Y, @p(_V, _W)))");
-                    prop_assert!(subject.holds(&again), "{}", subject.case(&again));
+                    prop_assert!(subject.holds(&again)?, "{}", subject.case(&again));
                 }
             }
             Ok(())
         },
     );
+}
+
+#[test]
+fn a_cycle_is_printed_even_if_its_types_alone_have_no_end() {
+    let program = "type a. type b <: {f: _}. type c <: a & b & {f.f: a}.";
+    let printed = crate::support::answers(program, "X = {f: X}, X = c, Y = {f.f: Y}, Y = c, Y = {f: c}");
+    assert_eq!(printed, ["X = c{f: X}, Y = c{f: c{f: Y}}"]);
 }

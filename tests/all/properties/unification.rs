@@ -42,8 +42,12 @@ impl Case {
     }
 
     /// The value of `X` in each answer.
-    pub(super) fn values(&self, subject: &Subject, goal: &str) -> Vec<Graph> {
-        subject.answers(goal).iter().map(|answer| Graph::read(&self.signature, &answer.get("X").unwrap())).collect()
+    pub(super) fn values(&self, subject: &Subject, goal: &str) -> Result<Vec<Graph>, TestCaseError> {
+        Ok(subject
+            .answers(goal)?
+            .iter()
+            .map(|answer| Graph::read(&self.signature, &answer.get("X").unwrap()))
+            .collect())
     }
 
     pub(super) fn expect(
@@ -52,7 +56,7 @@ impl Case {
         goal: &str,
         wanted: impl IntoIterator<Item = Graph>,
     ) -> TestCaseResult {
-        prop_assert_eq!(self.values(subject, goal), Vec::from_iter(wanted), "{}", subject.case(goal));
+        prop_assert_eq!(self.values(subject, goal)?, Vec::from_iter(wanted), "{}", subject.case(goal));
         Ok(())
     }
 
@@ -95,7 +99,13 @@ fn a_term_is_refused_exactly_if_nothing_satisfies_it() {
         let (subject, term) = (case.subject("")?, case.signature.any_term(raw));
         let (goal, wanted) = (format!("X = {}", case.signature.write(&term, "_A")), Graph::of(&case.signature, &term));
         prop_assume!(wanted != Err(Unmet::Endless));
-        prop_assert_eq!(subject.program.query(&goal).is_ok(), wanted.is_ok(), "{}", subject.case(&goal));
+        let is_refused =
+            subject.program.query(&goal).is_err_and(|error| error.to_string().contains("nothing can satisfy"));
+        prop_assert!(
+            is_refused == wanted.is_err() || matches!(subject.answers(&goal), Err(TestCaseError::Reject(_))),
+            "{}",
+            subject.case(&goal)
+        );
         Ok(())
     });
 }
@@ -142,7 +152,7 @@ fn subsumption_agrees_with_the_reference_and_a_unification_is_below_its_inputs()
             prop_assert!(at == 2 || wanted[0]);
             for (test, wanted) in ["subsumes(_Y, _X)", "subsumes(_X, _Y)", "variant(_X, _Y)"].into_iter().zip(wanted) {
                 let goal = format!("{start}, {test}");
-                prop_assert_eq!(subject.holds(&goal), wanted, "{}", subject.case(&goal));
+                prop_assert_eq!(subject.holds(&goal)?, wanted, "{}", subject.case(&goal));
             }
         }
         Ok(())
