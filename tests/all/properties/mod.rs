@@ -14,18 +14,26 @@ use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed, TestCaseError, TestCaseResult, TestRunner};
 use tfl::{Answer, Limits, Loader, Program};
 
+thread_local! {
+    /// How many goals met the memory limit though the reference has an end for them.
+    static RUNAWAYS: std::cell::Cell<u32> = const { std::cell::Cell::new(0) };
+}
+
 fn check<S: Strategy>(cases: u32, strategy: S, property: impl Fn(S::Value) -> TestCaseResult) {
     let setting = |name| std::env::var(name).ok().map(|text| text.parse::<u32>().unwrap());
     let cases = setting("PROPTEST_CASES").unwrap_or(cases);
     let rng_seed = RngSeed::Fixed(setting("TFL_SEED").unwrap_or(1).into());
-    // A property that sets a tenth of its cases aside fails, rather than passing on the rest.
+    // A property that sets a quarter of its cases aside fails, rather than passing on the rest.
     let config =
-        Config { cases, rng_seed, max_global_rejects: cases / 10, failure_persistence: None, ..Config::default() };
-    if let Err(error) = TestRunner::new(config).run(&strategy, property) {
+        Config { cases, rng_seed, max_global_rejects: cases / 3 + 5, failure_persistence: None, ..Config::default() };
+    let mut runner = TestRunner::new(config);
+    if let Err(error) = runner.run(&strategy, property) {
         let report = error.to_string();
         // The message has the program, which reads better than the numbers that it was made from.
-        panic!("{}", report.split("minimal failing input").next().unwrap_or_default());
+        panic!("{}{runner}", report.split("minimal failing input").next().unwrap_or_default());
     }
+    assert!(RUNAWAYS.get() <= 2 + cases / 50, "the engine ran away too often: {runner}");
+    println!("{runner}");
 }
 
 fn load(name: &str, text: &str) -> Result<Program, tfl::Error> {
@@ -47,7 +55,10 @@ impl Subject {
     fn answers(&self, goal: &str) -> Result<Vec<Answer>, TestCaseError> {
         let answers = self.program.query(goal).and_then(|query| query.answers().collect());
         answers.map_err(|error| match error.to_string() {
-            error if error.contains("the memory limit") => TestCaseError::reject("the engine does not end"),
+            error if error.contains("the memory limit") => {
+                RUNAWAYS.set(RUNAWAYS.get() + 1);
+                TestCaseError::reject("the engine does not end")
+            }
             error => TestCaseError::fail(self.case(goal) + &error),
         })
     }

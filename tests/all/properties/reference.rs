@@ -169,8 +169,9 @@ impl Graph {
         Graph::walk(term.clone(), view, Term::is_same_node)
     }
 
-    pub fn root_type(&self) -> Set {
-        self.0[0].0
+    /// Whether the root has just this type, and no other node is of it.
+    pub fn is_only_one(&self, ty: Set) -> bool {
+        self.0[0].0 == ty && self.0[1..].iter().all(|node| node.0 & !ty != 0)
     }
 
     pub fn subsumes(&self, specific: &Graph) -> bool {

@@ -155,11 +155,11 @@ impl Signature {
         self.types[ty].name.as_deref().unwrap()
     }
 
-    /// Whether every type has a finite node of just that type, and finitely many resolvants, but at least one.
+    /// Whether every type has a finite node of just that type with no other inside it, and finitely many resolvants, but at least one.
     pub fn is_sound(&self) -> bool {
         self.own_types().all(|ty| {
             Graph::of(self, &[Claim::Is(vec![], ty)]).is_ok_and(|graph| {
-                graph.root_type() == self.types[ty].below && graph.resolvants(self).is_some_and(|all| !all.is_empty())
+                graph.is_only_one(self.types[ty].below) && graph.resolvants(self).is_some_and(|all| !all.is_empty())
             })
         })
     }
