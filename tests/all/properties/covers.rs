@@ -6,7 +6,7 @@ use proptest::sample::Index;
 use proptest::test_runner::TestCaseResult;
 
 use super::reference::Graph;
-use super::signature::{Flavour, Signature};
+use super::signature::{Claim, Flavour, Signature};
 use super::unification::{Case, raw_case};
 use super::{Subject, check};
 
@@ -39,21 +39,66 @@ fn compare(case: &Case, subject: &Subject, agree: impl Fn(Vec<Graph>, Vec<Graph>
     Ok(())
 }
 
+fn species(signature: &Signature) -> Vec<(usize, Vec<usize>)> {
+    let leaves = || signature.own_types().filter(|&ty| signature.types[ty].below.is_power_of_two());
+    let cover = |ty| (ty, leaves().filter(|&leaf| signature.is_below(leaf, ty)).collect());
+    signature.own_types().map(cover).collect()
+}
+
+fn compare_closed(case: &Case) -> TestCaseResult {
+    compare(case, &case.subject("option closed-world.\n")?, |mut found, mut wanted| {
+        found.sort();
+        wanted.sort();
+        found == wanted
+    })
+}
+
 #[test]
 fn a_closed_world_has_the_resolvants_that_its_species_give() {
-    check(200, raw_case(), |raw| {
-        let species = |signature: &Signature| {
-            let leaves = || signature.own_types().filter(|&ty| signature.types[ty].below.is_power_of_two());
-            let cover = |ty| (ty, leaves().filter(|&leaf| signature.is_below(leaf, ty)).collect());
-            signature.own_types().map(cover).collect()
-        };
-        let case = Case::new(Signature::new(&raw.0, Flavour::default(), species), &raw);
-        compare(&case, &case.subject("option closed-world.\n")?, |mut found, mut wanted| {
-            found.sort();
-            wanted.sort();
-            found == wanted
-        })
+    check(200, raw_case(), |raw| compare_closed(&Case::new(Signature::new(&raw.0, Flavour::default(), species), &raw)));
+}
+
+/// Three relations on two values, each with a species for each of its pairs, and a type that holds any three.
+fn network(third: &[(usize, usize)]) -> (Signature, [usize; 3]) {
+    let mut signature = Signature::prelude(Flavour::default());
+    let [value, relation, holder] =
+        ["value", "relation", "holder"].map(|name| signature.add(Some(name.into()), vec![]));
+    let values = ["+", "-"].map(|name| signature.add(Some(name.into()), vec![value]));
+    for (name, owner) in [("f", relation), ("g", relation), ("h", holder), ("k", holder), ("m", holder)] {
+        let restriction = if owner == relation { value } else { relation };
+        signature.types[owner].constraint.push(Claim::Is(vec![signature.features.len()], restriction));
+        signature.features.push((name, owner));
+    }
+    let relations = [("same", &[(0, 0), (1, 1)][..]), ("other", &[(0, 1), (1, 0)]), ("third", third)];
+    let relations = relations.map(|(name, pairs)| {
+        let ty = signature.add(Some(name.into()), vec![relation]);
+        for (number, &(f, g)) in pairs.iter().enumerate() {
+            let leaf = signature.add(Some(format!("{name}{number}")), vec![ty]);
+            signature.types[leaf].constraint = vec![Claim::Is(vec![2], values[f]), Claim::Is(vec![3], values[g])];
+        }
+        ty
     });
+    signature.covers = species(&signature);
+    (signature, relations)
+}
+
+/// Shared values tie the relations into circles, where each cover keeps several alternatives though no choice fits all.
+#[test]
+fn a_search_finds_what_propagation_misses() {
+    let links = || vec([(4..7_usize, 2..4_usize), (4..7_usize, 2..4_usize)], 2..5);
+    check(
+        150,
+        (vec((0..2_usize, 0..2_usize), 1..4), [0..3_usize, 0..3, 0..2], links(), links()),
+        |(third, kinds, b, c)| {
+            let (signature, relations) = network(&third);
+            let typed: Vec<_> = (4..).zip(kinds).map(|(slot, kind)| Claim::Is(vec![slot], relations[kind])).collect();
+            let link = |[one, other]: [(usize, usize); 2]| Claim::Same(vec![one.0, one.1], vec![other.0, other.1]);
+            let [b, c] = [b, c].map(|links| links.into_iter().map(link).collect::<Vec<_>>());
+            let terms = [typed.clone(), b, [typed, c].concat()];
+            prop_assume!(terms.iter().all(|term| Graph::of(&signature, term).is_ok()));
+            compare_closed(&Case::of(signature, terms))
+        },
+    );
 }
 
 #[test]

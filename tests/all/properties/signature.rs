@@ -54,8 +54,7 @@ const CONS: usize = 6;
 /// The first type that the program declares.
 pub const OWN: usize = BUILT_IN.len();
 const ODD_TYPES: [&str; 10] = ["'3sg'", "+", "'Dog'", "is", "犬", "'a b'", "-", r"'it\'s'", "mod", "'_1'"];
-const FEATURES: [[&str; 6]; 2] =
-    [["first", "rest", "f", "g", "h", "k"], ["first", "rest", "'F'", "type", "'a.b'", "größe"]];
+const FEATURES: [[&str; 4]; 2] = [["f", "g", "h", "k"], ["'F'", "type", "'a.b'", "größe"]];
 
 pub type RawTerm = Vec<(Vec<Index>, Result<Index, Vec<Index>>)>;
 
@@ -98,12 +97,17 @@ impl Signature {
         signature
     }
 
-    fn hierarchy(raw: &RawSignature, flavour: Flavour) -> Signature {
-        let names = FEATURES[usize::from(flavour.has_odd_names)];
-        let features = vec![(names[0], CONS), (names[1], CONS)];
+    /// What a program has before it declares anything.
+    pub fn prelude(flavour: Flavour) -> Signature {
+        let features = vec![("first", CONS), ("rest", CONS)];
         let mut signature = Signature { types: vec![], features, covers: vec![], flavour };
-        BUILT_IN.iter().for_each(|&(name, above)| signature.add(Some(name.to_owned()), vec![above]));
+        BUILT_IN.iter().for_each(|&(name, above)| _ = signature.add(Some(name.to_owned()), vec![above]));
         signature.types[CONS].constraint.push(Claim::Is(vec![1], LIST));
+        signature
+    }
+
+    fn hierarchy(raw: &RawSignature, flavour: Flavour) -> Signature {
+        let (mut signature, names) = (Signature::prelude(flavour), FEATURES[usize::from(flavour.has_odd_names)]);
         for (at, (supers, _)) in raw.types.iter().enumerate() {
             let lists = if flavour.has_built_ins && at % 4 == 3 { LIST..OWN } else { 0..0 };
             let candidates: Vec<usize> = [0].into_iter().chain(lists).chain(OWN..OWN + at).collect();
@@ -117,7 +121,7 @@ impl Signature {
             signature.add(Some(name), supers);
         }
         let own = |index: &Index| OWN + index.index(raw.types.len());
-        for ((one, other), name) in raw.introducers.iter().zip(&names[2..]) {
+        for ((one, other), name) in raw.introducers.iter().zip(names) {
             let (one, feature) = (own(one), signature.features.len());
             let rival =
                 other.as_ref().map(own).filter(|&ty| !signature.is_below(ty, one) && !signature.is_below(one, ty));
@@ -132,10 +136,11 @@ impl Signature {
         signature
     }
 
-    fn add(&mut self, name: Option<String>, supers: Vec<usize>) {
+    pub fn add(&mut self, name: Option<String>, supers: Vec<usize>) -> usize {
         let (bit, above) = (1 << self.types.len(), supers.iter().fold(1, |set, ty| set | 1 << ty));
         self.types.iter_mut().filter(|ty| ty.below & above != 0).for_each(|ty| ty.below |= bit);
         self.types.push(Type { name, supers, below: bit, ..Type::default() });
+        self.types.len() - 1
     }
 
     pub fn is_below(&self, specific: usize, general: usize) -> bool {

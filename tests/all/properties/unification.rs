@@ -25,6 +25,10 @@ impl Case {
     pub fn new(signature: Signature, (_, [a, b, c], do_fit): &RawCase) -> Case {
         let a = signature.term(a, &[]);
         let terms = [a.clone(), signature.term(b, if *do_fit { &a } else { &[] }), signature.term(c, &[])];
+        Case::of(signature, terms)
+    }
+
+    pub fn of(signature: Signature, terms: [Vec<Claim>; 3]) -> Case {
         let texts = [0, 1, 2].map(|at| signature.write(&terms[at], ["_A", "_B", "_C"][at]));
         Case { signature, terms, texts }
     }
