@@ -16,7 +16,7 @@ fn main() -> Result<(), Error> {
     for answer in query.answers() {
         let phrase = answer?.get("Phrase").expect("the query has this variable");
         for (feature, value) in phrase.features() {
-            println!("{feature} is the {} {value}", value.type_name());
+            println!("{feature} has the type {}: {value}", value.type_name());
         }
     }
     Ok(())

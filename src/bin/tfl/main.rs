@@ -37,7 +37,7 @@ Examples:
   tfl test programs stdlib
   tfl why programs/tiny/config.tdl --rule specifier-head-rule 'a dog' bark
 
-Exit status: 0 done; 1 no answer, a failed test, a clash or a disagreement; 2 wrong usage, or the program did not
+Exit status: 0 done; 1 no answer, a failed test, a clash or a disagreement; 2 wrong usage, or the program did not \
 load; 3 an uncaught error or a limit at run time.";
 
 #[derive(Subcommand)]
