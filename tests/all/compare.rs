@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Run, files, tfl};
+use crate::support::{Run, tfl};
 
 /// Compares programs, which are called `a`, `b` and so on.
 fn compare(programs: &[&str], args: &[&str]) -> Run {
@@ -24,9 +24,7 @@ fn agree(a: &str, b: &str) -> bool {
 
 #[test]
 fn the_five_appends_agree_and_are_linear() {
-    let paths = files("programs/append");
-    let mut args = vec!["compare", "-q", "work(N, Last)", "--vary", "N=100,1000,10000", "--json"];
-    args.extend(paths.iter().map(|path| path.to_str().unwrap()));
+    let args = ["compare", "programs/append", "-q", "work(N, Last)", "--vary", "N=100,1000,10000", "--json"];
     let [first, second] = [(); 2].map(|()| serde_json::from_str::<Value>(&tfl(&args).out).unwrap());
     assert_eq!((&first["agree"], first["encodings"].as_array().unwrap().len()), (&json!(true), 5));
     for at in 0..5 {

@@ -16,17 +16,17 @@ use self::trial::{Ending, Trial};
 use self::verdict::Difference;
 use crate::options::Bounds;
 use crate::outcome::{Failure, NOT_LOADED, Outcome, STOPPED};
-use crate::{outcome, output};
+use crate::{outcome, output, test};
 
 /// Run one query under several encodings, and compare their answers and costs
 #[derive(Args)]
 #[command(after_help = "\
 Example:
-  tfl compare programs/append/*.tfl -q 'work(N, Last)' --vary N=100,1000,10000 --plot append.svg
+  tfl compare programs/append -q 'work(N, Last)' --vary N=100,1000,10000 --plot append.svg
 
 Exit status: 1 if the answers differ; else 2 if an encoding did not load; else 3 if one met an error or a limit.")]
 pub struct Compare {
-    /// The encodings: one program each
+    /// The encodings: one program each. A folder stands for its .tfl files
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// The query to run in each
@@ -73,7 +73,8 @@ struct Comparison<'a> {
 }
 
 impl Compare {
-    pub fn execute(self) -> Outcome {
+    pub fn execute(mut self) -> Outcome {
+        self.files = self.files.iter().map(|path| test::files(path)).collect::<Result<Vec<_>, _>>()?.concat();
         if self.plot.is_some() && !self.sizes().iter().any(|&size| size > Some(0)) {
             return Err(Failure::Usage("a logarithmic plot needs a size above zero".to_owned()));
         }

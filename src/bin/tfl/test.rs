@@ -86,7 +86,7 @@ impl Test {
 }
 
 /// The file itself, or the `.tfl` files in a folder and its subfolders, in order of name.
-fn files(path: &Path) -> Result<Vec<PathBuf>, Failure> {
+pub fn files(path: &Path) -> Result<Vec<PathBuf>, Failure> {
     if !path.is_dir() {
         return Ok(vec![path.to_owned()]);
     }
