@@ -95,42 +95,4 @@ impl Parser {
         self.learnt.entries.insert((entry, is_full), signs.clone());
         Ok(signs)
     }
-
-    /// Learns from a daughter, as it stands on the heap, that does not unify with a sign.
-    pub(super) fn note_miss(&mut self, daughter: Cell, sign: &Frozen) {
-        if self.options.quick_check && self.learnt.quick.wants_miss() {
-            let quick = &mut self.learnt.quick;
-            self.machine.store.briefly(|store| {
-                let sign = store.thaw(sign);
-                quick.learn(store, daughter, sign);
-            });
-        }
-    }
-
-    /// Notes that what the rule `mother` built did not fit as this daughter of a rule.
-    #[inline]
-    pub(super) fn note_failure(&mut self, mother: Option<usize>, rule: &Rule, daughter: usize) {
-        let is_due = |&mother: &usize| {
-            self.options.rule_filter && self.learnt.filter.note_failure(mother, rule.first_place + daughter)
-        };
-        if let Some(mother) = mother.filter(is_due) {
-            self.decide_filter(mother, rule, daughter);
-        }
-    }
-
-    #[cold]
-    fn decide_filter(&mut self, mother: usize, rule: &Rule, daughter: usize) {
-        let (inner, restrictor) = (&self.grammar.rules[mother].restricted, &mut self.learnt.restricted);
-        let sign = self.learnt.mothers.entry(mother).or_insert_with(|| {
-            self.machine.store.briefly(|store| {
-                let base = store.thaw_block(&inner.block);
-                restrictor.freeze(store, inner.node(0, base))
-            })
-        });
-        let is_possible = self.machine.store.briefly(|store| {
-            let base = store.thaw_block(&rule.restricted.block);
-            fill(store, &rule.restricted, base, daughter, sign) || store.halt.is_some()
-        });
-        self.learnt.filter.decide(mother, rule.first_place + daughter, is_possible);
-    }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
 use super::lexicon::{Entry, Lexicon};
@@ -24,6 +25,9 @@ const MAX_AFFIXES: usize = 20;
 pub struct Grammar {
     pub items: Arc<Items>,
     pub(super) rules: Vec<Rule>,
+    /// The daughters of all rules, numbered through: the rule of each, and those that are the key of their rule.
+    pub(super) places: Vec<usize>,
+    pub(super) keys: FixedBitSet,
     pub(super) roots: Vec<(Name, Pattern)>,
     /// Whether any edge over all the words is a reading.
     pub(super) has_no_root: bool,
@@ -53,6 +57,8 @@ impl Grammar {
         let mut grammar = Grammar {
             items: items.clone(),
             rules: vec![],
+            places: vec![],
+            keys: FixedBitSet::new(),
             roots: vec![],
             has_no_root: items.roots.is_empty() && config.values("parsing-roots").is_empty(),
             lexicon: Lexicon::default(),
@@ -193,8 +199,10 @@ impl Builder<'_> {
             order: key_first(self.store, &nodes[1..=arity]),
             is_spanning_only: false,
             goal: item.goal.as_ref().map(|goal| goal.0),
-            first_place: self.grammar.rules.last().map_or(0, |last| last.first_place + last.order.len()),
+            first_place: self.grammar.places.len(),
         };
+        self.grammar.keys.grow_and_insert(rule.first_place + rule.order[0]);
+        self.grammar.places.extend(std::iter::repeat_n(self.grammar.rules.len(), arity));
         self.grammar.rules.push(rule);
     }
 

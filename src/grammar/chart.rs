@@ -6,13 +6,16 @@
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use smallvec::SmallVec;
 
 use super::lexicon::Entry;
 use super::quick::Vector;
 use crate::store::Frozen;
 
 pub(super) type EdgeId = usize;
+pub(super) type Daughters = SmallVec<[EdgeId; 2]>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Source {
@@ -23,7 +26,7 @@ pub(super) enum Source {
 #[derive(Clone, Debug)]
 pub(super) struct Derivation {
     pub source: Source,
-    pub daughters: Box<[EdgeId]>,
+    pub daughters: Daughters,
 }
 
 /// Which rules may apply to an edge.
@@ -40,7 +43,9 @@ pub(super) struct Edge {
     pub end: usize,
     pub stage: Stage,
     pub vector: Vector,
-    pub derivations: Vec<Derivation>,
+    /// The daughters of rules that neither the quick check nor the rule filter rules out.
+    pub places: FixedBitSet,
+    pub derivations: SmallVec<[Derivation; 1]>,
     /// The rule of its first derivation.
     pub rule: Option<usize>,
     /// How many edges over the same words that derivation stands on.
@@ -109,7 +114,8 @@ impl Chart {
             end,
             stage,
             vector: Vector::default(),
-            derivations: vec![derivation],
+            places: FixedBitSet::new(),
+            derivations: [derivation].into(),
             rule,
             height,
         });
@@ -118,7 +124,7 @@ impl Chart {
 
     /// Whether unary rules lead from an edge to a derivation.
     fn stands_on(&self, derivation: &Derivation, edge: EdgeId) -> bool {
-        let (mut seen, mut todo) = (rustc_hash::FxHashSet::default(), vec![derivation]);
+        let (mut seen, mut todo) = (rustc_hash::FxHashSet::default(), SmallVec::<[_; 8]>::from_elem(derivation, 1));
         while let Some(derivation) = todo.pop() {
             match *derivation.daughters {
                 [only] if only == edge => return true,

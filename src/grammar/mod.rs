@@ -10,6 +10,7 @@ mod build;
 mod chart;
 mod derivation;
 mod failure;
+mod filter;
 mod forest;
 mod lexicon;
 mod lines;

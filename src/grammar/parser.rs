@@ -5,8 +5,9 @@ use std::sync::{Arc, PoisonError};
 use rustc_hash::FxHashMap;
 
 use super::Grammar;
+use super::filter::RuleFilter;
 use super::lexicon::Entry;
-use super::quick::{QuickCheck, RuleFilter, Vector};
+use super::quick::QuickCheck;
 use super::restrictor::Restrictor;
 use crate::compile::Program;
 use crate::machine::{Environment, Machine};
@@ -32,10 +33,6 @@ impl Default for Options {
 pub(super) struct Learnt {
     pub quick: QuickCheck,
     pub filter: RuleFilter,
-    /// The vector of each daughter of each rule.
-    pub daughters: Vec<Vector>,
-    /// What all the edges of a rule have in common.
-    pub mothers: FxHashMap<usize, Frozen>,
     /// The signs of entries, in full or not: one for each answer of the entry's goals.
     pub entries: FxHashMap<(Entry, bool), Arc<[Arc<Frozen>]>>,
     /// For the signs of edges, and for those of trees.
@@ -66,10 +63,9 @@ impl Parser {
         let Workspace { store, learnt } = spare.unwrap_or_else(|| {
             let (restricted, full) =
                 (Restrictor::new(&grammar.deleted, &grammar.hidden), Restrictor::new(&grammar.deleted, &[]));
-            let daughters = grammar.rules.iter().flat_map(|rule| &rule.order).map(|_| Vector::default()).collect();
             Workspace {
                 store: Store::new(program.signature.clone(), limits.clone()),
-                learnt: Learnt { restricted, full, daughters, ..Learnt::default() },
+                learnt: Learnt { restricted, full, ..Learnt::default() },
             }
         });
         let mut parser = Parser {

@@ -1,5 +1,7 @@
 //! Copying a sign without some of its features.
 
+use rustc_hash::FxHashMap;
+
 use crate::store::{Block, Cell, Frozen, Store};
 use crate::types::{FeatureId, Hierarchy, TypeId};
 
@@ -11,6 +13,7 @@ pub(super) struct Restrictor {
     everywhere: Vec<FeatureId>,
     /// For each type, a bit for each slot to leave out below the top, and `KNOWN`.
     masks: Vec<u64>,
+    top_masks: FxHashMap<TypeId, u64>,
 }
 
 const KNOWN: u64 = 1 << 63;
@@ -22,7 +25,7 @@ fn mask(types: &Hierarchy, features: &[FeatureId], ty: TypeId) -> u64 {
 
 impl Restrictor {
     pub fn new(at_top: &[FeatureId], everywhere: &[FeatureId]) -> Restrictor {
-        Restrictor { at_top: at_top.to_vec(), everywhere: everywhere.to_vec(), masks: vec![] }
+        Restrictor { at_top: at_top.to_vec(), everywhere: everywhere.to_vec(), ..Restrictor::default() }
     }
 
     pub fn freeze_all(&mut self, store: &mut Store, roots: &mut [Cell]) -> Block {
@@ -32,7 +35,12 @@ impl Restrictor {
                 self.masks.resize(self.masks.len().max(ty.index() + 1), 0);
                 self.masks[ty.index()] = KNOWN | mask(&signature.types, &self.everywhere, ty);
             }
-            self.masks[ty.index()] & !KNOWN | if is_top { mask(&signature.types, &self.at_top, ty) } else { 0 }
+            self.masks[ty.index()] & !KNOWN
+                | if is_top {
+                    *self.top_masks.entry(ty).or_insert_with(|| mask(&signature.types, &self.at_top, ty))
+                } else {
+                    0
+                }
         })
     }
 

@@ -8,10 +8,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::apply::fill;
-use super::chart::{Added, Chart, Derivation, EdgeId, Source, Stage};
+use super::chart::{Added, Chart, Daughters, Derivation, EdgeId, Source, Stage};
 use super::morphology::Analyses;
-use super::parser::Learnt;
-use super::quick::Vector;
+use super::quick::{Vector, agree};
 use super::rules::{Kind, Rule};
 use super::{Grammar, Parser, Trouble};
 use crate::store::{Addr, Frozen};
@@ -22,7 +21,7 @@ pub(super) const MAX_HEIGHT: usize = 1000;
 struct Active {
     rule: usize,
     /// In the rule's order.
-    daughters: Vec<EdgeId>,
+    daughters: Daughters,
     /// That of the next daughter, as it is with these in place. It is empty until they have been unified.
     vector: Vector,
     is_dead: bool,
@@ -84,7 +83,7 @@ impl Parser {
                         sign.clone(),
                         start,
                         Stage::Word(form),
-                        Derivation { source: Source::Entry(entry), daughters: [].into() },
+                        Derivation { source: Source::Entry(entry), daughters: Daughters::new() },
                     )?;
                 }
             }
@@ -129,12 +128,14 @@ impl Search<'_> {
     /// Applies the unary rules in the shortest open span, and starts the other rules. Only complete edges are kept.
     fn close_shortest(&mut self) -> Result<Option<Span>, Trouble> {
         let Some((&start, _)) = self.open.last_key_value() else { return Ok(None) };
-        let (grammar, mut next) = (self.grammar, 0);
+        let (grammar, mut next, mut keys) = (self.grammar, 0, fixedbitset::FixedBitSet::new());
         while let Some(&id) = self.span(start).edges.get(next) {
             next += 1;
             let (stage, is_complete) = (self.chart.edges[id].stage, self.chart.edges[id].is_complete());
-            for (at, rule) in grammar.rules.iter().enumerate() {
-                match rule.kind {
+            self.find_places(id);
+            keys.clone_from(&self.chart.edges[id].places);
+            for at in keys.intersection(&grammar.keys).map(|place| grammar.places[place]) {
+                match grammar.rules[at].kind {
                     Kind::Lexical if stage != Stage::Phrase => self.start(at, id, stage)?,
                     Kind::Phrasal if is_complete => self.start(at, id, Stage::Phrase)?,
                     _ => {}
@@ -156,10 +157,10 @@ impl Search<'_> {
         let (rule, start) = (&self.grammar.rules[at], self.chart.edges[id].start);
         let (key, arity) = (rule.order[0], rule.order.len());
         let has_room = key <= start && self.end + (arity - 1 - key) <= self.chart.length;
-        if !(has_room && self.is_in_place(rule, key, id) && self.might_fit(rule, key, None, id)) {
+        if !(has_room && self.might_fit(rule, key, id)) {
             return Ok(());
         }
-        let mut active = Active { rule: at, daughters: vec![], vector: Vector::default(), is_dead: false };
+        let mut active = Active { rule: at, daughters: Daughters::new(), vector: Vector::default(), is_dead: false };
         if arity == 1 {
             return self.extend(&mut active, &[id], start, stage);
         }
@@ -175,31 +176,27 @@ impl Search<'_> {
         self.span(start).actives[side].push(active);
     }
 
-    fn is_in_place(&self, rule: &Rule, daughter: usize, id: EdgeId) -> bool {
-        let edge = &self.chart.edges[id];
-        !rule.is_spanning_only
-            || (daughter > 0 || edge.start == 0) && (daughter + 1 < rule.order.len() || edge.end == self.chart.length)
+    fn find_places(&mut self, id: EdgeId) {
+        let (Parser { learnt, machine, options, .. }, edge) = (&mut *self.parser, &mut self.chart.edges[id]);
+        edge.places.grow(self.grammar.places.len());
+        edge.places.insert_range(..);
+        if options.quick_check {
+            let cells = edge.sign.block.as_ref().map_or(&[][..], |block| &block.cells);
+            edge.vector = learnt.quick.vector(&mut machine.store, Some(cells), edge.sign.root);
+            learnt.quick.narrow(&mut machine.store, &edge.vector, &mut edge.places);
+        }
+        if let (Some(mother), true) = (edge.rule, options.rule_filter) {
+            learnt.filter.narrow(mother, &mut edge.places);
+        }
     }
 
-    /// Whether an edge gets past the filter, and the quick check against `vector` or else against the bare rule.
+    /// Whether an edge could be a daughter of a rule, whatever the other daughters are.
     #[inline(always)]
-    fn might_fit(&mut self, rule: &Rule, daughter: usize, vector: Option<&mut Vector>, id: EdgeId) -> bool {
-        let (parser, edge, place) = (&mut *self.parser, &mut self.chart.edges[id], rule.first_place + daughter);
-        let (Learnt { quick, filter, daughters, .. }, store) = (&mut parser.learnt, &mut parser.machine.store);
-        if edge.rule.is_some_and(|mother| parser.options.rule_filter && filter.forbids(mother, place)) {
-            return false;
-        }
-        quick.refresh(store, &mut edge.vector, |store| store.thaw(&edge.sign));
-        let vector = vector.unwrap_or_else(|| {
-            let bare = &rule.restricted;
-            quick.refresh(store, &mut daughters[place], |store| bare.node(1 + daughter, store.thaw_block(&bare.block)));
-            &mut daughters[place]
-        });
-        let passes = !parser.options.quick_check || vector.admits(store, &edge.vector);
-        if !passes {
-            parser.note_failure(edge.rule, rule, daughter);
-        }
-        passes
+    fn might_fit(&self, rule: &Rule, daughter: usize, id: EdgeId) -> bool {
+        let edge = &self.chart.edges[id];
+        let spans =
+            || (daughter > 0 || edge.start == 0) && (daughter + 1 < rule.order.len() || edge.end == self.chart.length);
+        edge.places.contains(rule.first_place + daughter) && (!rule.is_spanning_only || spans())
     }
 
     fn extend_all(&mut self, actives: &mut [Active], edges: &[EdgeId], start: usize) -> Result<(), Trouble> {
@@ -209,8 +206,9 @@ impl Search<'_> {
             let daughter = rule.order[active.daughters.len()];
             candidates.clear();
             for &id in edges {
-                let vector = Some(&mut active.vector).filter(|vector| !vector.is_empty());
-                if self.is_in_place(rule, daughter, id) && self.might_fit(rule, daughter, vector, id) {
+                if self.might_fit(rule, daughter, id)
+                    && agree(&mut self.parser.machine.store, &active.vector, &self.chart.edges[id].vector)
+                {
                     candidates.push(id);
                 }
             }
@@ -252,19 +250,26 @@ impl Search<'_> {
             self.note_miss(rule, fresh, daughter, id);
             return None;
         }
-        if !active.daughters.is_empty() {
-            self.parser
-                .learnt
-                .quick
-                .refresh(store, &mut active.vector, |_| pattern.node(1 + rule.order[active.daughters.len()], base));
+        let quick = &mut self.parser.learnt.quick;
+        if !active.daughters.is_empty() && quick.is_stale(&active.vector) {
+            active.vector = quick.vector(store, None, pattern.node(1 + rule.order[active.daughters.len()], base));
         }
         Some(base)
     }
 
+    /// Learns from an edge that does not unify with a daughter of the rule at `base`.
     fn note_miss(&mut self, rule: &Rule, base: Addr, daughter: usize, id: EdgeId) {
-        let edge = &self.chart.edges[id];
-        self.parser.note_miss(rule.pattern(self.chart.is_full).node(1 + daughter, base), &edge.sign);
-        self.parser.note_failure(edge.rule, rule, daughter);
+        let (edge, parser) = (&self.chart.edges[id], &mut *self.parser);
+        if parser.options.quick_check && parser.learnt.quick.wants_miss() {
+            let node = rule.pattern(self.chart.is_full).node(1 + daughter, base);
+            parser.machine.store.briefly(|store| {
+                let sign = store.thaw(&edge.sign);
+                parser.learnt.quick.learn(store, node, sign, &self.grammar.rules);
+            });
+        }
+        if let (Some(mother), true) = (edge.rule, parser.options.rule_filter) {
+            parser.note_failure(mother, rule, daughter);
+        }
     }
 
     fn try_next(
@@ -277,7 +282,7 @@ impl Search<'_> {
     ) -> Result<(), Trouble> {
         let (rule, edge, is_full) = (&self.grammar.rules[active.rule], &self.chart.edges[id], self.chart.is_full);
         let (daughter, is_last) = (rule.order[active.daughters.len()], active.daughters.len() + 1 == rule.order.len());
-        if self.parser.options.quick_check && !active.vector.admits(&mut self.parser.machine.store, &edge.vector) {
+        if !agree(&mut self.parser.machine.store, &active.vector, &edge.vector) {
             return Ok(());
         }
         let signs = self.parser.briefly(|parser| {
@@ -285,14 +290,14 @@ impl Search<'_> {
             fits.then(|| if is_last { parser.conclude_rule(rule, base, is_full) } else { Ok(vec![]) }).transpose()
         })?;
         let Some(signs) = signs else { return Ok(self.note_miss(rule, base, daughter, id)) };
-        let found: Vec<EdgeId> = active.daughters.iter().copied().chain([id]).collect();
+        let found: Daughters = active.daughters.iter().copied().chain([id]).collect();
         if !is_last {
             return Ok(self.enlist(
                 Active { rule: active.rule, daughters: found, vector: Vector::default(), is_dead: false },
                 start,
             ));
         }
-        let mut daughters: Box<[EdgeId]> = found.as_slice().into();
+        let mut daughters = found.clone();
         rule.order.iter().zip(found).for_each(|(&at, id)| daughters[at] = id);
         let derivation = Derivation { source: Source::Rule(active.rule), daughters };
         signs.into_iter().try_for_each(|sign| self.add(Arc::new(sign), start, stage, derivation.clone()))

@@ -57,6 +57,10 @@ impl Heap {
         self.cells.len()
     }
 
+    pub fn cells(&self) -> &[Cell] {
+        &self.cells
+    }
+
     #[inline(always)]
     pub fn get(&self, addr: Addr) -> Cell {
         debug_assert!(addr < self.cells.len());
