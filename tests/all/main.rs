@@ -6,6 +6,7 @@ mod command_line;
 mod compare;
 mod export;
 mod output;
+mod parsing;
 mod programs;
 mod properties;
 mod repl;
