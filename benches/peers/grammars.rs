@@ -27,12 +27,17 @@ fn suites(folder: &Path, corpus: &str, unpacked: &Path) -> Vec<Suite> {
     let mut lines = BTreeMap::<String, Vec<usize>>::new();
     for line in std::fs::read_to_string(folder.join(format!("{corpus}-gold.jsonl"))).unwrap().lines() {
         let item: Value = serde_json::from_str(line).unwrap();
-        lines.entry(item["grammar"].as_str().unwrap().to_owned()).or_default().push(item["line"].as_u64().unwrap() as usize);
+        lines
+            .entry(item["grammar"].as_str().unwrap().to_owned())
+            .or_default()
+            .push(item["line"].as_u64().unwrap() as usize);
     }
     let suite = |(name, numbers): (String, Vec<usize>)| {
-        let (grammar, all) = (unpacked.join(&name), std::fs::read_to_string(unpacked.join(&name).join("sentences.txt")).unwrap());
+        let (grammar, all) =
+            (unpacked.join(&name), std::fs::read_to_string(unpacked.join(&name).join("sentences.txt")).unwrap());
         let (all, sentences): (Vec<&str>, _) = (all.split('\n').collect(), grammar.join("chosen.txt"));
-        std::fs::write(&sentences, numbers.iter().map(|number| all[number - 1].to_owned() + "\n").collect::<String>()).unwrap();
+        std::fs::write(&sentences, numbers.iter().map(|number| all[number - 1].to_owned() + "\n").collect::<String>())
+            .unwrap();
         Suite { config: grammar.join("ace/config.tdl"), sentences }
     };
     lines.into_iter().map(suite).collect()
@@ -41,9 +46,19 @@ fn suites(folder: &Path, corpus: &str, unpacked: &Path) -> Vec<Suite> {
 pub fn run(folder: &Path, table: &mut Table) {
     let unpacked = tempfile::tempdir().unwrap();
     for archive in ["matrix", "erg-2007", "erg-2025-types"].map(|name| folder.join(format!("{name}.tar.xz"))) {
-        assert!(std::process::Command::new("tar").arg("xf").arg(archive).arg("-C").arg(unpacked.path()).status().unwrap().success());
+        assert!(
+            std::process::Command::new("tar")
+                .arg("xf")
+                .arg(archive)
+                .arg("-C")
+                .arg(unpacked.path())
+                .status()
+                .unwrap()
+                .success()
+        );
     }
-    let (matrix, erg) = (suites(folder, "matrix", unpacked.path()), suites(folder, "erg-2007", unpacked.path()).remove(0));
+    let (matrix, erg) =
+        (suites(folder, "matrix", unpacked.path()), suites(folder, "erg-2007", unpacked.path()).remove(0));
     let mut memory = 0.0;
     let erg_time = yardsticks(|| {
         let usage = erg.parse("1");
@@ -56,7 +71,11 @@ pub fn run(folder: &Path, table: &mut Table) {
     let (load, one, two) = (wall(&|| erg.load()), wall(&|| erg.parse("1")), wall(&|| erg.parse("2")));
     table.at_least("one job's wall time over two jobs', after loading", (one - load) / (two - load), 1.7);
     let all = yardsticks(|| matrix.iter().map(|suite| suite.parse("1").cpu).sum());
-    table.at_most(&format!("the test suites of {} Matrix grammars, with loading, in yardsticks", matrix.len()), all, 20.0);
+    table.at_most(
+        &format!("the test suites of {} Matrix grammars, with loading, in yardsticks", matrix.len()),
+        all,
+        20.0,
+    );
     let some: Vec<&Suite> = matrix.iter().step_by(10).collect();
     let mean = yardsticks(|| some.iter().map(|suite| suite.load().cpu).sum::<f64>() / some.len() as f64);
     table.at_most("loading one Matrix grammar, in yardsticks", mean, 0.05);

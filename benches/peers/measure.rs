@@ -37,11 +37,13 @@ pub fn swipl(goal: &str, file: &Path) -> Usage {
 fn run(command: &mut Command) -> Usage {
     let (start, mut output) = (Instant::now(), String::new());
     let child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
-    let mut child = child.unwrap_or_else(|error| panic!("cannot run {command:?}: {error} (SWI-Prolog is Debian's swi-prolog-nox)"));
+    let mut child =
+        child.unwrap_or_else(|error| panic!("cannot run {command:?}: {error} (SWI-Prolog is Debian's swi-prolog-nox)"));
     child.stdout.take().unwrap().read_to_string(&mut output).unwrap();
     let done = child.wait4().unwrap();
     assert!(done.status.success(), "{command:?} failed");
-    let (cpu, mebibytes) = ((done.rusage.utime + done.rusage.stime).as_secs_f64(), done.rusage.maxrss as f64 / f64::from(1 << 20));
+    let (cpu, mebibytes) =
+        ((done.rusage.utime + done.rusage.stime).as_secs_f64(), done.rusage.maxrss as f64 / f64::from(1 << 20));
     Usage { cpu, wall: start.elapsed().as_secs_f64(), mebibytes, output }
 }
 
@@ -75,7 +77,11 @@ impl Table {
     pub fn print(&self) -> bool {
         println!("\n| work | measured | target |\n|---|--:|---|");
         for (what, value, range) in &self.0 {
-            let target = if range.end().is_finite() { format!("at most {}", range.end()) } else { format!("at least {}", range.start()) };
+            let target = if range.end().is_finite() {
+                format!("at most {}", range.end())
+            } else {
+                format!("at least {}", range.start())
+            };
             let digits = (2.0 - value.log10().floor()).clamp(0.0, 4.0) as usize;
             println!("| {what} | {value:.digits$} | {target}{} |", if range.contains(value) { "" } else { ": MISSED" });
         }

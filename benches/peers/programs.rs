@@ -21,12 +21,17 @@ pub fn run(names: &[String], table: &mut Table) {
             ours.push(tfl(&[&"run", &file, &"-n", &"1", &"-q", &goal], None));
             theirs.extend(twin.exists().then(|| swipl(&format!("{goal}, print(Answer)"), &twin)));
         }
-        assert!(ours.iter().chain(&theirs).all(|run| run.output.trim().trim_start_matches("Answer = ") == answer), "{name}");
-        let (seconds, peer, memory) = (least(ours.iter().map(|run| run.cpu)), least(theirs.iter().map(|run| run.cpu)), ours[0].mebibytes);
+        assert!(
+            ours.iter().chain(&theirs).all(|run| run.output.trim().trim_start_matches("Answer = ") == answer),
+            "{name}"
+        );
+        let (seconds, peer, memory) =
+            (least(ours.iter().map(|run| run.cpu)), least(theirs.iter().map(|run| run.cpu)), ours[0].mebibytes);
         let beside = if twin.exists() { format!("{peer:.2} | {:.1}", peer / seconds) } else { "|".to_owned() };
         println!("| {name} | {seconds:.2} | {memory:.0} | {beside} |");
         ratios.extend(twin.exists().then_some(peer / seconds));
-        per_round.insert(name.as_str(), seconds / goal.trim_matches(|c: char| !c.is_ascii_digit()).parse::<f64>().unwrap());
+        per_round
+            .insert(name.as_str(), seconds / goal.trim_matches(|c: char| !c.is_ascii_digit()).parse::<f64>().unwrap());
         if name == "garbage" {
             table.at_most("peak memory of `garbage`, in MiB", memory, 32.0);
         }
@@ -35,8 +40,13 @@ pub fn run(names: &[String], table: &mut Table) {
         let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
         table.at_least("SWI-Prolog's time over tfl's, geometric mean", mean, 2.0);
         table.at_least("the same, least", least(ratios), 1.2);
-        table.at_most("`junk-append` over `subtype-append`, for each element", per_round["junk-append"] / per_round["subtype-append"], 5.0);
-        let start = || (0..20).map(|_| tfl(&[&"run", &program("nrev.tfl"), &"-q", &"true"], None).cpu).sum::<f64>() / 20.0;
+        table.at_most(
+            "`junk-append` over `subtype-append`, for each element",
+            per_round["junk-append"] / per_round["subtype-append"],
+            5.0,
+        );
+        let start =
+            || (0..20).map(|_| tfl(&[&"run", &program("nrev.tfl"), &"-q", &"true"], None).cpu).sum::<f64>() / 20.0;
         table.at_most("starting and answering `true`, in yardsticks", yardsticks(start), 0.01);
     }
 }

@@ -223,7 +223,7 @@ impl<'a> Compiler<'a> {
         for &(builtin, name, arity) in Builtin::ALL {
             add(name, arity, Role::Builtin(builtin), &[Op::Builtin(builtin, Args::own(arity)), Op::Proceed]);
         }
-        for (name, op) in [("true", Op::Proceed), ("fail", Op::Fail), ("false", Op::Fail)] {
+        for (name, op) in [("true", Op::Proceed), ("$satisfy", Op::Proceed), ("fail", Op::Fail), ("false", Op::Fail)] {
             add(name, 0, Role::Control, &[op]);
         }
         for arity in 1..=MAX_CALL {

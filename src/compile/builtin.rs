@@ -48,7 +48,6 @@ builtins! {
     Frontier "$frontier" 2,
     Alternatives "$alternatives" 3,
     Become "$become" 2,
-    Unchecked "$unchecked" 0,
     BeginSearch "$begin-search" 2,
     Serial "$serial" 1,
     NextOpen "$next-open" 2,

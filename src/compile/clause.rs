@@ -213,6 +213,10 @@ impl<'a, 'b> Emitter<'a, 'b> {
         let Some(id) = found else { return false };
         let op = match (&self.compiler.program.predicate(id).role, call.name.name.as_str()) {
             (Role::Control, "true") => return false,
+            (Role::Control, "$satisfy") => match self.compiler.program.satisfiability_check() {
+                Some(check) => Op::Satisfy(check),
+                None => return false,
+            },
             (Role::Control, "call") => Op::Apply { is_last, args: self.args(&slots) },
             (Role::Control, _) => {
                 self.poll();

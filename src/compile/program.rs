@@ -19,7 +19,7 @@ pub enum Role {
     User,
     Library,
     Builtin(Builtin),
-    /// `call/N`, `true`, `fail` and `false`, which compile to instructions of their own.
+    /// `call/N`, `true`, `fail`, `false` and `$satisfy`, which compile to instructions of their own.
     Control,
     Host,
     /// The goal attached to this type.

@@ -26,7 +26,6 @@ pub(super) struct MrsPaths {
     deleted_roles: Vec<FeatureId>,
     variable: Option<TypeId>,
     invents_top: bool,
-    handle: Name,
     vpm: Vpm,
 }
 
@@ -46,7 +45,6 @@ impl MrsPaths {
             deleted_roles: settings.features("mrs-deleted-roles"),
             variable: settings.types.named(&config.name("semarg-type").unwrap_or("semarg".into())),
             invents_top: config.is_on("invent-ltop"),
-            handle: config.name("handle-type").unwrap_or("h".into()),
             vpm,
         })
     }
@@ -112,8 +110,7 @@ impl Reader<'_> {
         self.count = usize::from(paths.invents_top);
         mrs.top = self.feature(hook, "ltop").map(|top| self.variable(top));
         if let (true, Some(local)) = (paths.invents_top, &mut mrs.top) {
-            let invented = format!("{}0", paths.handle);
-            mrs.hcons.push(format!("{invented} qeq {}", std::mem::replace(local, invented.clone())));
+            mrs.hcons.push(format!("h0 qeq {}", std::mem::replace(local, "h0".to_owned())));
         }
         mrs.index = self.feature(hook, "index").map(|index| self.variable(index));
         mrs.rels = self.list(semantics, &paths.rels).into_iter().map(|relation| self.relation(relation)).collect();

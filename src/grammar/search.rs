@@ -7,6 +7,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use fixedbitset::FixedBitSet;
+
 use super::apply::fill;
 use super::chart::{Added, Chart, Daughters, Derivation, EdgeId, Source, Stage};
 use super::morphology::Analyses;
@@ -24,13 +26,24 @@ struct Active {
     daughters: Daughters,
     /// That of the next daughter, as it is with these in place. It is empty until they have been unified.
     vector: Vector,
+    /// Which daughter of all the rules it needs next.
+    place: usize,
     is_dead: bool,
+}
+
+impl Active {
+    fn new(grammar: &Grammar, rule: usize, daughters: Daughters) -> Active {
+        let place = grammar.rules[rule].first_place + grammar.rules[rule].order[daughters.len()];
+        Active { rule, daughters, vector: Vector::default(), place, is_dead: false }
+    }
 }
 
 #[derive(Default)]
 struct Span {
     start: usize,
     edges: Vec<EdgeId>,
+    /// The daughters of rules that any of them could be.
+    places: FixedBitSet,
     /// Those that need a daughter on their left, and those that need one on their right.
     actives: [Vec<Active>; 2],
 }
@@ -90,8 +103,8 @@ impl Parser {
             let mut ending_here = vec![];
             while let Some(mut right) = search.close_shortest()? {
                 for left in &mut closed[right.start] {
-                    search.extend_all(&mut left.actives[1], &right.edges, left.start)?;
-                    search.extend_all(&mut right.actives[0], &left.edges, left.start)?;
+                    search.extend_all(&mut left.actives[1], (&right.edges, &right.places), left.start)?;
+                    search.extend_all(&mut right.actives[0], (&left.edges, &left.places), left.start)?;
                 }
                 ending_here.push(Span { actives: [vec![], std::mem::take(&mut right.actives[1])], ..right });
             }
@@ -128,7 +141,7 @@ impl Search<'_> {
     /// Applies the unary rules in the shortest open span, and starts the other rules. Only complete edges are kept.
     fn close_shortest(&mut self) -> Result<Option<Span>, Trouble> {
         let Some((&start, _)) = self.open.last_key_value() else { return Ok(None) };
-        let (grammar, mut next, mut keys) = (self.grammar, 0, fixedbitset::FixedBitSet::new());
+        let (grammar, mut next, mut keys) = (self.grammar, 0, FixedBitSet::new());
         while let Some(&id) = self.span(start).edges.get(next) {
             next += 1;
             let (stage, is_complete) = (self.chart.edges[id].stage, self.chart.edges[id].is_complete());
@@ -149,6 +162,7 @@ impl Search<'_> {
         }
         let mut span = self.open.remove(&start).unwrap_or_default();
         span.edges.retain(|&id| self.chart.edges[id].is_complete());
+        span.edges.iter().for_each(|&id| span.places.union_with(&self.chart.edges[id].places));
         Ok(Some(span))
     }
 
@@ -160,19 +174,16 @@ impl Search<'_> {
         if !(has_room && self.might_fit(rule, key, id)) {
             return Ok(());
         }
-        let mut active = Active { rule: at, daughters: Daughters::new(), vector: Vector::default(), is_dead: false };
-        if arity == 1 {
-            return self.extend(&mut active, &[id], start, stage);
+        match arity {
+            1 => self.extend(&mut Active::new(self.grammar, at, Daughters::new()), &[id], start, stage),
+            _ => Ok(self.enlist(Active::new(self.grammar, at, Daughters::from_slice(&[id])), start)),
         }
-        active.daughters.push(id);
-        self.enlist(active, start);
-        Ok(())
     }
 
     fn enlist(&mut self, active: Active, start: usize) {
         let order = &self.grammar.rules[active.rule].order;
         let side = usize::from(order[active.daughters.len()] > order[0]);
-        self.parser.hold(size_of::<Active>() + 64);
+        self.parser.hold(size_of::<Active>() + 256);
         self.span(start).actives[side].push(active);
     }
 
@@ -199,9 +210,14 @@ impl Search<'_> {
         edge.places.contains(rule.first_place + daughter) && (!rule.is_spanning_only || spans())
     }
 
-    fn extend_all(&mut self, actives: &mut [Active], edges: &[EdgeId], start: usize) -> Result<(), Trouble> {
+    fn extend_all(
+        &mut self,
+        actives: &mut [Active],
+        (edges, places): (&[EdgeId], &FixedBitSet),
+        start: usize,
+    ) -> Result<(), Trouble> {
         let mut candidates = vec![];
-        for active in actives.iter_mut().filter(|active| !active.is_dead) {
+        for active in actives.iter_mut().filter(|active| !active.is_dead && places.contains(active.place)) {
             let rule = &self.grammar.rules[active.rule];
             let daughter = rule.order[active.daughters.len()];
             candidates.clear();
@@ -292,10 +308,7 @@ impl Search<'_> {
         let Some(signs) = signs else { return Ok(self.note_miss(rule, base, daughter, id)) };
         let found: Daughters = active.daughters.iter().copied().chain([id]).collect();
         if !is_last {
-            return Ok(self.enlist(
-                Active { rule: active.rule, daughters: found, vector: Vector::default(), is_dead: false },
-                start,
-            ));
+            return Ok(self.enlist(Active::new(self.grammar, active.rule, found), start));
         }
         let mut daughters = found.clone();
         rule.order.iter().zip(found).for_each(|(&at, id)| daughters[at] = id);

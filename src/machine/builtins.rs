@@ -98,7 +98,6 @@ impl Machine {
                 (c, Some(self.store.chain(&alternatives)))
             }
             Builtin::Become => return Ok(self.store.constrain(a, Cell(number(self, b) as u64))),
-            Builtin::Unchecked => return Ok(self.has_unchecked_covers()),
             Builtin::BeginSearch => {
                 let since = self.begin_search();
                 (a, self.store.unify(b, Cell::int(self.choices.len() as i64)).then_some(Cell::int(since)))
@@ -131,9 +130,13 @@ impl Machine {
         if !self.store.is_below(self.store.type_of(tail), self.program.types().lists.nil) {
             return Err(self.wrong_type("a list with a known end", list));
         }
-        elements.sort_by(|&a, &b| self.store.order(a, b));
+        elements.iter_mut().for_each(|element| *element = self.store.heap.resolve(*element).0);
+        let mut order = |a: Cell, b: Cell| {
+            if a.is_int() && b.is_int() { a.as_int().cmp(&b.as_int()) } else { self.store.order(a, b) }
+        };
+        elements.sort_by(|&a, &b| order(a, b));
         if drops_duplicates {
-            elements.dedup_by(|a, b| self.store.order(*a, *b).is_eq());
+            elements.dedup_by(|a, b| order(*a, *b).is_eq());
         }
         Ok(self.list(&elements))
     }

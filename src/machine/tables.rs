@@ -4,7 +4,10 @@
 //! component, which is found as in Tarjan's algorithm. Its oldest call runs it again, until a round has added no answer
 //! to a table that someone had read to the end.
 
+use std::rc::Rc;
+
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::Machine;
 use crate::store::{Cell, Detail, Frozen, Roster, Store, View, Watcher};
@@ -23,6 +26,25 @@ impl Key {
             true => Key::Atoms(values.into()),
             false => Key::Shape(store.outline(&values, Detail::Minimal).key().into()),
         }
+    }
+
+    /// Two answers also differ if the goals or covers that constrain them do.
+    fn of_answer(store: &mut Store, answer: &Frozen) -> Key {
+        store.briefly(|store| {
+            let (start, copy) = (store.heap.top(), store.thaw(answer));
+            let mut values: Vec<Cell> = store.items(copy).collect();
+            let mut inside = FxHashSet::default();
+            if !store.pending.is_empty() {
+                inside.extend(store.outline(&values, Detail::Minimal).nodes.iter().map(|node| node.value));
+            }
+            values.extend(store.pending.iter().filter(|node| !inside.contains(node)));
+            for (_, watcher) in store.roster(Roster::Waiting).take_while(|(item, _)| item.addr() >= start) {
+                if let Watcher::Waiting { call } = watcher {
+                    values.extend(store.items(call));
+                }
+            }
+            Key::new(store, values)
+        })
     }
 
     /// With its place in a hash table.
@@ -44,10 +66,18 @@ enum State {
     Complete,
 }
 
+/// A call as it was answered.
+enum Answer {
+    /// Most are, and those need no copy.
+    Atoms(Rc<[Cell]>),
+    Term(Frozen),
+}
+
 #[derive(Default)]
 struct Table {
     state: State,
-    answers: Vec<Frozen>,
+    answers: Vec<Answer>,
+    known_atoms: FxHashSet<Rc<[Cell]>>,
     known: FxHashSet<Key>,
     was_read_to_end: bool,
     has_unread_answer: bool,
@@ -138,32 +168,28 @@ impl Machine {
     }
 
     pub(super) fn add_answer(&mut self, number: usize, call: Cell) {
-        let values: Vec<Cell> = self.store.items(call).skip(1).collect();
-        let is_plain = self.store.roster(Roster::Waiting).next().is_none() && !self.store.has_opened_covers();
-        let (answer, key) = if is_plain {
-            (None, Key::new(&mut self.store, values))
+        let values: SmallVec<[Cell; 8]> =
+            self.store.items(call).map(|value| self.store.heap.resolve(value).0).collect();
+        let (table, store) = (&mut self.tables.all[number], &mut self.store);
+        let (answer, bytes) = if values.iter().all(|value| value.is_atom()) {
+            if table.known_atoms.contains(&values[..]) {
+                return;
+            }
+            let atoms = Rc::<[Cell]>::from(&values[..]);
+            table.known_atoms.insert(atoms.clone());
+            (Answer::Atoms(atoms), 96 + size_of_val(&values[..]))
         } else {
-            // Two answers also differ if the goals or covers that constrain them do.
-            let answer = self.store.freeze(call);
-            let key = self.store.briefly(|store| {
-                let (start, copy) = (store.heap.top(), store.thaw(&answer));
-                let mut values: Vec<Cell> = store.items(copy).skip(1).chain(store.pending.iter().copied()).collect();
-                for (_, watcher) in store.roster(Roster::Waiting).take_while(|(item, _)| item.addr() >= start) {
-                    if let Watcher::Waiting { call } = watcher {
-                        values.extend(store.items(call));
-                    }
-                }
-                Key::new(store, values)
-            });
-            (Some(answer), key)
+            let answer = store.freeze(call);
+            let key = Key::of_answer(store, &answer);
+            let bytes = key.bytes() + answer.bytes();
+            if !table.known.insert(key) {
+                return;
+            }
+            (Answer::Term(answer), bytes)
         };
-        let (table, bytes) = (&mut self.tables.all[number], key.bytes());
-        if table.known.insert(key) {
-            let answer = answer.unwrap_or_else(|| self.store.freeze(call));
-            self.store.hold(bytes + answer.bytes());
-            table.answers.push(answer);
-            table.has_unread_answer |= table.was_read_to_end;
-        }
+        store.hold(bytes);
+        table.answers.push(answer);
+        table.has_unread_answer |= table.was_read_to_end;
     }
 
     /// A copy of one of a table's answers, and whether it is certain to be the last.
@@ -171,6 +197,10 @@ impl Machine {
         let table = &mut self.tables.all[number];
         table.was_read_to_end |= at >= table.answers.len();
         let is_last = table.state == State::Complete && at + 1 == table.answers.len();
-        Some((self.store.thaw(table.answers.get(at)?), is_last))
+        let copy = match table.answers.get(at)? {
+            Answer::Atoms(atoms) => self.store.chain(atoms),
+            Answer::Term(term) => self.store.thaw(term),
+        };
+        Some((copy, is_last))
     }
 }

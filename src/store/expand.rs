@@ -16,6 +16,8 @@ use crate::types::{Hierarchy, TypeId};
 pub struct Signature {
     pub types: Arc<Hierarchy>,
     pub has_relations: bool,
+    /// The offsets of `first` and `rest`, if list cells have both.
+    pub(super) list_slots: Option<[usize; 2]>,
     known: Mutex<Known>,
 }
 
@@ -40,12 +42,22 @@ pub enum Flaw {
 
 impl Signature {
     pub fn new(types: Hierarchy) -> Signature {
-        Signature { has_relations: types.has_relations(), types: Arc::new(types), known: Mutex::default() }
+        let feature = |name| types.feature_named(name).map(|id| types.feature(id));
+        let slot = |name| {
+            feature(name).filter(|found| types.is_below(types.lists.cons, found.introducer)).map(|found| found.offset)
+        };
+        let list_slots = slot("first").zip(slot("rest")).map(Into::into);
+        Signature { list_slots, has_relations: types.has_relations(), types: Arc::new(types), known: Mutex::default() }
     }
 
     /// The same types with no cover or goal, for telling what their constraints alone rule out.
     pub fn without_relations(&self) -> Signature {
-        Signature { has_relations: false, types: self.types.clone(), known: Mutex::default() }
+        Signature {
+            list_slots: self.list_slots,
+            has_relations: false,
+            types: self.types.clone(),
+            known: Mutex::default(),
+        }
     }
 
     pub(super) fn known(&self) -> MutexGuard<'_, Known> {

@@ -185,10 +185,12 @@ impl Store {
     /// The elements of a list as far as it is known, and what follows them. On a cycle that is a list cell again.
     pub fn elements(&mut self, mut list: Cell) -> (Vec<Cell>, Cell) {
         let (types, mut elements) = (self.types(), vec![]);
-        let (cons, first, rest) = (types.lists.cons, types.feature_named("first"), types.feature_named("rest"));
+        let (cons, Some([first, rest])) = (types.lists.cons, self.signature.list_slots) else {
+            return (elements, list);
+        };
         // Brent's method finds a cycle with no table. An unbuilt cell that only restates its parent ends the walk too.
         let (mut landmark, mut unbuilt) = (Cell::HOLE, vec![]);
-        while let (Some(first), Some(rest), true) = (first, rest, self.is_below(self.type_of(list), cons)) {
+        while self.is_below(self.type_of(list), cons) {
             let (node, content) = self.heap.resolve(list);
             if node == landmark || content.is_unbuilt() && unbuilt.contains(&content.ty()) {
                 break;
@@ -197,18 +199,16 @@ impl Store {
             if elements.len().is_power_of_two() {
                 landmark = node;
             }
-            let (Some(element), Some(tail)) = (self.feature(node, first), self.feature(node, rest)) else { break };
-            elements.push(element);
-            list = tail;
+            let Some(row) = self.build(node) else { break };
+            elements.push(self.heap.slot(row, first));
+            list = self.heap.slot(row, rest);
         }
         (elements, list)
     }
 
     /// A closed list. It fails only if the program's own list types refuse an element.
     pub fn list(&mut self, elements: &[Cell]) -> Option<Cell> {
-        let (types, lists) = (self.types(), self.types().lists);
-        let offset = |name| types.feature_named(name).map(|feature| types.feature(feature).offset);
-        let (first, rest) = (offset("first")?, offset("rest")?);
+        let (lists, [first, rest]) = (self.types().lists, self.signature.list_slots?);
         let nil = self.bare(lists.nil)?;
         let mut list = self.make(nil)?;
         for &element in elements.iter().rev() {

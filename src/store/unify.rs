@@ -29,12 +29,21 @@ impl Store {
         match self.shallow(a, b) {
             Shallow::Done => true,
             Shallow::Clash => false,
+            Shallow::Deep(..) if self.atoms_differ(a, b) => false,
             Shallow::Deep(a, b) => {
                 let base = self.work.len();
                 let merged = self.merge(a, b);
                 if self.work.len() == base { merged } else { self.drain(base, merged) }
             }
         }
+    }
+
+    /// Whether two nodes of one type have different atoms in a slot. Looking first spares the writes of most failures.
+    #[inline(always)]
+    fn atoms_differ(&self, (a, x): (Cell, Cell), (b, y): (Cell, Cell)) -> bool {
+        let differ = |(a, b): (Cell, Cell)| a != b && a.is_atom() && b.is_atom();
+        let slots = |offset| (self.heap.get(a.addr() + offset), self.heap.get(b.addr() + offset));
+        x == y && (1..x.short_width() + 1).map(slots).any(differ)
     }
 
     /// The same as `unify`, in a way that a recorder sees.

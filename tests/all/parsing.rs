@@ -56,7 +56,8 @@ fn no_shortcut_changes_a_reading() {
             let found: Vec<_> = sentences.lines().cycle().take(60).map(|line| readings(&mut parser, line)).collect();
             (found, parser.counts().nodes_built)
         };
-        let ((fast, less), (slow, more)) = (all(&[]), all(&[Shortcut::QuickCheck, Shortcut::RuleFilter, Shortcut::Packing]));
+        let ((fast, less), (slow, more)) =
+            (all(&[]), all(&[Shortcut::QuickCheck, Shortcut::RuleFilter, Shortcut::Packing]));
         assert!(fast.iter().any(Vec::is_empty) && !fast.iter().all(Vec::is_empty) && less < more, "{file}");
         assert_eq!(fast, slow);
         for one in [Shortcut::QuickCheck, Shortcut::RuleFilter, Shortcut::Packing] {
@@ -69,7 +70,10 @@ fn no_shortcut_changes_a_reading() {
 fn readings_are_counted_without_being_built() {
     let parse = parser(PHRASES).max_results(2).parse(&("n".to_owned() + &" p n".repeat(40))).unwrap();
     // The 40th Catalan number.
-    assert_eq!((parse.count(), parse.is_count_exact(), parse.readings().len()), (2_622_127_042_276_492_108_820, true, 2));
+    assert_eq!(
+        (parse.count(), parse.is_count_exact(), parse.readings().len()),
+        (2_622_127_042_276_492_108_820, true, 2)
+    );
     assert_eq!(parse.edges(), 40 + 41 * 42 / 2);
 }
 
@@ -92,7 +96,11 @@ fn a_rule_that_only_a_hidden_feature_stops_does_stop() {
 
 #[test]
 fn a_rule_that_feeds_itself_is_named() {
-    for rule in ["rule spin: X --> X & np.", "type up <: {n: _}. rule spin: up{n: X} --> X.", "rule spin: prep --> np. rule spin: np --> prep."] {
+    for rule in [
+        "rule spin: X --> X & np.",
+        "type up <: {n: _}. rule spin: up{n: X} --> X.",
+        "rule spin: prep --> np. rule spin: np --> prep.",
+    ] {
         let error = parser(&format!("{PHRASES} {rule}")).parse("n").err().unwrap();
         assert!(error.kind() == ErrorKind::Limit && error.to_string().contains("`spin` feeds itself"), "{error}");
     }
@@ -115,7 +123,8 @@ fn goals_and_covers_travel_with_their_edges() {
         word "yes": t{v: +}.
         rule both: t --> s{v: V, w: V}, t.  rule one: t{v: W} --> t{v: V}, s{v: V, w: W}.  root t."#;
     let mut parser = parser(grammar);
-    let counts = ["flip yes", "apart yes", "any yes", "yes any"].map(|sentence| parser.parse(sentence).unwrap().count());
+    let counts =
+        ["flip yes", "apart yes", "any yes", "yes any"].map(|sentence| parser.parse(sentence).unwrap().count());
     assert_eq!(counts, [0, 0, 2, 1]);
     assert_eq!(parser.parse("yes flip").unwrap().readings().next().unwrap().sign(Default::default()), "t{v: -}");
 }
@@ -129,27 +138,42 @@ fn a_cyclic_edge_is_dropped() {
 #[test]
 fn a_sentence_with_no_reading_shows_its_pieces() {
     let parse = parser(PHRASES).parse("n p n p p n").unwrap();
-    let pieces: Vec<_> = parse.pieces().iter().map(|piece| (piece.text.as_str(), piece.name.as_deref().unwrap())).collect();
+    let pieces: Vec<_> =
+        parse.pieces().iter().map(|piece| (piece.text.as_str(), piece.name.as_deref().unwrap())).collect();
     assert_eq!(pieces, [("n p n", "attach"), ("p", "p"), ("p", "p"), ("n", "n")]);
 }
 
 #[test]
 fn an_imported_grammar_gives_derivations_and_semantics() {
-    let run = tfl(&["parse", "programs/tiny/config.tdl", "The guinea pigs sleep.", "An owl chased the mice.", "The dgo barks.", "The dogs barks."]);
+    let run = tfl(&[
+        "parse",
+        "programs/tiny/config.tdl",
+        "The guinea pigs sleep.",
+        "An owl chased the mice.",
+        "The dgo barks.",
+        "The dogs barks.",
+    ]);
     insta::assert_snapshot!(run.out + &run.err);
-    insta::assert_snapshot!(tfl(&["parse", "programs/tiny/config.tdl", "--json", "Kim saw New York.", "Kim zaw", ""]).out);
+    insta::assert_snapshot!(
+        tfl(&["parse", "programs/tiny/config.tdl", "--json", "Kim saw New York.", "Kim zaw", ""]).out
+    );
 }
 
 #[test]
 fn a_batch_keeps_its_order_and_survives_bad_lines() {
-    let lines: Vec<String> = (0..300).map(|at| ["The dog barks.", "xyzzy", "", "The dogs barks."][at % 4].to_owned()).collect();
+    let lines: Vec<String> =
+        (0..300).map(|at| ["The dog barks.", "xyzzy", "", "The dogs barks."][at % 4].to_owned()).collect();
     for jobs in ["1", "3"] {
         let mut parse = command();
         let parse = parse.args(["parse", "programs/tiny/config.tdl", "--json", "--jobs", jobs]);
         let mut child = parse.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         child.stdin.take().unwrap().write_all((lines.join("\r\n") + "\r\n").as_bytes()).unwrap();
         let done = child.wait_with_output().unwrap();
-        let found: Vec<Value> = done.stdout.split_inclusive(|&byte| byte == b'\n').map(|line| serde_json::from_slice(line).unwrap()).collect();
+        let found: Vec<Value> = done
+            .stdout
+            .split_inclusive(|&byte| byte == b'\n')
+            .map(|line| serde_json::from_slice(line).unwrap())
+            .collect();
         assert!(done.status.success() && found.len() == lines.len());
         for (at, (object, line)) in found.iter().zip(&lines).enumerate() {
             assert_eq!((&object["input"], &object["readings"]), (&json!(line), &json!(usize::from(at % 4 == 0))));
