@@ -82,7 +82,7 @@ impl Program {
             let help = "add `word` and `rule` statements, or name the grammar's ACE config file";
             return Err(Error::new(ErrorKind::Load, vec![error.help(help)], &shared.code.sources));
         }
-        let environment = shared.parse.environment(Box::new(std::io::stderr()));
+        let environment = shared.parse.environment(crate::machine::Output::new(std::io::stderr()));
         let inner =
             grammar::Parser::new(shared.grammar.clone(), shared.code.clone(), environment, shared.limits.start());
         Ok(Parser { program: self.clone(), inner, limits: shared.limits.clone(), max_results: usize::MAX })

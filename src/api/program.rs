@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{Error, ErrorKind, Limits, Query, Report};
 use crate::compile::{self, HostDeclaration, Input, Loaded};
 use crate::grammar::{Grammar, ParsePredicate};
-use crate::machine::{Host, Machine};
+use crate::machine::{Host, Machine, Output};
 use crate::source::Diagnostic;
 use crate::store::{Heap, Spares, Store};
 
@@ -176,7 +176,7 @@ impl Program {
     }
 
     /// A machine for this program's code, or for that with a query added.
-    pub(super) fn machine(&self, code: compile::Program, limits: &Limits, output: Box<dyn std::io::Write>) -> Machine {
+    pub(super) fn machine(&self, code: compile::Program, limits: &Limits, output: Output) -> Machine {
         Machine::new(Store::new(code.signature.clone(), limits.start()), code, self.0.parse.environment(output))
     }
 

@@ -1,13 +1,13 @@
 //! Queries, and running them.
 
 use std::io::Write;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use super::trace::Trace;
 use super::value::unify_values;
 use super::{Answer, Counts, Error, Limits, Location, Program, Report, Value};
 use crate::compile;
-use crate::machine::Machine;
+use crate::machine::{Machine, Output};
 use crate::source::{Diagnostic, Name};
 use crate::store::{Cell, Spares};
 
@@ -21,9 +21,6 @@ pub struct Query {
     bindings: Vec<(Name, Arc<Value>)>,
     pub(super) trace: Option<Trace>,
 }
-
-#[derive(Clone)]
-struct Output(Arc<Mutex<dyn Write + Send>>);
 
 /// What a query's answers share.
 pub(super) struct Compiled {
@@ -51,7 +48,7 @@ impl Query {
         code: compile::Program,
     ) -> Query {
         let compiled = Arc::new(Compiled { program: program.clone(), code, query, spares: program.0.spares.clone() });
-        let output = Output(Arc::new(Mutex::new(std::io::stdout())));
+        let output = Output::new(std::io::stdout());
         Query { compiled, warnings, limits: program.0.limits.clone(), output, bindings: vec![], trace: None }
     }
 
@@ -82,7 +79,7 @@ impl Query {
 
     /// Sends what `print` and `write` write somewhere other than standard output.
     pub fn output(self, output: impl Write + Send + 'static) -> Query {
-        Query { output: Output(Arc::new(Mutex::new(output))), ..self }
+        Query { output: Output::new(output), ..self }
     }
 
     /// Unifies a variable with a value before the goal runs. An unknown name, in either, is the run's error.
@@ -111,7 +108,7 @@ impl Query {
     /// A machine with the variables on its heap, and whether they could be given their values.
     pub(super) fn prepare(&self) -> (Machine, Vec<Cell>, Result<bool, Error>) {
         let Compiled { program, code, query, .. } = &*self.compiled;
-        let mut machine = program.machine(code.clone(), &self.limits, Box::new(self.output.clone()));
+        let mut machine = program.machine(code.clone(), &self.limits, self.output.clone());
         let variables: Vec<Cell> = query.variables.iter().map(|_| machine.store.fresh()).collect();
         let named = query.variables.iter().cloned().zip(variables.iter().copied());
         let holds =
@@ -133,16 +130,6 @@ impl Query {
             })
         };
         self.bindings.iter().map(|(name, value)| Ok((variables[find(name)?], &**value))).collect()
-    }
-}
-
-impl Write for Output {
-    fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).write(bytes)
-    }
-
-    fn flush(&mut self) -> std::io::Result<()> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).flush()
     }
 }
 

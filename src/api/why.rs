@@ -95,7 +95,7 @@ impl Program {
         limits: &Limits,
         action: impl FnOnce(&mut Inquest) -> Found<T>,
     ) -> (Result<T, Error>, Explanation) {
-        let new_machine = |code| self.machine(code, limits, Box::new(std::io::sink()));
+        let new_machine = |code| self.machine(code, limits, crate::machine::Output::new(std::io::sink()));
         let mut inquest = Inquest::new(code, limits.start(), &new_machine);
         let result = action(&mut inquest);
         let (sources, steps) = (&inquest.code.sources, inquest.steps.into_iter());

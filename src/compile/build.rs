@@ -34,6 +34,9 @@ pub struct HostDeclaration {
 /// The most arguments that `call` takes.
 const MAX_CALL: usize = 12;
 
+/// The constructs that take goals as arguments, which the parser knows.
+const WITH_GOALS: [(&str, usize); 5] = [("findall", 3), ("forall", 2), ("once", 1), ("when", 2), ("catch", 3)];
+
 /// A program, or the sources that its errors point into.
 pub type Loaded = Result<Program, Sources>;
 
@@ -255,7 +258,7 @@ impl<'a> Compiler<'a> {
             }
             let (key, is_own) = ((name.clone(), arity), scope == Scope::Own);
             let built_in = self.program.find(name, arity).map(|id| &self.program.predicate(id).role);
-            if matches!(built_in, Some(Role::Control)) {
+            if matches!(built_in, Some(Role::Control)) || WITH_GOALS.contains(&(name, arity)) {
                 let error =
                     Diagnostic::error(format!("`{name}/{arity}` is a control construct, and cannot be defined"));
                 self.diagnostics.push(error.at(clause.head.name.span).help("choose another name"));

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{Forest, Grammar, Parser, Trouble};
 use crate::compile::Program;
-use crate::machine::{Environment, Fault, Host, HostError, Reply};
+use crate::machine::{Environment, Fault, Host, HostError, Output, Reply};
 use crate::store::{Cell, Frozen, Stop, Store, View};
 
 /// How deeply the goal of a rule may call `parse` within `parse`. Each level is on the native stack.
@@ -13,9 +13,10 @@ const MAX_NESTING: usize = 16;
 #[derive(Clone)]
 pub struct ParsePredicate {
     grammar: Arc<Grammar>,
-    /// For the goals of rules: the program's hosts after this one, and how to show a term.
+    /// For the goals of rules: the program's hosts after this one, how to show a term, and where to print.
     others: Vec<Box<dyn Host>>,
     show: fn(&mut Store, Cell) -> String,
+    output: Output,
     depth: usize,
     /// Once a call has begun, its chart.
     forest: Option<Arc<Mutex<Forest>>>,
@@ -27,12 +28,13 @@ impl ParsePredicate {
         others: Vec<Box<dyn Host>>,
         show: fn(&mut Store, Cell) -> String,
     ) -> ParsePredicate {
-        ParsePredicate { grammar, others, show, depth: 0, forest: None }
+        ParsePredicate { grammar, others, show, output: Output::new(std::io::sink()), depth: 0, forest: None }
     }
 
     /// What a machine needs for the program that this is the first host of.
-    pub fn environment(&self, output: Box<dyn std::io::Write>) -> Environment {
-        let own: Box<dyn Host> = Box::new(ParsePredicate { depth: self.depth + 1, forest: None, ..self.clone() });
+    pub fn environment(&self, output: Output) -> Environment {
+        let own: Box<dyn Host> =
+            Box::new(ParsePredicate { output: output.clone(), depth: self.depth + 1, forest: None, ..self.clone() });
         Environment { hosts: [own].into_iter().chain(self.others.iter().cloned()).collect(), show: self.show, output }
     }
 
@@ -79,7 +81,7 @@ impl Host for ParsePredicate {
             ..store.limits.clone()
         };
         let mut parser =
-            Parser::new(self.grammar.clone(), program.clone(), self.environment(Box::new(std::io::stdout())), limits);
+            Parser::new(self.grammar.clone(), program.clone(), self.environment(self.output.clone()), limits);
         let sign = self.next_sign(&mut parser, &words);
         parser.retire();
         match sign {

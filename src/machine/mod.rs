@@ -21,13 +21,12 @@ mod terms;
 mod trace;
 mod wake;
 
-use std::io::Write;
-
 pub use errors::Fault;
 pub use host::{Host, HostError, Reply};
 pub use obstacle::Obstacle;
 use rustc_hash::FxHashMap;
 use stack::{Choice, Pc};
+pub use strings::Output;
 pub use trace::{Event, Port, Tracer};
 pub use wake::DIF;
 
@@ -41,8 +40,7 @@ pub struct Environment {
     pub hosts: Vec<Box<dyn Host>>,
     /// Writes a term as text.
     pub show: fn(&mut Store, Cell) -> String,
-    /// Where `print` and `write` go.
-    pub output: Box<dyn Write>,
+    pub output: Output,
 }
 
 /// Runs one goal at a time on its store.

@@ -1,9 +1,26 @@
 //! The built-ins for strings, output and reflection.
 
+use std::io::{self, Write};
+use std::sync::{Arc, Mutex, PoisonError};
+
 use super::Machine;
 use super::errors::Error;
 use crate::source::Name;
 use crate::store::{Cell, View};
+
+/// Where `print` and `write` go. The machines that `parse` runs for a query share it.
+#[derive(Clone)]
+pub struct Output(Arc<Mutex<dyn Write + Send>>);
+
+impl Output {
+    pub fn new(writer: impl Write + Send + 'static) -> Output {
+        Output(Arc::new(Mutex::new(writer)))
+    }
+
+    fn write(&self, text: &str) -> io::Result<()> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).write_all(text.as_bytes())
+    }
+}
 
 impl Machine {
     fn known_text(&self, value: Cell) -> Option<Name> {
@@ -67,7 +84,7 @@ impl Machine {
             Some(text) if !is_print => text.to_string(),
             _ => self.show(value) + if is_print { "\n" } else { "" },
         };
-        self.environment.output.write_all(text.as_bytes()).map_err(Error::Output)
+        self.environment.output.write(&text).map_err(Error::Output)
     }
 
     pub(super) fn type_name(&mut self, value: Cell) -> Cell {

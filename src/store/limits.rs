@@ -19,6 +19,7 @@ pub struct Limits {
 
 /// Exact counts of work, which repeat from run to run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Counts {
     /// Calls of predicates.
     pub inferences: u64,
@@ -26,9 +27,11 @@ pub struct Counts {
     pub promotions: u64,
     /// Trial unifications of a node with an alternative.
     pub cover_trials: u64,
+    /// Places kept to backtrack to.
     pub choice_points: u64,
     /// Nodes with slots that were put on the heap.
     pub nodes_built: u64,
+    /// Runs of the garbage collector.
     pub collections: u64,
     /// In bytes, as sampled whenever limits are checked.
     pub peak_memory: usize,

@@ -35,6 +35,7 @@ pub use limits::{Counts, Halt, Limits, Stop};
 pub use outline::{Detail, Outline, Shown};
 pub use spares::Spares;
 pub use traits::Traits;
+use unicode_normalization::UnicodeNormalization;
 pub use watch::{Roster, Watcher};
 
 use crate::types::{FeatureId, Hierarchy, TypeId};
@@ -160,7 +161,11 @@ impl Store {
         self.heap.resolve(a).0 == self.heap.resolve(b).0
     }
 
+    /// Strings are kept in NFC, so that those that look alike are equal.
     pub fn string(&mut self, text: &str) -> Cell {
+        if !text.is_ascii() && !unicode_normalization::is_nfc(text) {
+            return self.string(&text.nfc().collect::<String>());
+        }
         let (id, is_new) = self.types().intern(text);
         // Strings are never freed. Each costs its text, and an entry in two tables.
         self.hold(if is_new { text.len() + 96 } else { 0 });
