@@ -144,7 +144,10 @@ fn from_files(
     if diagnostics.iter().any(Diagnostic::is_error) {
         return Err(sources);
     }
-    let mut declarations = Declarations { types: vec![], lists, closed_world: vec![], prelude };
+    let setting = |name| config.as_ref().and_then(|config| config.name(name));
+    let (top, variables) =
+        (setting("top-type"), setting("semantics-path").map(|_| setting("semarg-type").unwrap_or("semarg".into())));
+    let mut declarations = Declarations { types: vec![], lists, closed_world: vec![], prelude, top, variables };
     let mut is_acyclic = false;
     for statement in &statements {
         match &statement.kind {

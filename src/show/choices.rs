@@ -3,10 +3,13 @@
 //! Each open cover gets a number. Wherever that number appears, the same alternative must be taken. A value that the
 //! answer does not show, because its type implies it, is not listed either.
 
-use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Figure;
-use crate::store::{Addr, Cell, Store, View};
+use crate::store::{Addr, Cell, Shown, Store, View};
+use crate::types::TypeId;
 
 /// How many covers an answer lists.
 const MAX_CHOICES: usize = 100;
@@ -24,51 +27,60 @@ pub(super) fn choices(store: &mut Store, figure: &Figure) -> (Vec<Choice>, usize
     let exists = |value: Cell| value.is_reference() && value.addr() < store.heap.top();
     let places: FxHashMap<Addr, usize> =
         shown().filter(|(_, node)| exists(node.value)).map(|(at, node)| (node.value.addr(), at)).collect();
-    let (mut found, mut more) = (vec![], 0);
-    for (visit, node) in shown() {
-        let (View::Type(ty), true) = (node.view, places.get(&node.value.addr()) == Some(&visit)) else { continue };
-        for cover in &figure.types.relations(ty).open {
-            if found.len() == MAX_CHOICES {
-                more += 1;
-                continue;
-            }
-            let mut changed = vec![visit];
-            let mut alternatives: Vec<Cell> = cover.alternatives.iter().filter_map(|&ty| store.bare(ty)).collect();
-            alternatives.retain(|&alternative| {
-                let savepoint = store.save();
-                let holds = store.constrain(node.value, alternative);
-                changed.extend(
-                    store
-                        .heap
-                        .places_written_since(savepoint.mark)
-                        .filter_map(|addr| places.get(&addr))
-                        .filter(|_| holds),
-                );
-                store.undo(savepoint);
-                holds
-            });
-            changed[1..].sort_unstable();
-            changed.dedup();
-            let others = changed.iter().copied().filter(|&other| other != visit);
-            let mut choice = vec![];
-            for at in [visit].into_iter().chain(others) {
-                let view = |&alternative: &Cell| {
-                    store.briefly(|store| {
-                        (store.constrain(node.value, alternative), store.view(figure.outline.nodes[at].value)).1
-                    })
+    let is_here =
+        |&(visit, node): &(usize, &Shown)| node.value.is_reference() && places.get(&node.value.addr()) == Some(&visit);
+    let relations = |node: &Shown| figure.types.relations(store.type_of(node.value));
+    let mut covered: Vec<_> = shown().filter(is_here).map(|(visit, node)| (visit, relations(node))).collect();
+    // A cover that constrains values comes before theirs, which it may leave nothing to say.
+    covered.sort_by_key(|(_, relations)| !relations.is_live);
+    let (mut found, mut more, mut decided) = (vec![], 0, FxHashSet::default());
+    for (visit, relations) in covered {
+        if found.len() >= MAX_CHOICES {
+            more += relations.open.len();
+        } else if relations.is_live || !decided.contains(&visit) {
+            for cover in &relations.open {
+                let columns = columns(store, figure, &places, visit, &cover.alternatives);
+                let is_final =
+                    |view: &View| !matches!(*view, View::Type(ty) if !figure.types.relations(ty).open.is_empty());
+                decided.extend(columns.iter().filter(|(_, views)| views.iter().all(is_final)).map(|(at, _)| *at));
+                let named = |(at, views): (usize, Vec<View>)| {
+                    (place_name(figure, at), views.iter().map(|view| view.name(&figure.types)).collect())
                 };
-                let views: Vec<View> = alternatives.iter().map(view).collect();
-                if at == visit || views.iter().any(|&view| view != views[0]) {
-                    choice.push((
-                        place_name(figure, at),
-                        views.into_iter().map(|view| view.name(&figure.types)).collect(),
-                    ));
-                }
+                found.push(columns.into_iter().map(named).collect());
             }
-            found.push(choice);
         }
     }
     (found, more)
+}
+
+/// The covered visit, and each other whose value depends on the alternative, with its value under each that still fits.
+fn columns(
+    store: &mut Store,
+    figure: &Figure,
+    places: &FxHashMap<Addr, usize>,
+    visit: usize,
+    alternatives: &[TypeId],
+) -> Vec<(usize, Vec<View>)> {
+    let (value, mut changed) = (|at: usize| figure.outline.nodes[at].value, BTreeSet::new());
+    let mut cells: Vec<Cell> = alternatives.iter().filter_map(|&ty| store.bare(ty)).collect();
+    cells.retain(|&alternative| {
+        let savepoint = store.save();
+        let holds = store.constrain(value(visit), alternative);
+        changed.extend(
+            store.heap.places_written_since(savepoint.mark).filter_map(|addr| places.get(&addr)).filter(|_| holds),
+        );
+        store.undo(savepoint);
+        holds
+    });
+    let mut column = |at: usize| {
+        let view = |&alternative: &Cell| {
+            store.briefly(|store| (store.constrain(value(visit), alternative), store.view(value(at))).1)
+        };
+        (at, cells.iter().map(view).collect::<Vec<_>>())
+    };
+    let own = column(visit);
+    let others = changed.into_iter().copied().filter(|&at| at != visit).map(column);
+    [own].into_iter().chain(others.filter(|(_, views)| views.iter().any(|&view| view != views[0]))).collect()
 }
 
 fn place_name(figure: &Figure, visit: usize) -> String {

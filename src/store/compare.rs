@@ -3,11 +3,13 @@
 //! Where a walk must see inside an unbuilt value, it reads a template that it puts beside the value, so the value
 //! itself stays as it is, even when it is part of both inputs.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Addr, Cell, Store, View};
+use crate::types::Kind;
 
 /// The templates that stand for unbuilt values during one walk.
 #[derive(Default)]
@@ -87,8 +89,10 @@ impl Store {
 
     fn order_views(&self, a: View, b: View) -> Ordering {
         let types = self.types();
-        // The empty list comes first, so that a list sorts before its extensions.
-        let key = |ty| (!types.is_below(ty, types.lists.nil), types.name(ty).replace('\'', ""), ty);
+        let key = |ty| match types.kind(ty) {
+            Kind::Declared(declared) => (Cow::Borrowed(declared.name.as_str()), ty),
+            _ => (Cow::Owned(types.name(ty).replace('\'', "")), ty),
+        };
         match (a, b) {
             _ if a == b => Ordering::Equal,
             (View::Int(a), View::Int(b)) => a.cmp(&b),

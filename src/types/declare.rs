@@ -27,6 +27,10 @@ pub struct Declarations<'a> {
     /// The `option closed-world.` statements.
     pub closed_world: Vec<Span>,
     pub prelude: FileId,
+    /// A grammar's own name for the most general type.
+    pub top: Option<Name>,
+    /// The type of a grammar's semantic variables. Those are told apart by identity, so none of them is a constant.
+    pub variables: Option<Name>,
 }
 
 /// A goal, with the term whose variables it shares.
@@ -60,6 +64,7 @@ pub fn declare<'a>(input: &Declarations<'a>, diagnostics: &mut Vec<Diagnostic>) 
     let mut builder = Builder { types: built_in(), parts: vec![], supers: FxHashMap::default(), diagnostics };
     builder.name_types(input);
     builder.name_lists(&input.lists);
+    input.top.clone().inspect(|name| _ = builder.types.names.entry(name.clone()).or_insert(TypeId::TOP));
     let mentions = builder.link();
     builder.rank();
     let is_sound = builder.diagnostics[before..].iter().all(|found| !found.is_error());
@@ -74,6 +79,10 @@ pub fn declare<'a>(input: &Declarations<'a>, diagnostics: &mut Vec<Diagnostic>) 
     builder.parameterise();
     builder.close_world(input);
     let goals = builder.constrain();
+    let variables = input.variables.as_ref().and_then(|name| builder.types.named(name));
+    for ty in variables.into_iter().flat_map(|ty| builder.types.descendants(ty)).collect::<Vec<_>>() {
+        builder.types.declared[ty.index()].constant = false;
+    }
     let Builder { types, parts, diagnostics, .. } = builder;
     types.check_parts(&parts, diagnostics);
     (types, goals)

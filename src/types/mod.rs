@@ -18,7 +18,7 @@ mod resolve;
 mod strings;
 
 pub use check::check_coreferences;
-pub use covers::{Cover, OpenCover, Relations};
+pub use covers::{Cover, OpenCover};
 pub use declare::{AttachedGoal, Declarations, ListNames, declare};
 pub use description::{Claim, Description, Op, TypeExpr};
 pub use hierarchy::{Declared, Feature, Hierarchy, Kind, Lists};

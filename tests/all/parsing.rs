@@ -181,3 +181,20 @@ fn a_batch_keeps_its_order_and_survives_bad_lines() {
         }
     }
 }
+
+#[test]
+fn variables_with_no_feature_keep_their_identity_and_the_top_may_have_a_name() {
+    let folder = tempfile::tempdir().unwrap();
+    let grammar = r#"
+        list := all. null := list. cons := list & [ FIRST all, REST list ]. semarg := all. handle := semarg.
+        rel := all & [ PRED string, LBL handle, ARG1 handle ]. sign := all & [ STEM list, CONT cont ].
+        cont := all & [ LTOP handle, RELS list ].
+        :begin :instance :status lex-entry.
+        w := sign & [ STEM < "w" >, CONT [ LTOP #h, RELS < [ PRED "_w", LBL #h ] > ] ]. :end :instance."#;
+    std::fs::write(folder.path().join("g.tdl"), grammar).unwrap();
+    let config = "grammar-top := \"g.tdl\". top-type := all. semantics-path := CONT.";
+    std::fs::write(folder.path().join("config.tdl"), config).unwrap();
+    let parse = Program::load(folder.path().join("config.tdl")).unwrap().parser().unwrap().parse("w").unwrap();
+    let mrs = parse.readings().next().unwrap().mrs(false).unwrap();
+    assert_eq!(mrs, r#"[ LTOP: h0 RELS: < [ "_w" LBL: h0 ARG1: h1 ] > HCONS: < > ]"#);
+}
