@@ -33,7 +33,6 @@ pub fn swipl(goal: &str, file: &Path) -> Usage {
     run(Command::new("swipl").args(["-O", "-g", goal, "-t", "halt"]).arg(file).stdin(Stdio::null()))
 }
 
-#[expect(clippy::zombie_processes, reason = "`wait4` waits for it")]
 fn run(command: &mut Command) -> Usage {
     let (start, mut output) = (Instant::now(), String::new());
     let child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn();

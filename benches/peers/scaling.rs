@@ -7,6 +7,9 @@ const ABOUT_TEN: f64 = 15.0;
 
 const PHRASES: &str = r#"type np. type prep. word "n": np. word "p": prep. rule attach: np --> np, prep, np."#;
 
+/// Does some work at a size.
+type Work<'a> = dyn Fn(usize) -> Usage + 'a;
+
 fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
     (0..count).map(|at| line(at) + "\n").collect()
 }
@@ -42,7 +45,7 @@ pub fn run(table: &mut Table) {
     let entries =
         |size| measure(lines(size, |at| format!("word \"w{at}\": np.")) + PHRASES, Some("w1 p w2\n".to_owned()));
     let sentences = |size| measure(PHRASES.to_owned(), Some(lines(size, |_| "n p n p n p n".to_owned())));
-    let kinds: [(&str, usize, &dyn Fn(usize) -> Usage); 5] = [
+    let kinds: [(&str, usize, &Work); 5] = [
         ("list elements", 100_000, &list),
         ("facts", 50_000, &facts),
         ("types", 10_000, &types),

@@ -32,7 +32,7 @@ pub struct HostDeclaration {
 }
 
 /// The most arguments that `call` takes.
-const MAX_CALL: usize = 12;
+pub(super) const MAX_CALL: usize = 12;
 
 /// The constructs that take goals as arguments, which the parser knows.
 const WITH_GOALS: [(&str, usize); 5] = [("findall", 3), ("forall", 2), ("once", 1), ("when", 2), ("catch", 3)];

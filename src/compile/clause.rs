@@ -243,42 +243,9 @@ impl<'a, 'b> Emitter<'a, 'b> {
         let found =
             if self.scope == Scope::Own { program.find(name, arity) } else { program.find_in_library(name, arity) };
         if found.is_none() {
-            let error = unknown_predicate(program, name, &format!("{}/{arity}", quote_name(name)));
+            let error = self.compiler.unknown_predicate(name, &format!("{}/{arity}", quote_name(name)));
             self.compiler.diagnostics.push(error.at(call.name.span));
         }
         found
     }
-}
-
-/// What Prolog programmers reach for, and what to write here.
-const PROLOG_HABITS: &[(&[&str], &str)] = &[
-    (&["nl", "writeln", "format", "writeq"], "`print/1` writes a term and a newline, and `write/1` a string"),
-    (&["assert", "asserta", "assertz", "retract"], "there is no database: pass state as arguments, or use `table`"),
-    (&["var", "nonvar", "atom", "integer", "number", "is_list"], "test a node's type with `isa`, as in `X isa int`"),
-    (&["bagof", "setof", "aggregate_all"], "use `findall/3`, and then `sort/2`"),
-    (&["functor", "arg"], "use `type-name/2` and `feature/3`"),
-    (&["copy_term"], "use `copy/2`"),
-    (&["not"], "write `\\+ Goal`"),
-    (&["freeze"], "write `when(X isa T, Goal)`"),
-    (&["nth0", "nth1"], "use `nth/3`, which counts from 1"),
-    (&["memberchk"], "write `once(member(X, List))`"),
-    (&["atom_length", "atom_concat"], "use `string-length/2` and `string-concat/3`"),
-];
-
-pub(super) fn unknown_predicate(program: &super::Program, name: &str, shown: &str) -> Diagnostic {
-    let error = Diagnostic::error(format!("unknown predicate `{shown}`"));
-    let mut arities: Vec<usize> = program.callable().filter(|known| known.0 == name).map(|known| known.1).collect();
-    arities.sort_unstable();
-    arities.dedup();
-    if !arities.is_empty() {
-        let known: Vec<_> = arities.iter().map(|arity| format!("`{name}/{arity}`")).collect();
-        return error.help(format!("there is {}", known.join(", and ")));
-    }
-    if let Some((_, help)) = PROLOG_HABITS.iter().find(|(names, _)| names.contains(&name)) {
-        return error.help(*help);
-    }
-    if program.types().named(name).is_some() {
-        return error.help(format!("`{name}` is a type: to make a node of it, write `X = {name}`"));
-    }
-    error.suggest(name, program.callable().map(|known| known.0).chain(["findall", "forall", "once", "when", "catch"]))
 }

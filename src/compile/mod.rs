@@ -18,6 +18,7 @@ mod probe;
 mod program;
 mod term;
 mod type_checks;
+mod unknown;
 mod variables;
 
 pub use build::{HostDeclaration, Input, Loaded};

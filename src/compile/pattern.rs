@@ -5,7 +5,8 @@
 
 use std::sync::Arc;
 
-use super::clause::{Emitter, Scope, unknown_predicate};
+use super::build::MAX_CALL;
+use super::clause::{Emitter, Scope};
 use super::index::Key;
 use super::variables::{alone, in_term};
 use super::{Build, NodePattern, Op, Slot};
@@ -281,9 +282,9 @@ impl super::build::Compiler<'_> {
         let description = resolver.finish()?;
         for fact in terms.iter().flat_map(|term| &term.facts) {
             if let Says::Closure { name, args } = &fact.says
-                && !self.program.callable().any(|(known, arity)| known == name && arity >= args.len())
+                && (args.len()..args.len() + MAX_CALL).all(|arity| self.program.find(name, arity).is_none())
             {
-                self.diagnostics.push(unknown_predicate(&self.program, name, name).at(fact.span));
+                self.diagnostics.push(self.unknown_predicate(name, name).at(fact.span));
             }
         }
         for claim in description.claims.iter().filter(|_| is_own) {

@@ -107,11 +107,8 @@ impl Compiler<'_> {
         if traits.exists && !traits.is_endless || self.store.halt.is_some() {
             return None;
         }
-        let is_cause = |cell: &Cell| {
-            cell.is_unbuilt() && {
-                (|inner: crate::store::Traits| !inner.exists || inner.is_endless)(self.store.traits(cell.ty()))
-            }
-        };
+        let is_flawed = |inner: crate::store::Traits| !inner.exists || inner.is_endless;
+        let is_cause = |cell: &Cell| cell.is_unbuilt() && is_flawed(self.store.traits(cell.ty()));
         let at = block.cells.iter().position(is_cause)?;
         let (name, path, inner) = (types.name(ty), types.path_name(&block.path_to(types, at)), block.cells[at].ty());
         if traits.exists {

@@ -13,6 +13,9 @@ use crate::store::Frozen;
 
 pub type TreeId = usize;
 
+/// The root that accepts a sign, if the grammar has roots, and the sign.
+type Accepted = (Option<Name>, Arc<Frozen>);
+
 pub struct Tree {
     /// The rule or the entry.
     pub name: Name,
@@ -107,7 +110,7 @@ impl Parser {
     }
 
     /// The first root that accepts a sign, and the sign, which is unified with the root if `keeps_root`.
-    fn accept(&mut self, sign: &Arc<Frozen>, keeps_root: bool) -> Result<Option<(Option<Name>, Arc<Frozen>)>, Trouble> {
+    fn accept(&mut self, sign: &Arc<Frozen>, keeps_root: bool) -> Result<Option<Accepted>, Trouble> {
         let grammar = self.grammar.clone();
         if grammar.has_no_root {
             return Ok(Some((None, sign.clone())));

@@ -30,9 +30,12 @@ impl Entry {
     }
 }
 
-/// By the last word, which is the one that takes affixes: each entry, with the words before that. All in lower case.
+/// An entry, with its words but the last.
+type Listing = (Entry, Box<[Name]>);
+
+/// The entries by their last word, which is the one that takes affixes. Words are in lower case.
 #[derive(Default)]
-pub(super) struct Lexicon(FxHashMap<Name, Vec<(Entry, Box<[Name]>)>>);
+pub(super) struct Lexicon(FxHashMap<Name, Vec<Listing>>);
 
 impl Lexicon {
     /// Says whether the texts hold any word.
@@ -42,7 +45,7 @@ impl Lexicon {
         words.pop().map(|last| self.0.entry(last).or_default().push((entry, words.into()))).is_some()
     }
 
-    pub fn ending_in(&self, word: &str) -> &[(Entry, Box<[Name]>)] {
+    pub fn ending_in(&self, word: &str) -> &[Listing] {
         self.0.get(word).map_or(&[], Vec::as_slice)
     }
 

@@ -174,10 +174,11 @@ impl Search<'_> {
         if !(has_room && self.might_fit(rule, key, id)) {
             return Ok(());
         }
-        match arity {
-            1 => self.extend(&mut Active::new(self.grammar, at, Daughters::new()), &[id], start, stage),
-            _ => Ok(self.enlist(Active::new(self.grammar, at, Daughters::from_slice(&[id])), start)),
+        if arity == 1 {
+            return self.extend(&mut Active::new(self.grammar, at, Daughters::new()), &[id], start, stage);
         }
+        self.enlist(Active::new(self.grammar, at, Daughters::from_slice(&[id])), start);
+        Ok(())
     }
 
     fn enlist(&mut self, active: Active, start: usize) {
@@ -246,10 +247,10 @@ impl Search<'_> {
     ) -> Result<(), Trouble> {
         let rule = &self.grammar.rules[active.rule];
         let savepoint = self.parser.machine.store.save();
-        let result = match self.replay(active, rule) {
-            Some(base) => candidates.iter().try_for_each(|&id| self.try_next(active, base, id, start, stage)),
-            None => Ok(active.is_dead = true),
-        };
+        let base = self.replay(active, rule);
+        active.is_dead = base.is_none();
+        let result = base
+            .map_or(Ok(()), |base| candidates.iter().try_for_each(|&id| self.try_next(active, base, id, start, stage)));
         self.parser.machine.store.undo(savepoint);
         result.and_then(|()| self.parser.check_limits(|| format!("in the rule `{}`", rule.name)))
     }
@@ -305,10 +306,14 @@ impl Search<'_> {
             let fits = fill(&mut parser.machine.store, rule.pattern(is_full), base, daughter, &edge.sign);
             fits.then(|| if is_last { parser.conclude_rule(rule, base, is_full) } else { Ok(vec![]) }).transpose()
         })?;
-        let Some(signs) = signs else { return Ok(self.note_miss(rule, base, daughter, id)) };
+        let Some(signs) = signs else {
+            self.note_miss(rule, base, daughter, id);
+            return Ok(());
+        };
         let found: Daughters = active.daughters.iter().copied().chain([id]).collect();
         if !is_last {
-            return Ok(self.enlist(Active::new(self.grammar, active.rule, found), start));
+            self.enlist(Active::new(self.grammar, active.rule, found), start);
+            return Ok(());
         }
         let mut daughters = found.clone();
         rule.order.iter().zip(found).for_each(|(&at, id)| daughters[at] = id);

@@ -1,5 +1,7 @@
 //! The predicates that are written in Rust. Each has at most one answer; the prelude builds the others on them.
 
+use std::cmp::Ordering;
+
 use super::errors::Error;
 use super::stack::Frame;
 use super::{DIF, Machine};
@@ -40,7 +42,7 @@ impl Machine {
             Builtin::StringLength => (b, Some(Cell::int(self.text(a)?.chars().count() as i64))),
             Builtin::SplitString => (c, self.split_string(a, b)?),
             Builtin::Concatenations => (d, self.concatenations(a, b, c)?),
-            Builtin::ToString => (b, Some(self.to_string(a))),
+            Builtin::ToString => (b, Some(self.stringify(a))),
             Builtin::Print | Builtin::Write => return self.write(a, builtin == Builtin::Print).map(|()| true),
             Builtin::TypeName => (b, Some(self.type_name(a))),
             Builtin::Features => (c, Some(self.features(a, b))),
@@ -134,10 +136,27 @@ impl Machine {
         let mut order = |a: Cell, b: Cell| {
             if a.is_int() && b.is_int() { a.as_int().cmp(&b.as_int()) } else { self.store.order(a, b) }
         };
-        elements.sort_by(|&a, &b| order(a, b));
+        merge_sort(&mut elements, &mut order);
         if drops_duplicates {
             elements.dedup_by(|a, b| order(*a, *b).is_eq());
         }
         Ok(self.list(&elements))
+    }
+}
+
+/// A stable sort that does not mind an inconsistent order, which that of cyclic terms is, and any once a limit is met.
+fn merge_sort(items: &mut Vec<Cell>, order: &mut impl FnMut(Cell, Cell) -> Ordering) {
+    let (mut merged, mut run) = (Vec::with_capacity(items.len()), 1);
+    while run < items.len() {
+        for pair in items.chunks(2 * run) {
+            let (mut left, mut right) = pair.split_at(run.min(pair.len()));
+            while let (Some(&a), Some(&b)) = (left.first(), right.first()) {
+                merged.extend(if order(a, b).is_le() { &mut left } else { &mut right }.split_off_first());
+            }
+            merged.extend(left.iter().chain(right));
+        }
+        std::mem::swap(items, &mut merged);
+        merged.clear();
+        run *= 2;
     }
 }

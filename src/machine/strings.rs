@@ -42,14 +42,24 @@ impl Machine {
     pub(super) fn split_string(&mut self, whole: Cell, separator: Cell) -> Result<Option<Cell>, Error> {
         let (whole, separator) = (self.text(whole)?, self.text(separator)?);
         let parts = whole.split(separator.as_str()).filter(|part| !(part.is_empty() && separator.is_empty()));
-        let parts: Vec<Cell> = parts.map(|part| self.store.string(part)).collect();
-        Ok(self.list(&parts))
+        let mut cells = vec![];
+        for part in parts {
+            cells.push(self.store.string(part));
+            if cells.len().is_multiple_of(4096) && !self.store.check_limits(cells.len() * 4 * size_of::<Cell>(), None) {
+                return Ok(None);
+            }
+        }
+        Ok(self.list(&cells))
     }
 
     /// A list of records with each front and back that make the whole.
     pub(super) fn concatenations(&mut self, front: Cell, back: Cell, whole: Cell) -> Result<Option<Cell>, Error> {
         let (start, end) = (self.known_text(front), self.known_text(back));
         if let (Some(start), Some(end)) = (&start, &end) {
+            // The text is made once, and then copied into the table of strings.
+            if !self.store.check_limits(2 * (start.len() + end.len()), None) {
+                return Ok(None);
+            }
             let joined = self.store.string(&format!("{start}{end}"));
             return Ok(self.store.unify(whole, joined).then(|| self.store.chain(&[front, back])));
         }
@@ -71,7 +81,7 @@ impl Machine {
         Ok(Some(self.store.chain(&parts)))
     }
 
-    pub(super) fn to_string(&mut self, value: Cell) -> Cell {
+    pub(super) fn stringify(&mut self, value: Cell) -> Cell {
         if self.known_text(value).is_some() {
             return value;
         }

@@ -10,13 +10,13 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Machine;
-use crate::store::{Cell, Detail, Frozen, Roster, Store, View, Watcher};
+use crate::store::{Cell, Detail, Frozen, KeyPart, Roster, Store, Watcher};
 
 /// Equal for variants.
 #[derive(PartialEq, Eq, Hash)]
 enum Key {
     Atoms(Box<[Cell]>),
-    Shape(Box<[(usize, usize, Result<View, usize>)]>),
+    Shape(Box<[KeyPart]>),
 }
 
 impl Key {

@@ -71,7 +71,9 @@ impl Store {
             while let Some((a, b)) = todo.pop() {
                 let ((a, x), (b, y)) = (store.heap.resolve(a), store.heap.resolve(b));
                 let order = store.order_views(x.view(), y.view());
-                if order != Ordering::Equal {
+                if order != Ordering::Equal
+                    || seen.len() % 4096 == 4095 && !store.check_limits(seen.capacity() * 17, None)
+                {
                     return order;
                 }
                 if a != b

@@ -161,7 +161,10 @@ impl Store {
 }
 
 /// A shortest path to each cell of a block, as the cell before it and the arc from there.
-pub(super) struct Routes(Vec<Option<(usize, Option<(TypeId, usize)>)>>);
+pub(super) struct Routes(Vec<Option<(usize, Option<Slot>)>>);
+
+/// A node's type, and an offset in it.
+type Slot = (TypeId, usize);
 
 impl Routes {
     /// The cells must start with the root, and `base` is where their references count from.

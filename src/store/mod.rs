@@ -32,7 +32,7 @@ pub use expand::{Flaw, Signature};
 pub use explain::{Explanation, Step, Voice, path_name, place_name};
 pub use heap::{Heap, Mark};
 pub use limits::{Counts, Halt, Limits, Stop};
-pub use outline::{Detail, Outline, Shown};
+pub use outline::{Detail, KeyPart, Outline, Shown};
 pub use spares::Spares;
 pub use traits::Traits;
 use unicode_normalization::UnicodeNormalization;

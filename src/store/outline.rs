@@ -24,6 +24,12 @@ pub enum Detail {
     Full,
 }
 
+/// A visit, and the feature and slot of an arc from there.
+pub type Parent = (usize, Option<FeatureId>, usize);
+
+/// A kept visit's parent and slot, and its value or else the visit that describes it.
+pub type KeyPart = (usize, usize, Result<View, usize>);
+
 /// One visit to a node.
 #[derive(Clone, Debug)]
 pub struct Shown {
@@ -31,7 +37,7 @@ pub struct Shown {
     pub value: Cell,
     pub view: View,
     /// The visit that this one lies within, and the arc from there.
-    pub parent: Option<(usize, Option<FeatureId>, usize)>,
+    pub parent: Option<Parent>,
     pub children: Vec<usize>,
     /// The visit that describes this node, if that is another one.
     pub same_as: Option<usize>,
@@ -67,7 +73,7 @@ impl Outline {
     }
 
     /// Equal for two outlines exactly if their roots are variants.
-    pub fn key(&self) -> Vec<(usize, usize, Result<View, usize>)> {
+    pub fn key(&self) -> Vec<KeyPart> {
         let mut count = 0;
         let numbers: Vec<usize> = self.nodes.iter().map(|node| (count, count += usize::from(node.is_kept)).0).collect();
         let entry = |node: &Shown| {
@@ -106,7 +112,7 @@ struct Walk<'a> {
     seen: FxHashMap<Cell, Seen>,
     /// The visits whose nodes were built only to be shown.
     opened: Vec<bool>,
-    todo: Vec<(Cell, Implied, (usize, Option<FeatureId>, usize))>,
+    todo: Vec<(Cell, Implied, Parent)>,
 }
 
 impl Store {
@@ -174,7 +180,7 @@ impl Walk<'_> {
         }
     }
 
-    fn add(&mut self, value: Cell, parent: Option<(usize, Option<FeatureId>, usize)>) -> usize {
+    fn add(&mut self, value: Cell, parent: Option<Parent>) -> usize {
         let mut is_opened = false;
         if self.detail == Detail::Full && self.store.heap.resolve(value).1.is_unbuilt() {
             let nodes = &self.outline.nodes;

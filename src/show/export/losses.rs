@@ -43,11 +43,11 @@ impl Writer<'_> {
             warnings.push(warning.note("its alternatives are still subtypes, but nothing has to be one of them"));
         }
         for Claim { op, span, .. } in types.constraints(ty).iter().flat_map(|constraint| &constraint.claims) {
-            match op {
-                &Op::Type(TypeExpr::Ground(closure)) if matches!(types.kind(closure), Kind::Closure(_)) => {
+            match *op {
+                Op::Type(TypeExpr::Ground(closure)) if matches!(types.kind(closure), Kind::Closure(_)) => {
                     warnings.push(left_out(&format!("the closure `{}` in `{name}`", types.name(closure)), Some(*span)));
                 }
-                &Op::Str(text) if types.string(text).contains(['\n', '\r']) => {
+                Op::Str(text) if types.string(text).contains(['\n', '\r']) => {
                     let message = format!(
                         "TDL has no escape for a line break, so a string in `{name}` has `\\n` or `\\r` for it"
                     );

@@ -143,8 +143,7 @@ fn meets_and_joins_of_instances_are_those_of_the_induced_order() {
             (hierarchy.instances(&shallow), Subject::new("random.tfl", text), hierarchy.is_semilattice());
         for pair in pairs {
             // Simple arguments half the time, or nearly every pair would clash.
-            let argument =
-                |index: &Index| index.get(if index.index(1000) % 2 == 0 { &simple } else { &shallow }).clone();
+            let argument = |index: &Index| index.get(if index.index(2) == 0 { &simple } else { &shallow }).clone();
             let [a, b] = pair.map(|(name, arguments)| {
                 let name = name.index(hierarchy.0.len());
                 Type(vec![(name, arguments[..hierarchy.0[name].0].iter().map(argument).collect())])
