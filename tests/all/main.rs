@@ -5,6 +5,8 @@ mod api;
 mod browser;
 mod command_line;
 mod compare;
+#[cfg(unix)]
+mod docs;
 mod export;
 mod output;
 mod parsing;
