@@ -13,7 +13,7 @@ fn an_export_unifies_as_its_source_does() {
         let case = Case::open(&raw, Flavour { has_built_ins: false, has_odd_names: !is_tdl });
         let (notation, name) = if is_tdl { (Notation::Tdl, "export.tdl") } else { (Notation::Tfl, "export.tfl") };
         let (source, [a, b, c]) = (case.subject("")?, &case.texts);
-        let exported = Subject::new(name, source.program.export(notation, &[]).unwrap().to_string());
+        let exported = Subject::new(name, source.program.export(notation, &[]).unwrap().to_string())?;
         for (which, goal) in [([0, 1], format!("X = {a}, X = {b}")), ([0, 2], format!("X = {a}, X = {c}"))] {
             case.expect(&exported, &goal, case.unified(&which)?)?;
             let is_named = |answer: &tfl::Answer| !answer.get("X").unwrap().type_name().contains(['&', '{']);

@@ -36,10 +36,6 @@ fn check<S: Strategy>(cases: u32, strategy: S, property: impl Fn(S::Value) -> Te
     println!("{runner}");
 }
 
-fn load(name: &str, text: &str) -> Result<Program, tfl::Error> {
-    Loader::new().text(name, text).limits(Limits::default().memory(4 << 20)).load()
-}
-
 /// A program with its text, for messages.
 struct Subject {
     text: String,
@@ -47,8 +43,13 @@ struct Subject {
 }
 
 impl Subject {
-    fn new(name: &str, text: String) -> Subject {
-        Subject { program: load(name, &text).unwrap_or_else(|error| panic!("{text}\n{error}")), text }
+    /// The engine refuses a constraint that needs its own expansion, even where a cycle makes that finite.
+    fn new(name: &str, text: String) -> Result<Subject, TestCaseError> {
+        match Loader::new().text(name, &text).limits(Limits::default().memory(4 << 20)).load() {
+            Ok(program) => Ok(Subject { text, program }),
+            Err(error) if error.to_string().contains("be built first") => Err(TestCaseError::reject("it needs itself")),
+            Err(error) => Err(TestCaseError::fail(format!("\n{text}\n{error}"))),
+        }
     }
 
     /// A term is unified in piece by piece, so a cycle can come too late to stop constraints that feed one another.

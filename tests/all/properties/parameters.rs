@@ -140,7 +140,7 @@ fn meets_and_joins_of_instances_are_those_of_the_induced_order() {
         let simple: Vec<_> = hierarchy.instances(&[]);
         let shallow = hierarchy.instances(&simple);
         let (all, subject, is_semilattice) =
-            (hierarchy.instances(&shallow), Subject::new("random.tfl", text), hierarchy.is_semilattice());
+            (hierarchy.instances(&shallow), Subject::new("random.tfl", text)?, hierarchy.is_semilattice());
         for pair in pairs {
             // Simple arguments half the time, or nearly every pair would clash.
             let argument = |index: &Index| index.get(if index.index(2) == 0 { &simple } else { &shallow }).clone();

@@ -64,16 +64,8 @@ impl Case {
         Ok(())
     }
 
-    /// The engine also refuses a constraint that has a built node of its own type, even if a cycle makes it finite.
     pub(super) fn subject(&self, more: &str) -> Result<Subject, TestCaseError> {
-        let text = self.signature.text() + more;
-        match super::load("random.tfl", &text) {
-            Ok(program) => Ok(Subject { text, program }),
-            Err(error) if error.to_string().contains("to be built first") => {
-                Err(TestCaseError::reject("it needs itself"))
-            }
-            Err(error) => Err(TestCaseError::fail(format!("\n{text}\n{error}"))),
-        }
+        Subject::new("random.tfl", self.signature.text() + more)
     }
 }
 
