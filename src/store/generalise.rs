@@ -1,11 +1,16 @@
 //! Generalisation: the most specific term that subsumes two others.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 
 use super::compare::Rows;
 use super::meets::plain_cell;
 use super::{Addr, Cell, Store, Watcher};
 use crate::types::TypeId;
+
+/// Two values, the slot for their generalisation, and the innermost opened pair around them.
+type Task = (Cell, Cell, Addr, Option<usize>);
 
 #[derive(Default)]
 struct Walk {
@@ -15,8 +20,27 @@ struct Walk {
     joins: FxHashMap<(TypeId, TypeId), TypeId>,
     /// Pairs of unbuilt types that were opened, each with the pair that it lies within.
     opened: Vec<((TypeId, TypeId), Option<usize>)>,
-    /// Two values, the slot for their generalisation, and the innermost opened pair around them.
-    todo: Vec<(Cell, Cell, Addr, Option<usize>)>,
+    /// For each side's unbuilt values that met a built one: the first such pair, while its result is still bare.
+    passed: FxHashMap<(usize, Cell), Option<Task>>,
+    todo: Vec<Task>,
+}
+
+impl Walk {
+    /// Whether an unbuilt value has met another built one. Their results may share inner nodes, so both are opened.
+    fn meets_again(&mut self, side: usize, task: Task) -> bool {
+        let first = match self.passed.entry((side, [task.0, task.1][side])) {
+            Entry::Vacant(entry) => {
+                entry.insert(Some(task));
+                return false;
+            }
+            Entry::Occupied(entry) => entry.into_mut().take(),
+        };
+        if let Some(first) = first {
+            self.made.remove(&(first.0, first.1));
+            self.todo.push(first);
+        }
+        true
+    }
 }
 
 impl Store {
@@ -56,8 +80,12 @@ impl Store {
         } else {
             *walk.joins.entry(pair).or_insert_with(|| types.join(pair.0, pair.1))
         };
-        let mut is_bare = types.width(join) == 0 || [x, y].iter().any(|side| !side.is_header() && side.ty() == join);
-        if !is_bare && x.is_unbuilt() && y.is_unbuilt() {
+        let bare_side = [x, y].iter().position(|side| !side.is_header() && side.ty() == join);
+        let is_reopened = types.width(join) > 0
+            && (x.is_header() || y.is_header())
+            && bare_side.is_some_and(|side| walk.meets_again(side, (a, b, slot, within)));
+        let mut is_bare = types.width(join) == 0 || bare_side.is_some() && !is_reopened;
+        if !is_bare && (is_reopened || x.is_unbuilt() && y.is_unbuilt()) {
             is_bare = std::iter::successors(within, |&at| walk.opened[at].1).any(|at| walk.opened[at].0 == pair);
             walk.opened.push((pair, within));
             within = Some(walk.opened.len() - 1);

@@ -36,6 +36,19 @@ fn check<S: Strategy>(cases: u32, strategy: S, property: impl Fn(S::Value) -> Te
     println!("{runner}");
 }
 
+/// An error is a failure, but for two that the engine gives on finite structures which only a cycle keeps finite.
+fn verdict(error: &tfl::Error, case: &str) -> TestCaseError {
+    match error.to_string() {
+        error if error.contains("to be built first") => TestCaseError::reject("a constraint needs its own expansion"),
+        // A term is unified in piece by piece, so its cycle can come too late to stop constraints that feed one another.
+        error if error.contains("the memory limit") => {
+            RUNAWAYS.set(RUNAWAYS.get() + 1);
+            TestCaseError::reject("the engine does not end")
+        }
+        error => TestCaseError::fail(format!("\n{case}\n{error}")),
+    }
+}
+
 /// A program with its text, for messages.
 struct Subject {
     text: String,
@@ -43,25 +56,16 @@ struct Subject {
 }
 
 impl Subject {
-    /// The engine refuses a constraint that needs its own expansion, even where a cycle makes that finite.
     fn new(name: &str, text: String) -> Result<Subject, TestCaseError> {
         match Loader::new().text(name, &text).limits(Limits::default().memory(4 << 20)).load() {
             Ok(program) => Ok(Subject { text, program }),
-            Err(error) if error.to_string().contains("be built first") => Err(TestCaseError::reject("it needs itself")),
-            Err(error) => Err(TestCaseError::fail(format!("\n{text}\n{error}"))),
+            Err(error) => Err(verdict(&error, &text)),
         }
     }
 
-    /// A term is unified in piece by piece, so a cycle can come too late to stop constraints that feed one another.
     fn answers(&self, goal: &str) -> Result<Vec<Answer>, TestCaseError> {
         let answers = self.program.query(goal).and_then(|query| query.answers().collect());
-        answers.map_err(|error| match error.to_string() {
-            error if error.contains("the memory limit") => {
-                RUNAWAYS.set(RUNAWAYS.get() + 1);
-                TestCaseError::reject("the engine does not end")
-            }
-            error => TestCaseError::fail(self.case(goal) + &error),
-        })
+        answers.map_err(|error| verdict(&error, &self.case(goal)))
     }
 
     fn holds(&self, goal: &str) -> Result<bool, TestCaseError> {
