@@ -89,6 +89,9 @@ impl Sources {
 
     /// The path that `relative` means when `file` mentions it.
     pub fn beside(&self, file: FileId, relative: &str) -> PathBuf {
+        // A fuzzer makes paths up, and must not reach outside its folder.
+        #[cfg(fuzzing)]
+        let relative = Path::new(relative).file_name().unwrap_or_default();
         self.path(file).and_then(Path::parent).unwrap_or(Path::new("")).join(relative)
     }
 
