@@ -25,7 +25,10 @@ pub struct Check {
 
 impl Check {
     pub fn execute(self) -> Outcome {
-        let checked = self.bounds.load(&self.file).and_then(|program| Ok((program.summary()?, program)));
+        let checked = self.bounds.load(&self.file).and_then(|program| {
+            let _clock = self.bounds.clock();
+            Ok((program.summary()?, program))
+        });
         match &checked {
             Ok((summary, program)) if self.json => {
                 writeln!(stdout(), "{}", self.object(program.warnings(), Some(summary)))?

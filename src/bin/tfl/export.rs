@@ -49,12 +49,14 @@ impl Export {
             None => return Err(Failure::Usage("say which language to write: `--to tdl` or `--to tfl`".to_owned())),
         };
         let program = self.bounds.load(&self.file)?;
+        let clock = self.bounds.clock();
         if let Some(output) = self.output.as_ref().filter(|output| program.was_loaded_from(output)) {
             let message =
                 format!("{} is a source of the program; choose another name for the export", output.display());
             return Err(Failure::Usage(message));
         }
         let export = program.export(notation, &self.with.iter().map(String::as_str).collect::<Vec<_>>())?;
+        drop(clock);
         report(export.warnings());
         crate::output::write(self.output.as_deref(), export.text())?;
         Ok(true)

@@ -13,6 +13,7 @@ mod repl;
 mod run;
 mod show;
 mod test;
+mod watchdog;
 mod why;
 
 use std::ffi::OsString;

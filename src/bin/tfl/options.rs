@@ -1,26 +1,20 @@
 //! The flags that several commands share.
 
 use std::io::{ErrorKind, Write, stderr};
+use std::num::NonZeroUsize;
 use std::path::Path;
-use std::sync::LazyLock;
 use std::time::Duration;
 
 use clap::Args;
-use tfl::{Cancel, Counts, Limits, Loader, Program, Query, Style};
+use tfl::{Counts, Limits, Loader, Program, Query, Style};
 
 use crate::outcome::{has_colour, report, say};
-
-/// Set by Ctrl-C. A second Ctrl-C before it is reset ends the process.
-pub static INTERRUPT: LazyLock<Cancel> = LazyLock::new(|| {
-    // Without the handler, Ctrl-C still ends the process.
-    _ = ctrlc::set_handler(|| if INTERRUPT.is_cancelled() { std::process::exit(130) } else { INTERRUPT.cancel() });
-    Cancel::default()
-});
+use crate::watchdog::{self, Clock, INTERRUPT};
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Limits")]
 pub struct Bounds {
-    /// Stop at this much memory, such as 512M or 8G
+    /// Stop before the process takes more memory than this, such as 512M or 8G
     #[arg(long, value_name = "SIZE", default_value = "2G", value_parser = size)]
     pub max_memory: usize,
     /// Stop loading, or any one query, test or sentence, after this long
@@ -33,13 +27,31 @@ pub struct Bounds {
 
 impl Bounds {
     pub fn limits(&self) -> Limits {
-        Limits::default().memory(self.max_memory).timeout(self.timeout).cancel(&INTERRUPT)
+        self.shared_limits(NonZeroUsize::MIN)
+    }
+
+    /// The limits for one of several jobs that run at once.
+    pub fn shared_limits(&self, jobs: NonZeroUsize) -> Limits {
+        let memory = watchdog::engine_share(self.max_memory) / jobs;
+        Limits::default().memory(memory).timeout(self.timeout).cancel(&INTERRUPT)
+    }
+
+    /// Holds all that is done until the clock is dropped to `--timeout`, whether or not the engine does it.
+    pub fn clock(&self) -> Clock {
+        Clock::start(self.timeout)
     }
 
     /// Loads a file, and reports its warnings.
     pub fn load(&self, file: &Path) -> Result<Program, tfl::Error> {
+        self.load_with(Loader::new().file(file))
+    }
+
+    pub fn load_with(&self, loader: Loader) -> Result<Program, tfl::Error> {
         let start = std::time::Instant::now();
-        let program = Loader::new().file(file).limits(self.limits()).load()?;
+        let program = watchdog::loading(self.max_memory, || {
+            let _clock = self.clock();
+            loader.limits(self.limits()).load()
+        })?;
         report(program.warnings());
         if self.stats {
             say(&format!("% loaded in {:.3} s", start.elapsed().as_secs_f64()));

@@ -67,8 +67,9 @@ pub fn exit_code(outcome: Outcome) -> ExitCode {
         Err(Failure::Tfl(error)) => {
             report(error.report());
             match error.kind() {
-                ErrorKind::Load => NOT_LOADED,
                 ErrorKind::Cancelled => INTERRUPTED,
+                ErrorKind::Load if crate::watchdog::INTERRUPT.is_cancelled() => INTERRUPTED,
+                ErrorKind::Load => NOT_LOADED,
                 _ => STOPPED,
             }
         }

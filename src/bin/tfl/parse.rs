@@ -114,7 +114,7 @@ impl Parse {
     }
 
     fn parser(&self, program: &Program) -> Result<Parser, Error> {
-        let limits = self.bounds.limits().memory(self.bounds.max_memory / self.jobs);
+        let limits = self.bounds.shared_limits(self.jobs);
         let parser =
             program.parser()?.limits(limits).max_edges(self.max_edges).max_results(
                 self.max_results.unwrap_or(if self.output.is_some() { READINGS_ON_PAGE } else { usize::MAX }),
@@ -129,7 +129,7 @@ impl Parse {
     }
 
     fn line(&self, parser: &mut Result<Parser, Error>, text: String, style: Style) -> Line {
-        let start = Instant::now();
+        let (start, _clock) = (Instant::now(), self.bounds.clock());
         let result = parser.as_mut().map_err(|error| error.clone()).and_then(|parser| parser.parse(&text));
         let shown = match self.output {
             Some(_) => String::new(),

@@ -5,14 +5,16 @@ mod input;
 
 use std::io::{Write, stdout};
 use std::path::PathBuf;
+use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use clap::Args;
 use tfl::{Answers, Entry, ErrorKind, Program, Query};
 
 use self::input::Input;
-use crate::options::{Bounds, INTERRUPT, Tracing, style};
+use crate::options::{Bounds, Tracing, style};
 use crate::outcome::{Failure, INTERRUPTED, Outcome, report, say};
+use crate::watchdog::{INTERRUPT, IS_AT_PROMPT};
 
 /// Try queries and definitions at a prompt
 #[derive(Args)]
@@ -47,6 +49,7 @@ impl Repl {
         let mut session =
             Session { bounds, file, program, definitions, query, answers, tracing, shows_full: false, has_quit: false };
         let mut input = Input::new()?;
+        IS_AT_PROMPT.store(input.is_interactive(), Ordering::Relaxed);
         while !session.has_quit
             && let Some(entry) = input.entry(&session.program, session.answers.is_some())?
         {
@@ -67,7 +70,7 @@ impl Repl {
 }
 
 fn load(bounds: &Bounds, file: Option<&PathBuf>) -> Result<Program, tfl::Error> {
-    file.map_or_else(|| tfl::Loader::new().limits(bounds.limits()).load(), |file| bounds.load(file))
+    file.map_or_else(|| bounds.load_with(tfl::Loader::new()), |file| bounds.load(file))
 }
 
 impl Session {
@@ -100,6 +103,7 @@ impl Session {
         let Some(mut answers) = self.answers.take() else { return Ok(writeln!(stdout(), "% no more answers")?) };
         // The time spent at the prompt is not the query's.
         answers.set_limits(&self.bounds.limits());
+        let _clock = self.bounds.clock();
         let (start, answer) = (Instant::now(), answers.next().transpose()?);
         let line = answer.map_or("false".to_owned(), |answer| answer.format(style(self.shows_full)));
         writeln!(stdout(), "{line}")?;

@@ -71,6 +71,7 @@ impl Show {
     pub fn execute(self) -> Outcome {
         let format = self.format()?;
         let program = self.bounds.load(&self.file)?;
+        let clock = self.bounds.clock();
         let Some(drawing) = self.drawing(&program)? else {
             say("false: there is no answer to draw");
             return Ok(false);
@@ -78,7 +79,9 @@ impl Show {
         let subject = [&self.term, &self.instance, &self.query, &self.ty].into_iter().flatten().next().cloned();
         let title = subject.unwrap_or_else(|| format!("Types of {}", self.file.display()));
         let style = if self.output.is_some() { Style::default() } else { style(self.full) };
-        output::write(self.output.as_deref(), &drawing.title(&title).render(format, style)?)?;
+        let text = drawing.title(&title).render(format, style)?;
+        drop(clock);
+        output::write(self.output.as_deref(), &text)?;
         Ok(true)
     }
 

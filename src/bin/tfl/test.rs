@@ -9,6 +9,7 @@ use tfl::{ErrorKind, Query};
 
 use crate::options::{Bounds, Tracing};
 use crate::outcome::{Failure, NOT_LOADED, Outcome, has_colour, report};
+use crate::watchdog::INTERRUPT;
 
 /// The least time that explaining one failure is given.
 const EXPLANATION_TIME: Duration = Duration::from_secs(5);
@@ -36,6 +37,7 @@ impl Test {
                         *(if self.passes(test)? { &mut passed } else { &mut failed }) += 1;
                     }
                 }
+                Err(error) if INTERRUPT.is_cancelled() => return Err(error.into()),
                 Err(error) => {
                     report(error.report());
                     writeln!(stdout(), "FAIL {}: it does not load", file.display())?;
@@ -49,8 +51,10 @@ impl Test {
 
     fn passes(&self, test: Query) -> Outcome {
         let title = format!("FAIL {}: {}", test.location(), test.name().unwrap_or_default());
+        let (clock, test) = (self.bounds.clock(), test.limits(self.bounds.limits()));
         let (start, mut answers) = (Instant::now(), self.tracing.apply(test.clone())?.answers());
         let first = answers.next().transpose();
+        drop(clock);
         self.bounds.report_work(answers.counts(), start.elapsed());
         match first {
             Ok(Some(_)) => return Ok(true),
@@ -72,6 +76,7 @@ impl Test {
     /// A part of a test may run for ever though the whole does not, so an explanation always has a time limit.
     fn explain(&self, test: Query, took: Duration) -> Result<(), Failure> {
         let timeout = self.bounds.timeout.unwrap_or(EXPLANATION_TIME + 20 * took);
+        let _clock = self.bounds.clock();
         let text = match test.limits(self.bounds.limits().timeout(timeout)).why_not() {
             Ok(why) => why.map(|why| why.render(has_colour(stdout()))).unwrap_or_default(),
             Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error.into()),

@@ -45,9 +45,11 @@ The exit status is 0 if they unify, and 1 if they do not.";
 impl Why {
     pub fn execute(self) -> Outcome {
         let start = std::time::Instant::now();
+        let mut _clock = None;
+        let mut load = || self.bounds.load(&self.file).inspect(|_| _clock = Some(self.bounds.clock()));
         let unification = match (&self.query, &self.terms[..]) {
             (Some(goal), _) => {
-                let query = self.bounds.load(&self.file)?.query(goal)?;
+                let query = load()?.query(goal)?;
                 report(query.warnings());
                 match query.first()? {
                     Some(answer) => Unification::Holds(answer),
@@ -56,9 +58,9 @@ impl Why {
             }
             (None, words) if let Some(rule) = &self.rule => {
                 let words: Vec<&str> = words.iter().map(String::as_str).collect();
-                self.bounds.load(&self.file)?.parser()?.apply(rule, &words)?
+                load()?.parser()?.apply(rule, &words)?
             }
-            (None, [first, second]) => self.bounds.load(&self.file)?.unify(first, second)?,
+            (None, [first, second]) => load()?.unify(first, second)?,
             (None, terms) => {
                 return Err(Failure::Usage(format!(
                     "`why` takes two terms, each in quotes, and was given {}",

@@ -107,6 +107,7 @@ impl Compare {
     }
 
     fn run(&self, program: &Program, size: Option<i64>) -> Result<Trial, Failure> {
+        let _clock = self.bounds.clock();
         let (mut trial, mut answers) = (Trial::new(size), self.start(program, size)?);
         while trial.is_finished() && self.max_answers.is_none_or(|most| trial.answers.len() < most.get()) {
             let (start, next) = (Instant::now(), answers.next());
