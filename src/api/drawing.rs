@@ -53,7 +53,7 @@ impl Program {
     pub fn draw_type(&self, name: &str, depth: usize, full: bool) -> Result<Drawing, Error> {
         let (code, types) = (&self.0.code, self.0.code.types());
         let found = types.named(name).or_else(|| types.named(&name.to_lowercase()));
-        let ty = found.ok_or_else(|| Error::misuse(types.unknown_type(name, Dialect::Tdl, false)))?;
+        let ty = found.ok_or_else(|| Error::misuse(types.unknown_type(name, Dialect::Tdl, false, &[])))?;
         let mut store = Store::new(code.signature.clone(), self.0.limits.start());
         let constraint = Subject::constraint(&mut store, ty, detail(full));
         if let Some(halt) = store.halt {

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::machine::Fault;
-use crate::source::{Diagnostic, Location, Sources};
+use crate::source::{Diagnostic, Location, Sources, merge_repeats};
 use crate::store::Stop;
 
 /// How many messages a rendered report shows.
@@ -89,7 +89,8 @@ impl Error {
 }
 
 impl Report {
-    pub(crate) fn new(mut diagnostics: Vec<Diagnostic>, sources: &Sources) -> Report {
+    pub(crate) fn new(diagnostics: Vec<Diagnostic>, sources: &Sources) -> Report {
+        let mut diagnostics = merge_repeats(diagnostics);
         // Errors first, so that warnings cannot crowd them out.
         diagnostics.sort_by_key(|found| (!found.is_error(), found.labels.first().map(|label| label.span)));
         diagnostics.dedup();

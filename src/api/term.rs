@@ -89,7 +89,8 @@ impl Term {
     /// Whether its type is at or below the declared type of this name. It is an error if there is no such type.
     pub fn isa(&self, name: &str) -> Result<bool, Error> {
         let types = self.types();
-        let general = types.named(name).ok_or_else(|| Error::misuse(types.unknown_type(name, Dialect::Tfl, false)))?;
+        let general =
+            types.named(name).ok_or_else(|| Error::misuse(types.unknown_type(name, Dialect::Tfl, false, &[])))?;
         Ok(types.is_below(self.ty(), general))
     }
 

@@ -211,8 +211,10 @@ impl Maker<'_> {
             }
             Step::Str(text) => Ok(store.string(text)),
             Step::Type(name) => {
-                let ty =
-                    store.types().named(name).ok_or_else(|| store.types().unknown_type(name, Dialect::Tfl, false))?;
+                let ty = store
+                    .types()
+                    .named(name)
+                    .ok_or_else(|| store.types().unknown_type(name, Dialect::Tfl, false, &[]))?;
                 store.bare(ty).and_then(|bare| store.make(bare)).ok_or(None)
             }
             Step::Variable(name) => Ok(*self.variables.entry(name.clone()).or_insert_with(|| store.fresh())),

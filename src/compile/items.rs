@@ -9,7 +9,9 @@ use super::variables::of_goal;
 use super::{Config, PredId};
 use crate::source::{Diagnostic, Name, Span};
 use crate::store::{Cell, Store};
-use crate::syntax::tree::{Affix, Dialect, Goal, Ident, Instance, LetterSet, NodeId, Statement, StatementKind, Term};
+use crate::syntax::tree::{
+    Affix, Dialect, Goal, Ident, Instance, LetterSet, NodeId, Says, Statement, StatementKind, Term, TypeRef,
+};
 use crate::types::{Claim, Description, Op, TypeId, check_coreferences};
 
 /// Terms that share their variables, and perhaps a goal over those.
@@ -110,8 +112,7 @@ impl Compiler<'_> {
 
     fn instance(&mut self, instance: Instance, items: &mut Items) {
         let Instance { name: Ident { name, span }, spelling, status, affix, term, .. } = instance;
-        check_coreferences(&term, self.diagnostics);
-        let (description, nodes) = self.describe(&[&term], Dialect::Tdl, true).unwrap_or_default();
+        let (description, nodes) = self.describe_instance(&term, items).unwrap_or_default();
         let item = Item { name: name.clone(), span, description, nodes, goal: None };
         if let Some(earlier) = items.instance_names.insert(name, items.instances.len()).map(|at| &items.instances[at]) {
             let warning =
@@ -122,14 +123,35 @@ impl Compiler<'_> {
         items.instances.push(TdlInstance { item, spelling, status, affix });
     }
 
+    fn describe_instance(&mut self, term: &Term, items: &Items) -> Option<(Description, Vec<NodeId>)> {
+        check_coreferences(term, self.diagnostics);
+        for fact in &term.facts {
+            if let Says::Type(TypeRef { name, .. }) = &fact.says
+                && self.program.types().named(name).is_none()
+                && let Some(&at) = items.instance_names.get(name)
+            {
+                let error = Diagnostic::error(format!("`{name}` is an instance, and only a type can stand here"));
+                let error = error.at(fact.span).label(items.instances[at].item.span, "defined here");
+                self.diagnostics.push(error.help("name its type, or move its definition to a file of types"));
+                return None;
+            }
+        }
+        self.describe(&[term], Dialect::Tdl, true)
+    }
+
     fn addendum(&mut self, addendum: &Instance, items: &mut Items) {
         let Ident { name, span } = &addendum.name;
         let Some(&at) = items.instance_names.get(name) else {
             let error =
                 Diagnostic::error(format!("cannot add to `{name}`, because no such instance is defined")).at(*span);
-            return self.diagnostics.push(error.suggest(name, items.instance_names.keys().map(Name::as_str)));
+            return self.diagnostics.push(match self.program.types().named(name) {
+                Some(_) => {
+                    error.help(format!("`{name}` is a type: move this between `:begin :type.` and `:end :type.`"))
+                }
+                None => error.suggest_after(self.diagnostics, name, items.instance_names.keys().map(Name::as_str)),
+            });
         };
-        let Some((more, _)) = self.describe(&[&addendum.term], Dialect::Tdl, true) else { return };
+        let Some((more, _)) = self.describe_instance(&addendum.term, items) else { return };
         // The addendum's nodes follow the instance's own, but for its root, which is the instance's.
         let description = &mut items.instances[at].item.description;
         let (base, variables) = (description.nodes.max(1) - 1, description.variables.len() as u32);

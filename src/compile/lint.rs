@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::variables::{Visit, in_goal, in_term};
 use crate::source::{Diagnostic, Name, Span};
-use crate::syntax::tree::{Dialect, Goal, Statement, StatementKind, Term, TypeDecl};
+use crate::syntax::tree::{Dialect, Goal, Says, Statement, StatementKind, Term, TypeArg, TypeDecl};
 
 type Occurrences<'a> = Vec<(&'a Name, Span)>;
 
@@ -19,6 +19,8 @@ fn occurrences<'a>(terms: impl IntoIterator<Item = &'a Term>, goal: Option<&'a G
 /// Warns of each variable that a statement uses once. A query shows its variables, so there it is no mistake.
 pub(super) fn lone_variables(statement: &Statement, diagnostics: &mut Vec<Diagnostic>) {
     let found = match &statement.kind {
+        // The variables of a compound term are not seen here, and it gets an error of its own.
+        StatementKind::Clause(clause) if clause.head.args.iter().any(has_compound) => return,
         StatementKind::Clause(clause) => occurrences(&clause.head.args, clause.body.as_ref()),
         StatementKind::Test { goal, .. } => occurrences([], Some(goal)),
         StatementKind::Word { term, goal, .. } => occurrences([term], goal.as_ref()),
@@ -34,6 +36,11 @@ pub(super) fn lone_variables(statement: &Statement, diagnostics: &mut Vec<Diagno
     warn(&found, diagnostics);
 }
 
+fn has_compound(term: &Term) -> bool {
+    let is_variable = |argument: &TypeArg| matches!(argument, TypeArg::Param(_));
+    term.facts.iter().any(|fact| matches!(&fact.says, Says::Type(ty) if ty.args.iter().any(is_variable)))
+}
+
 fn warn(found: &Occurrences, diagnostics: &mut Vec<Diagnostic>) {
     let mut counts = FxHashMap::<&Name, usize>::default();
     found.iter().for_each(|(name, _)| *counts.entry(name).or_default() += 1);
@@ -41,7 +48,8 @@ fn warn(found: &Occurrences, diagnostics: &mut Vec<Diagnostic>) {
         let others =
             counts.keys().map(|other| other.as_str()).filter(|other| other != name && other.len() > 2).take(200);
         let warning = Diagnostic::warning(format!("the variable `{name}` is used only once")).at(span);
-        diagnostics.push(warning.help(format!("if that is meant, write `_` or `_{name}`")).suggest(name, others));
+        let warning = warning.help(format!("if that is meant, write `_` or `_{name}`"));
+        diagnostics.push(warning.suggest_after(diagnostics, name, others));
     }
 }
 

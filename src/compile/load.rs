@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 
 use super::Config;
-use crate::source::{Diagnostic, FileId, Name, Sources, Span};
+use crate::source::{Diagnostic, FileId, Name, Sources, Span, nearest};
 use crate::syntax::tree::{Environment, Ident, Statement, StatementKind, TypeDecl};
-use crate::syntax::{is_config, parse_config, parse_tdl, parse_tfl};
+use crate::syntax::{has_usual_settings, is_config, parse_config, parse_tdl, parse_tfl};
 use crate::types::ListNames;
 
 const PRELUDE: &str = include_str!("../../stdlib/prelude.tfl");
@@ -128,7 +128,10 @@ impl<'a> Loader<'a> {
         let list = find("list-type", USUAL_LIST_NAMES[0]);
         let cons = find("cons-type", USUAL_LIST_NAMES[1]);
         let nil = find("null-type", USUAL_LIST_NAMES[2]);
-        self.diagnostics.extend(errors);
+        // A file that could not be read may well have had these types.
+        if !self.diagnostics.iter().any(Diagnostic::is_error) {
+            self.diagnostics.extend(errors);
+        }
         match (list, cons, nil) {
             (Some(list), Some(cons), Some(nil)) => (ListNames { list, cons, nil, diff_list }, true),
             _ => (ListNames { list: "list".into(), cons: "cons".into(), nil: "nil".into(), diff_list }, false),
@@ -155,7 +158,8 @@ impl<'a> Loader<'a> {
         let is_grammar = match wanted {
             Some((StatementKind::Grammar(_), _)) => true,
             Some((StatementKind::Include { .. }, _)) => false,
-            _ => !name.ends_with(".tfl") && self.sources.path(file).is_some() && is_config(text),
+            _ if name.ends_with(".tfl") || self.sources.path(file).is_none() => false,
+            _ => is_config(text) || has_usual_settings(text),
         };
         self.open.push(file);
         if is_grammar {
@@ -212,10 +216,14 @@ impl<'a> Loader<'a> {
                 .push(Diagnostic::error("a program can import only one grammar").maybe_at(wanted_at));
         }
         let (mut config, errors) = (Config::default(), self.diagnostics.len());
-        if is_config(self.sources.text(file)) || self.sources.text(file).contains(":include") {
+        let text = self.sources.text(file);
+        if is_config(text) || has_usual_settings(text) || text.contains(":include") && !text.contains(":begin") {
             self.settings(file, &mut config);
         }
         let top = config.values("grammar-top").first().cloned();
+        let is_slip = |name: &&Ident| nearest(&name.name, ["grammar-top"]).is_some();
+        let slip = config.settings.iter().map(|setting| &setting.name).find(is_slip).map(|name| name.span);
+        let has_settings = !config.settings.is_empty();
         self.config = Some(config);
         match top {
             Some(path) => {
@@ -225,8 +233,11 @@ impl<'a> Loader<'a> {
             None if self.diagnostics.len() > errors => {}
             None => self.diagnostics.push(
                 Diagnostic::error(format!("{} does not set `grammar-top`", self.sources.name(file)))
-                    .maybe_at(wanted_at)
-                    .help("`grammar` takes an ACE config file; for a file of TDL types, write `use`"),
+                    .maybe_at(slip.or(wanted_at))
+                    .help(match has_settings {
+                        true => "name the file that includes all the others: `grammar-top := \"top.tdl\".`",
+                        false => "`grammar` takes an ACE config file; for any other TDL file, write `use`",
+                    }),
             ),
         }
     }

@@ -6,8 +6,8 @@ use rustc_hash::FxHashSet;
 
 use super::build::Compiler;
 use crate::source::{Diagnostic, Span};
-use crate::store::{Cell, Flaw, Store};
-use crate::types::{Description, Kind, TypeId};
+use crate::store::{Cell, Explanation, Flaw, Store};
+use crate::types::{Description, Hierarchy, Kind, TypeId};
 
 /// How many alternatives the search for a type's resolvant tries before it gives the type the benefit of the doubt.
 const SEARCH_BUDGET: usize = 300;
@@ -27,7 +27,12 @@ impl Compiler<'_> {
                     reported.insert(ty);
                     self.diagnostics.push(error);
                 }
-                if self.report_halt(&format!("while building the constraint of `{}`", types.name(ty)), types.span(ty)) {
+                if self.store.halt.is_some() {
+                    let doing = match types.span(ty) {
+                        Some(_) => format!("while building the constraint of `{}`", types.name(ty)),
+                        None => "while loading".to_owned(),
+                    };
+                    self.report_halt(&doing, types.span(ty));
                     return;
                 }
             }
@@ -88,10 +93,7 @@ impl Compiler<'_> {
                 )
             }
             Flaw::Halted => None,
-            _ => Some(match self.store.explain_constraint(culprit) {
-                Some(why) => why.diagnostic(&what, span),
-                None => Diagnostic::error(what).maybe_at(span),
-            }),
+            _ => Some(clash(self.store.explain_constraint(culprit), &what, span, types)),
         }
     }
 
@@ -119,10 +121,7 @@ impl Compiler<'_> {
             );
         }
         let what = format!("`{name}` needs a `{}` at `{path}`, which cannot exist", types.name(inner));
-        Some(match self.store.explain_constraint(inner) {
-            Some(why) => why.diagnostic(&what, types.span(ty)),
-            None => Diagnostic::error(what).maybe_at(types.span(ty)),
-        })
+        Some(clash(self.store.explain_constraint(inner), &what, types.span(ty), types))
     }
 
     fn check_covers(&mut self, ty: TypeId, _: &mut FxHashSet<TypeId>) -> Option<Diagnostic> {
@@ -169,11 +168,37 @@ impl Compiler<'_> {
         if !store.briefly(|store| store.apply(description, TypeId::TOP, &mut vec![])) {
             let what = format!("nothing can satisfy {what}");
             let why = store.explain_claims(description, &[], &[]);
-            self.diagnostics
-                .push(why.map_or_else(|| Diagnostic::error(&what).at(span), |why| why.diagnostic(&what, Some(span))));
+            self.diagnostics.push(clash(why, &what, Some(span), self.program.types()));
         }
         false
     }
+}
+
+/// The error for a clash, with advice if it is of a kind that comes from a slip of notation.
+fn clash(why: Option<Explanation>, what: &str, span: Option<Span>, types: &Hierarchy) -> Diagnostic {
+    let Some(why) = why else { return Diagnostic::error(what).maybe_at(span) };
+    // An instance such as `list(int)` goes by the name before its arguments.
+    let named = |shown: &str| types.named(shown.split('(').next()?.trim_matches('\''));
+    let is_list = |shown: &str| named(shown).is_some_and(|ty| types.is_below(ty, types.lists.list));
+    let is_string = |shown: &str| shown.starts_with('"') || named(shown) == Some(TypeId::STRING);
+    let advice = |one: &str, other: &str| match named(other) {
+        Some(ty) if is_string(one) && types.width(ty) > 0 => Some(
+            "a string is not a list and has no features: end the path at the string, or change the type there"
+                .to_owned(),
+        ),
+        _ if is_list(one)
+            && !is_list(other)
+            && !(is_string(other) && named(one).is_some_and(|ty| types.width(ty) > 0)) =>
+        {
+            Some(format!("`{other}` is not a list: write a list in both places, or in neither"))
+        }
+        Some(_) if one.starts_with('"') && named(one.trim_matches('"')).is_some() => {
+            Some(format!("{one} is a string: to name the type, leave out the quotes"))
+        }
+        _ => None,
+    };
+    let [(one, _), (other, _)] = &why.sides;
+    Diagnostic { help: advice(one, other).or_else(|| advice(other, one)), ..why.diagnostic(what, span) }
 }
 
 /// False only if a bounded search shows that a node which says no more than `bare` cannot have its covers decided.

@@ -13,6 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lines::{lines, words};
 use crate::source::{Diagnostic, FileId, Sources};
+use crate::syntax::folded;
 use crate::syntax::tree::{Affix, LetterSet};
 use pattern::Pattern;
 
@@ -84,9 +85,9 @@ impl Morphology {
                 [(form, _), (name, name_span), (stem, _), ref rest @ ..]
                     if rest.first().is_none_or(|(word, _)| word.starts_with(';')) =>
                 {
-                    if let Some(rule) = rule_named(&name.to_lowercase()) {
-                        self.overridden.insert((rule, stem.to_lowercase()));
-                        self.irregular.entry(form.to_lowercase()).or_default().push((rule, stem.to_lowercase()));
+                    if let Some(rule) = rule_named(&folded(name)) {
+                        self.overridden.insert((rule, folded(stem).into()));
+                        self.irregular.entry(folded(form).into()).or_default().push((rule, folded(stem).into()));
                     } else if unknown.insert(name.to_lowercase()) {
                         let message = format!("there is no rule `{name}`, so its irregular forms are left out");
                         diagnostics.push(Diagnostic::warning(message).at(name_span));

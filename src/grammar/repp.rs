@@ -54,12 +54,17 @@ enum Step {
 /// How deeply calls and includes may nest. Both recurse on the native stack.
 const MAX_DEPTH: usize = 64;
 
+/// The length of the longest sentence, in bytes.
+const MAX_SENTENCE: usize = 100_000;
+
 /// What rewriting one sentence may still use.
 struct Budget {
     /// Passes over a group. Nested groups share them, so that their repeats add up and do not multiply.
     passes: usize,
     /// The greatest length of the text.
     bytes: usize,
+    /// Bytes that rules may scan, so that an endless group costs no more than linear time on a long sentence.
+    scanned: usize,
 }
 
 impl Tokenizer {
@@ -82,9 +87,16 @@ impl Tokenizer {
 
     /// The tokens of a sentence, none of them empty. It is an error if the rules do not come to an end on it.
     pub fn tokens(&self, sentence: &str) -> Result<Vec<Token>, String> {
+        if sentence.len() > MAX_SENTENCE {
+            return Err(format!(
+                "the sentence is longer than the limit of {MAX_SENTENCE} bytes; give each a line of its own"
+            ));
+        }
         let mut text = Text::new(sentence);
+        let rules: usize = self.groups.iter().map(|group| group.steps.len()).sum();
+        let scanned = (1 << 24) + 64 * rules * sentence.len();
         let passes = 1000 + 4 * sentence.len() + 4 * self.groups.len();
-        self.run(0, 0, &mut text, &mut Budget { passes, bytes: 4096 + 64 * sentence.len() })?;
+        self.run(0, 0, &mut text, &mut Budget { passes, bytes: 4096 + 64 * sentence.len(), scanned })?;
         text.split(self.separator.as_ref())
     }
 
@@ -103,6 +115,7 @@ impl Tokenizer {
                     Step::Mask(pattern) => text.mask(pattern)?,
                     Step::Call(callee) => self.run(*callee, depth + 1, text, budget)?,
                 }
+                budget.scanned = budget.scanned.checked_sub(text.as_str().len()).ok_or_else(endless)?;
                 if text.as_str().len() > budget.bytes {
                     return Err(endless());
                 }

@@ -9,6 +9,7 @@ mod tests;
 
 use super::lines::{lines, words};
 use crate::source::{Diagnostic, FileId, Name, Sources, Span};
+use crate::syntax::{folded, normal};
 
 /// A semantic variable in a parse. Paths and types are in lower case, and the empty path is the variable itself.
 pub trait Variable {
@@ -94,9 +95,9 @@ impl Vpm {
                 rules.push(Rule::read(left, operator.starts_with('='), right)?);
             }
         } else if let Some((left, right)) = line.split_once(':') {
-            let path = |text: &str| text.to_lowercase().split('.').map(Name::from).collect();
+            let path = |text: &str| folded(text).split('.').map(Name::from).collect();
             let paths: Vec<Vec<Name>> = left.split_whitespace().map(path).collect();
-            let properties: Vec<Name> = right.split_whitespace().map(|name| name.to_uppercase().into()).collect();
+            let properties: Vec<Name> = right.split_whitespace().map(|name| normal(&name.to_uppercase())).collect();
             if paths.is_empty() || properties.is_empty() || paths.iter().flatten().any(Name::is_empty) {
                 return Err(Diagnostic::error("a heading needs paths before its `:` and properties after it").at(span));
             }
@@ -145,9 +146,9 @@ impl Rule {
         let inputs = left.iter().map(|&(word, _)| match (word, bracketed(word)) {
             ("*", _) => Input::Present,
             ("!", _) => Input::Absent,
-            (_, Some(sort)) => Input::AbsentInSort(sort.into()),
-            _ if exact => Input::Exactly(word.to_lowercase().into()),
-            _ => Input::Below(word.to_lowercase().into()),
+            (_, Some(sort)) => Input::AbsentInSort(normal(sort)),
+            _ if exact => Input::Exactly(folded(word)),
+            _ => Input::Below(folded(word)),
         });
         // Stars pair off in order. One with no partner copies the path in its own column, or the only path.
         let mut stars = (0..left.len()).filter(|&column| left[column].0 == "*");
@@ -157,7 +158,7 @@ impl Rule {
                 _ => Err(Diagnostic::error("this `*` has no value on the left to copy").at(span)),
             },
             _ if word == "!" || bracketed(word).is_some() => Ok(Output::Nothing),
-            _ => Ok(Output::Value(word.into())),
+            _ => Ok(Output::Value(normal(word))),
         });
         Ok(Rule { inputs: inputs.collect(), outputs: outputs.collect::<Result<_, _>>()? })
     }

@@ -1,6 +1,17 @@
 //! Errors and warnings as data: a message, labelled spans, and advice.
 
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+
 use super::{Span, lookalike};
+
+/// How many messages get a suggestion. Each costs a pass over all known names.
+const MAX_SUGGESTIONS: usize = 100;
+/// Comparing two names takes the product of their lengths, so longer ones are not compared.
+const MAX_COMPARED: usize = 200;
+/// How many places of one unknown name are listed.
+const MAX_PLACES: usize = 8;
 
 /// Whether a diagnostic stops a program from loading.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -72,18 +83,60 @@ impl Diagnostic {
         }
     }
 
+    /// As `suggest`, unless so many messages came `earlier` that nobody would read this far.
+    pub fn suggest_after<'a>(self, earlier: &[Self], name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+        // Warnings must not use up the errors' share.
+        let is_wanted = earlier.len() < MAX_SUGGESTIONS
+            || self.is_error()
+                && earlier.iter().rev().take(MAX_SUGGESTIONS).filter(|found| found.is_error()).count() < 10;
+        if is_wanted { self.suggest(name, known) } else { self }
+    }
+
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }
+}
+
+/// Makes one error of all those that call the same name unknown, since one declaration mends them all.
+pub fn merge_repeats(diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let (mut merged, mut firsts) = (Vec::<Diagnostic>::new(), FxHashMap::<String, usize>::default());
+    for found in diagnostics {
+        if found.is_error() && found.message.starts_with("unknown ") {
+            match firsts.entry(found.message.clone()) {
+                Entry::Vacant(entry) => _ = entry.insert(merged.len()),
+                Entry::Occupied(entry) => {
+                    merged[*entry.get()].labels.extend(found.labels);
+                    continue;
+                }
+            }
+        }
+        merged.push(found);
+    }
+    for at in firsts.into_values() {
+        let Diagnostic { labels, notes, .. } = &mut merged[at];
+        labels.sort_by_key(|label| label.span);
+        labels.dedup();
+        if labels.len() > MAX_PLACES {
+            notes.push(format!("it is used in {} places in all", labels.len()));
+            labels.truncate(MAX_PLACES);
+        }
+    }
+    merged
 }
 
 /// The one of `known` that `name` is most likely a slip for.
 pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let name = name.to_lowercase();
     let tolerance = (name.chars().count() / 3).min(3);
+    // One edit adds at most one kind of character, and removes at most one. That rules most names out cheaply.
+    let kinds =
+        |text: &str| text.bytes().filter(u8::is_ascii).fold(0, |all, byte| all | 1_u128 << byte.to_ascii_lowercase());
+    let own = kinds(&name);
     known
         .into_iter()
+        .take_while(|_| name.len() <= MAX_COMPARED)
         .filter(|other| other.len().abs_diff(name.len()) <= 4 * tolerance)
+        .filter(|other| (kinds(other) ^ own).count_ones() as usize <= 2 * tolerance)
         .map(|other| (strsim::osa_distance(&name, &other.to_lowercase()), other))
         .filter(|&(distance, _)| distance <= tolerance)
         .min()

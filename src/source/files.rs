@@ -32,8 +32,11 @@ impl Span {
 /// A place as an editor counts it: lines and characters from 1. Displays as `file:line:column`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Location {
+    /// The path as it was given, or a name such as `<query>`.
     pub file: String,
+    /// Counted from 1.
     pub line: usize,
+    /// Counted from 1, in characters.
     pub column: usize,
 }
 
@@ -50,6 +53,22 @@ struct File {
     text: String,
     /// Where each line feed stands. Most files never have a place looked up, so this is made on demand.
     newlines: OnceLock<Vec<u32>>,
+    /// How many characters come before each multiple of [`STRIDE`], so that a column on a long line is cheap.
+    characters: OnceLock<Vec<usize>>,
+}
+
+const STRIDE: usize = 4096;
+
+impl File {
+    fn characters_before(&self, offset: usize) -> usize {
+        let count = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
+        let totals = self.characters.get_or_init(|| {
+            let mut totals = vec![0];
+            self.text.as_bytes().chunks(STRIDE).for_each(|chunk| totals.push(totals[totals.len() - 1] + count(chunk)));
+            totals
+        });
+        totals[offset / STRIDE] + count(&self.text.as_bytes()[offset - offset % STRIDE..offset])
+    }
 }
 
 /// Every text read so far. A clone shares the texts, and can grow on its own.
@@ -71,7 +90,13 @@ impl Sources {
     }
 
     fn push(&mut self, name: String, path: Option<PathBuf>, text: String) -> FileId {
-        self.files.push_back(Arc::new(File { name, path, text, newlines: OnceLock::new() }));
+        self.files.push_back(Arc::new(File {
+            name,
+            path,
+            text,
+            newlines: OnceLock::new(),
+            characters: OnceLock::new(),
+        }));
         FileId(self.files.len() as u32 - 1)
     }
 
@@ -100,11 +125,12 @@ impl Sources {
     }
 
     pub fn locate(&self, span: Span) -> Location {
-        let File { name, text, newlines, .. } = &*self.files[span.file.0 as usize];
+        let file @ File { name, text, newlines, .. } = &*self.files[span.file.0 as usize];
         let newlines = newlines.get_or_init(|| text.match_indices('\n').map(|(at, _)| at as u32).collect());
         let start = text.floor_char_boundary(span.start as usize);
         let line = newlines.partition_point(|&newline| (newline as usize) < start);
         let line_start = newlines[..line].last().map_or(0, |&newline| newline as usize + 1);
-        Location { file: name.clone(), line: line + 1, column: text[line_start..start].chars().count() + 1 }
+        let column = file.characters_before(start) - file.characters_before(line_start) + 1;
+        Location { file: name.clone(), line: line + 1, column }
     }
 }

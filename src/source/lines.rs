@@ -12,7 +12,7 @@ use super::decode::sniff;
 /// The lines of `reader` in NFC, with plain spaces for no-break ones, and without their line ends.
 ///
 /// Each is yielded as soon as it has arrived.
-/// The stream may have a byte-order mark or be in UTF-16. Otherwise each line is UTF-8, or failing that Windows-1252.
+/// The stream may have a byte-order mark or be in UTF-16. Otherwise it is UTF-8, and any byte that is not is Windows-1252.
 /// Binary data, or a line longer than [`MAX_FILE_SIZE`], is an error, and an error is the last item.
 pub fn lines(reader: impl Read) -> impl Iterator<Item = io::Result<String>> {
     let mut lines =
@@ -112,7 +112,10 @@ fn invalid(message: &str) -> io::Error {
 }
 
 fn decode_line(bytes: &[u8]) -> String {
-    let line = str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed);
+    // A stray byte must not turn the rest of a line of UTF-8 into nonsense.
+    let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    let line: String =
+        bytes.utf8_chunks().flat_map(|chunk| [Cow::from(chunk.valid()), legacy(chunk.invalid())]).collect();
     // Files joined by `cat` keep their byte-order marks.
     normalise_line(line.trim_start_matches('\u{feff}'))
 }
@@ -148,6 +151,11 @@ mod tests {
             assert_eq!(lines(&bytes[..]).collect::<io::Result<Vec<_>>>().unwrap(), ["café", "", "é"]);
             assert_eq!(lines(Trickle(&bytes)).take(3).collect::<io::Result<Vec<_>>>().unwrap(), ["café", "", "é"]);
         }
+    }
+
+    #[test]
+    fn a_stray_byte_spoils_nothing_else() {
+        assert_eq!(lines(&b"Zo\xc3\xab caf\xe9"[..]).flatten().collect::<Vec<_>>(), ["Zoë café"]);
     }
 
     #[test]

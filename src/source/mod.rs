@@ -8,7 +8,7 @@ mod lookalikes;
 mod read;
 mod render;
 
-pub use diagnostic::{Diagnostic, Label, Severity, nearest};
+pub use diagnostic::{Diagnostic, Label, Severity, merge_repeats, nearest};
 pub use files::{FileId, Location, Sources, Span};
 pub use lines::{lines, normalise_line};
 pub(crate) use lookalikes::{is_invisible, lookalike};

@@ -16,7 +16,13 @@ const PROBE: u64 = 8192;
 pub fn read_text(path: &Path) -> Result<String, Diagnostic> {
     let cannot = |cause: &str| Diagnostic::error(format!("cannot read {}: {cause}", path.display()));
     let bytes = read_bytes(path).map_err(|error| match error.kind() {
-        _ if path.is_dir() => cannot("it is a folder, not a file").help("name a file inside it"),
+        _ if path.as_os_str().is_empty() => Diagnostic::error("the file's name is empty"),
+        _ if path.is_dir() => cannot("it is a folder, not a file").help(
+            match ["ace/config.tdl", "config.tdl"].map(|name| path.join(name)).iter().find(|config| config.is_file()) {
+                Some(config) => format!("did you mean {}?", config.display()),
+                None => "name a file inside it".to_owned(),
+            },
+        ),
         ErrorKind::NotFound => {
             let (name, others) = (path.file_name().unwrap_or_default().to_string_lossy(), neighbours(path));
             cannot("there is no such file")

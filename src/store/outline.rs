@@ -16,6 +16,9 @@ use crate::types::{FeatureId, TypeId};
 /// What the implied structures may take, beyond a multiple of the real one, before they are suspected to have no end.
 const IMPLIED_BYTES: usize = 16 << 20;
 
+/// A few types can imply exponentially many nodes. After this many visits, an unbuilt value is shown as just its type.
+const MAX_OPENED: usize = 200_000;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Detail {
     /// Leaves out what types imply.
@@ -182,7 +185,10 @@ impl Walk<'_> {
 
     fn add(&mut self, value: Cell, parent: Option<Parent>) -> usize {
         let mut is_opened = false;
-        if self.detail == Detail::Full && self.store.heap.resolve(value).1.is_unbuilt() {
+        if self.detail == Detail::Full
+            && self.opened.len() < MAX_OPENED
+            && self.store.heap.resolve(value).1.is_unbuilt()
+        {
             let nodes = &self.outline.nodes;
             let above = std::iter::successors(parent, |&(at, ..)| nodes[at].parent).map(|(at, ..)| at);
             let recurs = above.take_while(|&at| self.opened[at]).any(|at| nodes[at].view == self.store.view(value));

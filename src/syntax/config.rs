@@ -34,7 +34,16 @@ type Tokens<'a> = &'a [(Token, Span)];
 
 /// Whether `text` is a config file rather than TDL: whether a line of it sets `grammar-top`.
 pub fn is_config(text: &str) -> bool {
-    text.match_indices("grammar-top").any(|(at, name)| {
+    sets(text, "grammar-top")
+}
+
+/// Whether `text` seems meant for a config file, even if its `grammar-top` is missing or misspelt.
+pub fn has_usual_settings(text: &str) -> bool {
+    sets(text, "orth-path") && sets(text, "parsing-roots")
+}
+
+fn sets(text: &str, setting: &str) -> bool {
+    text.match_indices(setting).any(|(at, name)| {
         let before = text[..at].trim_end_matches(|c: char| c.is_whitespace() && c != '\n');
         (before.is_empty() || before.ends_with('\n')) && text[at + name.len()..].trim_start().starts_with(":=")
     })

@@ -4,19 +4,19 @@ use rustc_hash::FxHashMap;
 
 use super::declare::Part;
 use super::{Hierarchy, Op, TypeId};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, nearest};
 use crate::syntax::tree::{Dialect, ROOT, Says, Term};
 
 impl Hierarchy {
-    /// Types that are each a subtype of the next, and the last of the first.
-    pub(super) fn find_cycle(&self) -> Option<Vec<TypeId>> {
+    /// Finds types that are each a subtype of the next, and the last of the first, and puts them below the top instead.
+    pub(super) fn break_cycles(&mut self) -> Vec<Vec<TypeId>> {
         #[derive(Clone, Copy, PartialEq)]
         enum State {
             New,
             OnPath,
             Done,
         }
-        let mut states = vec![State::New; self.declared.len()];
+        let (mut states, mut cycles) = (vec![State::New; self.declared.len()], vec![]);
         for start in (0..self.declared.len() as u32).map(TypeId) {
             let mut path = vec![(start, 0)];
             while let Some((ty, next)) = path.pop() {
@@ -29,13 +29,18 @@ impl Hierarchy {
                 match states[above.index()] {
                     State::New => path.push((above, 0)),
                     State::OnPath => {
-                        return Some(path.iter().map(|step| step.0).skip_while(|&ty| ty != above).collect());
+                        let first = path.iter().rposition(|step| step.0 == above).unwrap_or(0);
+                        let cycle: Vec<TypeId> = path.drain(first..).map(|step| step.0).collect();
+                        for ty in &cycle {
+                            (self.declared[ty.index()].supers, states[ty.index()]) = (vec![TypeId::TOP], State::Done);
+                        }
+                        cycles.push(cycle);
                     }
                     State::Done => {}
                 }
             }
         }
-        None
+        cycles
     }
 
     pub(super) fn cycle_error(&self, cycle: &[TypeId]) -> Diagnostic {
@@ -150,9 +155,21 @@ pub fn check_coreferences(term: &Term, diagnostics: &mut Vec<Diagnostic>) {
     };
     let mut counts = FxHashMap::<_, usize>::default();
     variables().for_each(|(name, _)| *counts.entry(name).or_default() += 1);
-    for (name, span) in variables().filter(|(name, _)| counts[name] == 1) {
+    let lone: Vec<_> = variables().filter(|(name, _)| counts[name] == 1).collect();
+    // Two that are nearly alike are one slip, and nothing tells which of them was meant.
+    if let [(one, first), (other, second)] = lone[..]
+        && nearest(one, [other.as_str()]).is_some()
+    {
+        let message = format!("the coreferences `{one}` and `{other}` are each used only once, so they share nothing");
+        return diagnostics.push(Diagnostic::warning(message).at(second).at(first).help("spell them alike"));
+    }
+    for (name, span) in lone {
         let warning = Diagnostic::warning(format!("the coreference `{name}` is used only once, so it shares nothing"));
         let others = counts.keys().map(|other| other.as_str()).filter(|other| other != name);
-        diagnostics.push(warning.at(span).help("add its partner, or remove it").suggest(name, others));
+        diagnostics.push(warning.at(span).help("add its partner, or remove it").suggest_after(
+            diagnostics,
+            name,
+            others,
+        ));
     }
 }

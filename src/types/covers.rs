@@ -12,6 +12,16 @@ use crate::syntax::tree::Goal;
 pub struct Cover {
     pub alternatives: Vec<TypeId>,
     pub span: Span,
+    /// The alternatives again, for looking one up.
+    sorted: Vec<TypeId>,
+}
+
+impl Cover {
+    pub(super) fn new(alternatives: Vec<TypeId>, span: Span) -> Cover {
+        let mut sorted = alternatives.clone();
+        sorted.sort_unstable();
+        Cover { alternatives, span, sorted }
+    }
 }
 
 /// An attached goal as it was written, with the constraint whose variables it shares.
@@ -81,9 +91,10 @@ impl Hierarchy {
     /// The covers above a type that it is not yet below an alternative of.
     pub fn open_covers(&self, ty: TypeId) -> Vec<OpenCover> {
         let mut open = vec![];
-        for owner in if self.has_covers { self.ancestors(ty) } else { vec![] } {
+        let ancestors = if self.has_covers { self.ancestors(ty) } else { vec![] };
+        for &owner in &ancestors {
             for cover in &self.get(owner).covers {
-                if !cover.alternatives.iter().any(|&alternative| self.is_below(ty, alternative)) {
+                if !ancestors.iter().any(|above| cover.sorted.binary_search(above).is_ok()) {
                     let fits = |&alternative: &TypeId| self.meet(ty, alternative).is_some();
                     let alternatives = cover.alternatives.iter().copied().filter(fits).collect();
                     open.push(OpenCover { owner, span: cover.span, alternatives });

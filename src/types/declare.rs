@@ -173,7 +173,11 @@ impl<'a> Builder<'a, '_> {
         let Some(head) = self.types.named(name) else {
             let error =
                 Diagnostic::error(format!("cannot add to `{name}`, because no such type is declared")).at(*span);
-            return self.diagnostics.push(error.suggest(name, self.types.type_names()));
+            let error = error.help(match declaration.dialect {
+                Dialect::Tfl => "declare it with `type`, or use the file that does",
+                Dialect::Tdl => "define it with `:=`; an addendum to an instance must stand among the instances",
+            });
+            return self.diagnostics.push(error.suggest_after(self.diagnostics, name, self.types.type_names()));
         };
         let (term, goal) = (declaration.term.as_ref(), declaration.goal.as_ref());
         self.parts.push(Part { ty: head, term, goal, declaration, head });
@@ -186,7 +190,7 @@ impl<'a> Builder<'a, '_> {
         let mut seen = rustc_hash::FxHashSet::default();
         alternatives.retain(|&alternative| seen.insert(alternative));
         if !alternatives.is_empty() {
-            self.types.declared[head.index()].covers.push(Cover { alternatives, span: *span });
+            self.types.declared[head.index()].covers.push(Cover::new(alternatives, *span));
         }
     }
 
@@ -213,7 +217,8 @@ impl<'a> Builder<'a, '_> {
                     Says::Type(reference) => {
                         arguments = &reference.args;
                         self.types.named(&reference.name).or_else(|| {
-                            self.diagnostics.push(self.types.unknown_type(&reference.name, dialect, false).at(span));
+                            let error = self.types.unknown_type(&reference.name, dialect, false, self.diagnostics);
+                            self.diagnostics.push(error.at(span));
                             None
                         })
                     }
@@ -232,21 +237,17 @@ impl<'a> Builder<'a, '_> {
             }
         }
         for (ty, entry) in (0..).map(TypeId).zip(&mut self.types.declared).skip(1) {
-            for above in self.supers.get(&ty).into_iter().flatten() {
-                if !entry.supers.contains(&above.ty) {
-                    entry.supers.push(above.ty);
-                }
-            }
+            let mut seen = rustc_hash::FxHashSet::default();
+            entry
+                .supers
+                .extend(self.supers.get(&ty).into_iter().flatten().map(|above| above.ty).filter(|&ty| seen.insert(ty)));
             if entry.supers.is_empty() && ty != TypeId::RECORD {
                 entry.supers.push(TypeId::TOP);
             }
         }
-        while let Some(cycle) = self.types.find_cycle() {
+        for cycle in self.types.break_cycles() {
             self.diagnostics.push(self.types.cycle_error(&cycle));
-            for ty in cycle {
-                self.types.declared[ty.index()].supers = vec![TypeId::TOP];
-                self.supers.remove(&ty);
-            }
+            cycle.iter().for_each(|ty| _ = self.supers.remove(ty));
         }
         mentions
     }
@@ -315,7 +316,7 @@ impl<'a> Builder<'a, '_> {
                 continue;
             };
             if alternatives != [ty] {
-                types.declared[ty.index()].covers.push(Cover { alternatives, span });
+                types.declared[ty.index()].covers.push(Cover::new(alternatives, span));
             }
         }
         types.has_covers = types.declared.iter().any(|entry| !entry.covers.is_empty());

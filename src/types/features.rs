@@ -134,7 +134,7 @@ impl Hierarchy {
                     None => error.help("move the feature to a common supertype, or check that its path is complete"),
                 });
             }
-            for mention in mentions.iter().filter(|mention| mention.dialect == Dialect::Tfl) {
+            for mention in mentions.iter().filter(|mention| mention.dialect == Dialect::Tfl || in_tdl.len() == 1) {
                 let Some(meant) = self.slip(mention) else { continue };
                 let message = format!("`{}` introduces a new feature, `{}`", self.name(mention.ty), mention.feature);
                 let help = format!("did you mean `{meant}`, which it inherits?");

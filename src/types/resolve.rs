@@ -48,6 +48,13 @@ impl<'a> Resolver<'a> {
         let (base, lists) = (self.description.nodes, self.types.lists);
         self.description.nodes += term.nodes;
         self.description.claims.reserve(term.facts.len());
+        let lacks = |feature| self.types.feature_named(feature).is_none();
+        if let Some(fact) = term.facts.iter().find(|fact| fact.says == Says::DiffList && lacks("list") && lacks("last"))
+        {
+            let error = Diagnostic::error("`<! !>` needs a type of difference lists, and there is none").at(fact.span);
+            self.fail::<()>(error.help("define `diff-list := *top* & [ LIST list, LAST list ].`, or write `< >`"));
+            return base;
+        }
         for fact in &term.facts {
             let (node, span) = (base + fact.node, fact.span);
             let ground = |ty| Some(Op::Type(TypeExpr::Ground(ty)));
@@ -102,7 +109,8 @@ impl<'a> Resolver<'a> {
         let Some(id) = self.types.feature_named(name) else {
             let error = Diagnostic::error(format!("unknown feature `{name}`")).at(span);
             let error = error.help("a type introduces a feature by mentioning it at the top of its constraint");
-            return self.fail(error.suggest(name, self.types.features().map(|feature| feature.name.as_str())));
+            let known = self.types.features().map(|feature| feature.name.as_str());
+            return self.fail(error.suggest_after(self.diagnostics, name, known));
         };
         let feature = self.types.feature(id);
         let introducer = if self.dialect == Dialect::Tdl { feature.tdl_introducer } else { feature.introducer };
@@ -146,7 +154,8 @@ impl<'a> Resolver<'a> {
     fn reference(&mut self, reference: &TypeRef, span: Span) -> Option<TypeExpr> {
         let types = self.types;
         let Some(base) = types.named(&reference.name) else {
-            return self.fail(types.unknown_type(&reference.name, self.dialect, !reference.args.is_empty()).at(span));
+            let error = types.unknown_type(&reference.name, self.dialect, !reference.args.is_empty(), self.diagnostics);
+            return self.fail(error.at(span));
         };
         if reference.args.is_empty() {
             return Some(TypeExpr::Ground(base));
@@ -186,7 +195,14 @@ impl<'a> Resolver<'a> {
 }
 
 impl Hierarchy {
-    pub fn unknown_type(&self, name: &str, dialect: Dialect, has_arguments: bool) -> Diagnostic {
+    /// `earlier` are the messages so far.
+    pub fn unknown_type(
+        &self,
+        name: &str,
+        dialect: Dialect,
+        has_arguments: bool,
+        earlier: &[Diagnostic],
+    ) -> Diagnostic {
         let error = Diagnostic::error(format!("unknown type `{name}`"));
         let quoted = crate::syntax::quote_name(name);
         let error = match dialect {
@@ -195,11 +211,11 @@ impl Hierarchy {
                 "data are feature terms, not compound terms: declare `type {quoted} <: {{arg: _}}.` and write \
                  `{quoted}{{arg: …}}`"
             )),
-            Dialect::Tfl => {
-                error.help(format!("there are no undeclared atoms: add `type {quoted}.`, or write a string"))
-            }
+            Dialect::Tfl => error.help(format!(
+                "there are no undeclared atoms: add `type {quoted}.`, or write a string, or `@{quoted}` for a predicate"
+            )),
         };
-        error.suggest(name, self.type_names())
+        error.suggest_after(earlier, name, self.type_names())
     }
 
     /// The error for a type that cannot be made.

@@ -8,11 +8,14 @@ mod compare;
 #[cfg(unix)]
 mod docs;
 mod export;
+mod limits;
+mod mistakes;
 mod output;
 mod parsing;
 mod programs;
 mod properties;
 mod repl;
+mod saving;
 mod show;
 mod support;
 mod why;

@@ -9,6 +9,14 @@ pub struct Run {
     pub err: String,
 }
 
+impl Run {
+    pub fn of(command: &mut Command) -> Run {
+        let done = command.output().unwrap();
+        let [out, err] = [done.stdout, done.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Run { status: done.status.code(), out, err }
+    }
+}
+
 /// The binary, set to run in the project's top folder.
 pub fn command() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_tfl"));
@@ -17,9 +25,16 @@ pub fn command() -> Command {
 }
 
 pub fn tfl(args: &[&str]) -> Run {
-    let done = command().args(args).output().unwrap();
-    let [out, err] = [done.stdout, done.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    Run { status: done.status.code(), out, err }
+    Run::of(command().args(args))
+}
+
+/// A copy of `programs/tiny`, for changing.
+pub fn tiny_grammar() -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for file in files("programs/tiny") {
+        std::fs::copy(&file, folder.path().join(file.file_name().unwrap())).unwrap();
+    }
+    folder
 }
 
 /// The files in a folder of the project and in its subfolders, in order of name.

@@ -14,6 +14,9 @@ use super::Form;
 /// Rules that delete letters can make the stages grow exponentially. Beyond this many, longer analyses are not sought.
 const MAX_STAGES: usize = 20_000;
 
+/// Each stage holds a copy of most of the word, so an absurdly long word gets fewer.
+const MAX_BYTES: usize = 1 << 24;
+
 pub(super) struct Stage {
     text: String,
     /// How many rules lie between here and the word.
@@ -31,10 +34,11 @@ pub(super) fn strip(
     may_feed: &mut dyn FnMut(usize, usize) -> bool,
     max_rules: usize,
 ) -> Vec<Stage> {
+    let max_stages = MAX_STAGES.min(MAX_BYTES / word.len().max(1));
     let mut stages = vec![Stage { text: word, depth: 0, silent: None, next: vec![] }];
     let mut known = FxHashMap::default();
     let mut at = 0;
-    while at < stages.len() && stages[at].depth < max_rules && stages.len() < MAX_STAGES {
+    while at < stages.len() && stages[at].depth < max_rules && stages.len() < max_stages {
         for (rule, text) in undo(&stages[at].text) {
             let outer = &stages[at];
             let silent = (text == outer.text).then_some(rule);

@@ -9,6 +9,9 @@ use super::text::Piece;
 use super::{Group, MAX_DEPTH, Step, Tokenizer, perl};
 use crate::grammar::lines::lines;
 use crate::source::{Diagnostic, FileId, Sources, Span};
+use crate::syntax::normal;
+
+const MAX_INCLUDES: usize = 1000;
 
 pub(super) fn tokenizer(
     sources: &mut Sources,
@@ -49,6 +52,8 @@ struct Module {
     declared: FxHashMap<char, Span>,
     /// The files being read, outermost first.
     including: Vec<PathBuf>,
+    /// How many includes have been met.
+    includes: usize,
 }
 
 impl Reader<'_> {
@@ -78,7 +83,8 @@ impl Reader<'_> {
 
     fn line(&mut self, line: &str, span: Span, module: &mut Module) -> Result<(), Diagnostic> {
         let mut chars = line.chars();
-        let (operator, operand) = (chars.next().unwrap_or(';'), chars.as_str());
+        // Sentences are in NFC, so patterns must be too.
+        let (operator, operand) = (chars.next().unwrap_or(';'), &*normal(chars.as_str()));
         let current = module.open.last().map_or(module.group, |&(group, _)| group);
         match operator {
             ';' => {}
@@ -86,10 +92,10 @@ impl Reader<'_> {
             '=' => self.groups[current].steps.push(Step::Mask(compile(operand, span)?)),
             ':' => {
                 module.declare(operator, span)?;
-                module.separator = Some(compile(operand, span)?);
+                module.separator = Some(compile(self.without_last_spaces(operand, span), span)?);
             }
             '@' => module.declare(operator, span)?,
-            '<' => self.include(operand.trim(), span, module)?,
+            '<' => self.include(chars.as_str().trim(), span, module)?,
             '>' => self.call(current, operand.trim(), span, module)?,
             '#' if operand.trim().is_empty() => {
                 module.open.pop().ok_or_else(|| Diagnostic::error("there is no open group to close").at(span))?;
@@ -103,6 +109,17 @@ impl Reader<'_> {
         Ok(())
     }
 
+    /// Spaces that an editor left after a separator such as `[ \t]+` would keep any sentence from being cut.
+    fn without_last_spaces<'p>(&mut self, pattern: &'p str, span: Span) -> &'p str {
+        let trimmed = pattern.trim_end();
+        if trimmed.len() == pattern.len() || !trimmed.ends_with([']', '+']) {
+            return pattern;
+        }
+        let warning = Diagnostic::warning("the white space at the end of this separator is ignored").at(span);
+        self.diagnostics.push(warning.help("delete it, or write `[ ]` if it is meant"));
+        trimmed
+    }
+
     fn include(&mut self, name: &str, span: Span, module: &mut Module) -> Result<(), Diagnostic> {
         let path = self.sources.beside(span.file, name);
         let identity = canonical(&path);
@@ -111,6 +128,12 @@ impl Reader<'_> {
         }
         if module.including.len() > MAX_DEPTH {
             return Err(Diagnostic::error(format!("includes nest more than {MAX_DEPTH} deep")).at(span));
+        }
+        // Files that each include the next twice would otherwise be read exponentially often.
+        module.includes += 1;
+        if module.includes > MAX_INCLUDES {
+            let error = Diagnostic::error(format!("there are more than {MAX_INCLUDES} includes")).at(span);
+            return if module.includes == MAX_INCLUDES + 1 { Err(error) } else { Ok(()) };
         }
         let file = self.sources.read(&path, Some(span))?;
         module.including.push(identity);

@@ -77,6 +77,9 @@ fn bad_token(scene: &Scene) -> Option<Diagnostic> {
 fn stray(scene: &Scene, c: char) -> Diagnostic {
     let span = scene.span(scene.at);
     let help = match c {
+        ':' if scene.at > 0 && matches!(scene.tokens[0].1, Token::Begin | Token::End) => {
+            "the keywords here are `:type`, `:instance` and `:status`"
+        }
         ':' if scene.at == 1 => "the operator is `:=`, or `:+` for an addendum, with no space inside",
         ':' if scene.at == 0 => "the keywords are `:begin`, `:end` and `:include`",
         ':' | '=' if scene.open_bracket().is_some() => "remove it: only a space stands between a feature and its value",

@@ -106,6 +106,8 @@ impl Parser<'_> {
                 self.begin(Environment::Instances(status), span)
             }
             Shape::End { instances } => self.end(instances, span).map(|()| None)?,
+            // The file would be read in the wrong environment, and be full of errors.
+            Shape::Include(_) if self.is_lost => None,
             Shape::Include(path) => {
                 Some(StatementKind::Include { path: reader.ident(path)?, environment: self.environment().clone() })
             }
