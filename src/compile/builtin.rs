@@ -48,9 +48,9 @@ builtins! {
     Frontier "$frontier" 2,
     Alternatives "$alternatives" 3,
     Become "$become" 2,
-    BeginSearch "$begin-search" 2,
-    Serial "$serial" 1,
-    NextOpen "$next-open" 2,
+    BeginSearch "$begin-search" 1,
+    NextOpen "$next-open" 1,
+    CheckEasyGroups "$check-easy-groups" 0,
     NoteWitness "$note-witness" 1,
     KeepWitness "$keep-witness" 0,
 }

@@ -2,7 +2,7 @@
 
 use super::clause::{Emitter, Scope};
 use super::variables::{alone, in_term};
-use super::{Builtin, Op, Slot};
+use super::{Builtin, Op, PredId, Slot};
 use crate::syntax::tree::{Branch, Dialect, Goal, GoalKind, Term};
 use crate::types::{Resolver, TypeId};
 
@@ -130,14 +130,24 @@ impl Emitter<'_, '_> {
     }
 
     fn unless(&mut self, compile: impl FnOnce(&mut Self, Cut)) {
+        self.check_early();
         let guard = self.scoped(|this| this.condition(compile));
         self.emit(Op::Fail);
         self.land(guard);
     }
 
     pub fn satisfy(&mut self) {
-        let check = self.compiler.program.satisfiability_check().filter(|_| self.scope != Scope::System);
-        check.inspect(|&check| _ = self.emit(Op::Satisfy(check)));
+        self.check_covers(self.compiler.program.satisfiability_check());
+    }
+
+    /// Comes before a goal that will be undone, together with what its own checks have found out.
+    fn check_early(&mut self) {
+        let program = &self.compiler.program;
+        self.check_covers(program.satisfiability_check().and(program.find_in_library("$check-early", 0)));
+    }
+
+    fn check_covers(&mut self, check: Option<PredId>) {
+        check.filter(|_| self.scope != Scope::System).inspect(|&check| _ = self.emit(Op::Satisfy(check)));
     }
 
     /// Whether a goal binds nothing, wakes nothing and leaves no choice.
@@ -187,6 +197,7 @@ impl Emitter<'_, '_> {
     }
 
     fn findall(&mut self, template: &Term, goal: &Goal, list: &Term) {
+        self.check_early();
         let (span, bag) = (self.span, self.fresh());
         self.builtin(Builtin::OpenBag, &[bag]);
         self.poll();

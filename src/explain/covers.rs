@@ -20,7 +20,7 @@ pub(super) struct OpenCovers {
 impl OpenCovers {
     pub fn new(store: &mut Store, landmarks: &Landmarks) -> OpenCovers {
         let node = |(_, watcher)| if let Watcher::Open { node, .. } = watcher { Some(node) } else { None };
-        let nodes: Vec<Cell> = store.roster(Roster::Open).filter_map(node).take(MAX_COVERS).collect();
+        let nodes: Vec<Cell> = store.roster(Roster::Unchecked).filter_map(node).take(MAX_COVERS).collect();
         let all = landmarks.0.iter().cloned().chain(nodes.into_iter().rev().map(|node| ("$".into(), node)));
         OpenCovers { scene: Scene::of(store, all), landmarks: landmarks.0.len() }
     }

@@ -96,18 +96,25 @@ impl Machine {
                 (b, Some(self.store.chain(&nodes)))
             }
             Builtin::Alternatives => {
-                let alternatives = self.alternatives(a, number(self, b) == 1);
+                let mut alternatives = self.alternatives(a, number(self, b) == 1);
+                // An unbuilt cell would be a node if it stood in the list as it is.
+                alternatives.iter_mut().for_each(|cell| *cell = Cell::int(cell.0 as i64));
                 (c, Some(self.store.chain(&alternatives)))
             }
             Builtin::Become => return Ok(self.store.constrain(a, Cell(number(self, b) as u64))),
             Builtin::BeginSearch => {
-                let since = self.begin_search();
-                (a, self.store.unify(b, Cell::int(self.choices.len() as i64)).then_some(Cell::int(since)))
+                store.begin_search();
+                (a, Some(Cell::int(self.choices.len() as i64)))
             }
-            Builtin::Serial => (a, Some(Cell::int(store.next_serial()))),
-            Builtin::NextOpen => (b, self.next_open(number(self, a))),
-            Builtin::NoteWitness => return Ok((self.note_witness(number(self, a) as usize), true).1),
-            Builtin::KeepWitness => return Ok((self.keep_witness(), true).1),
+            Builtin::NextOpen => (a, self.next_open().map(|(_, node)| node)),
+            Builtin::NoteWitness => {
+                self.covers.witness = Some(self.witness_since(self.choices[number(self, a) as usize - 1].mark));
+                return Ok(true);
+            }
+            Builtin::CheckEasyGroups => return Ok((self.check_easy_groups(), true).1),
+            Builtin::KeepWitness => {
+                return Ok(self.covers.witness.take().map(|found| self.keep_witness(found)).is_some());
+            }
         };
         Ok(value.is_some_and(|value| self.store.unify(result, value)))
     }

@@ -50,6 +50,8 @@ impl Machine {
         if !is_due || self.covers.witness.is_some() {
             return;
         }
+        self.check_easy_groups();
+        self.covers.hard = None;
         self.store.counts.peak_memory = self.counts().peak_memory;
         let places = self.root_places();
         let mut roots: Vec<Cell> = places.ones().map(|at| self.stack[at]).collect();

@@ -13,8 +13,10 @@ use crate::types::{GoalId, TypeId};
 pub(super) struct Covers {
     duties: Vec<Option<Rc<Duties>>>,
     touched: Vec<Addr>,
-    /// Between the two halves of a satisfiability check: the cells that it wrote. Nothing may move then.
-    pub witness: Option<Vec<Addr>>,
+    /// Between the two halves of a satisfiability check: what the search did. Nothing may move then.
+    pub witness: Option<super::search::Witness>,
+    /// The cover at which an early check last gave up.
+    pub hard: Option<Cell>,
     /// The type whose cover a search last decided.
     pub last_decided: Option<TypeId>,
     /// For labelling: whether a bare node of a type has only bare, unshared values below it.
@@ -82,9 +84,8 @@ impl Machine {
                 return survivor.is_some_and(|alternative| self.store.constrain(node, alternative));
             }
         }
-        let serial = self.store.next_serial();
-        let item = self.store.new_watcher(Watcher::Open { serial, node });
-        self.store.enlist(Roster::Open, item);
+        let item = self.store.new_watcher(Watcher::Open { is_checked: false, node });
+        self.store.enlist(Roster::Unchecked, item);
         for addr in self.covers.touched.drain(..).chain([node.addr()]) {
             self.store.watch(Cell::reference(addr), item);
         }

@@ -177,7 +177,7 @@ impl Machine {
                     frame = self.frame(fp);
                     continue;
                 }
-                Op::Satisfy(_) if self.store.has_opened_covers() => break Pause::Rare,
+                Op::Satisfy(_) if self.store.may_have_unchecked_covers() => break Pause::Rare,
                 Op::Poll | Op::Satisfy(_) => {
                     poll!();
                     go!(pc.next())

@@ -147,9 +147,8 @@ impl Machine {
             .max_by_key(share)
             .map_or("at run time".to_owned(), |place| format!("in {}", place.label(types)));
         let mut error = self.locate(halt.diagnostic(types, &doing), &calls);
-        let is_search = |place: &&Predicate| {
-            ["$satisfiable", "$together", "$decide", "$label", "resolve"].contains(&place.name.as_str())
-        };
+        let is_search =
+            |place: &&Predicate| ["$groups", "$group", "$decide", "$label", "resolve"].contains(&place.name.as_str());
         if let (Some(ty), true) = (self.covers.last_decided, places.iter().any(is_search)) {
             error = error.note(format!("a search was still deciding the cover of `{}`", types.name(ty)));
         }

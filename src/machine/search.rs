@@ -1,71 +1,76 @@
 //! The steps of the satisfiability check. The search itself is `'$satisfiable'` in the prelude.
 //!
-//! Open covers are numbered in the order in which they were last tried, and the store remembers up to which number
-//! they are known to be satisfiable. A successful search leaves a *witness* on each cell that it wrote. If one of those
-//! changes, the number goes back to what it was before that search.
+//! A *group* is a cover and all those that deciding it disturbs. Each group is searched alone, and then taken back. A
+//! search that succeeds leaves a *witness* on each cell that it wrote. Groups whose witnesses share no cell can be
+//! decided together. A change to such a cell, by the program or by another search, puts that group back on the roster.
 
 use rustc_hash::FxHashSet;
 
 use super::Machine;
-use crate::store::{Cell, Roster, Watcher};
+use crate::store::{Addr, Cell, Mark, Roster, Watcher};
+
+/// How many decisions an early check makes in one group before it leaves that group to the search.
+const MAX_EARLY_DECISIONS: usize = 1000;
+
+/// What a search did to the cells that were there before it.
+pub(super) struct Witness {
+    places: Vec<Addr>,
+    /// The covers that it decided, and the earlier witnesses that it broke.
+    items: Vec<Cell>,
+}
 
 impl Machine {
-    /// The newest open cover, once the dead ones before it are off the roster.
-    fn newest_open(&mut self) -> Option<(i64, Cell)> {
+    /// The newest cover that needs checking, and its node.
+    pub(super) fn newest_unchecked(&mut self) -> Option<(Cell, Cell)> {
         loop {
-            let (_, watcher) = self.store.roster(Roster::Open).next()?;
-            match watcher {
-                Watcher::Open { serial, node } => return Some((serial, node)),
-                _ => self.store.dismiss(Roster::Open),
+            if let (item, Watcher::Open { is_checked: false, node }) = self.store.roster(Roster::Unchecked).next()? {
+                return Some((item, node));
+            }
+            self.store.dismiss(Roster::Unchecked);
+        }
+    }
+
+    /// Takes the next cover that needs deciding off the roster.
+    pub(super) fn next_open(&mut self) -> Option<(Cell, Cell)> {
+        loop {
+            let (item, node) = self.newest_unchecked()?;
+            self.store.dismiss(Roster::Unchecked);
+            self.store.set_checked(item);
+            match self.places_if_bare(node) {
+                Some(places) => self.keep_witness(Witness { places, items: vec![item] }),
+                None => return Some((item, node)),
             }
         }
     }
 
-    pub(super) fn has_unchecked_covers(&mut self) -> bool {
-        self.newest_open().is_some_and(|(serial, _)| serial > self.store.checked())
-    }
-
-    /// Gives the bound for the outermost loop of a search. A check within the search leaves these covers to it.
-    pub(super) fn begin_search(&mut self) -> i64 {
-        let (since, now) = (self.store.checked(), self.store.next_serial());
-        self.store.set_checked(now);
-        !since
-    }
-
-    /// Takes the next cover numbered above `since` off the roster. A complemented bound falls when a witness does.
-    pub(super) fn next_open(&mut self, since: i64) -> Option<Cell> {
-        let since = if since < 0 { self.store.checked().min(!since) } else { since };
-        loop {
-            let (_, node) = self.newest_open().filter(|&(serial, _)| serial > since)?;
-            self.store.dismiss(Roster::Open);
-            if !self.says_only_its_type(node) {
-                return Some(node);
-            }
-        }
-    }
-
-    /// Whether a node might as well be unbuilt: it is just its constraint, and nothing else has a stake in it.
-    fn says_only_its_type(&mut self, node: Cell) -> bool {
+    /// The places in a node, if it might as well be unbuilt: it is just its constraint, and nothing else has a stake in it.
+    fn places_if_bare(&mut self, node: Cell) -> Option<Vec<Addr>> {
         let bare = Cell::unbuilt(self.store.type_of(node));
         let is_bare = self.store.briefly(|store| {
             let other = Cell::reference(store.heap.push([bare]));
             store.subsumes(node, other)
         });
-        let (store, mut seen, mut todo) = (&self.store, FxHashSet::default(), vec![node]);
-        while let Some(value) = todo.pop().filter(|_| is_bare) {
+        let (store, mut seen, mut todo) = (&self.store, FxHashSet::default(), is_bare.then(|| vec![node])?);
+        while let Some(value) = todo.pop() {
             let (place, content) = store.heap.resolve(value);
             let is_foreign = |(_, watcher)| match watcher {
                 Watcher::Open { node: other, .. } => !store.same(other, node),
                 watcher => matches!(watcher, Watcher::Waiting { .. }),
             };
             if store.watchers_of(place).any(is_foreign) {
-                return false;
+                return None;
             }
-            if content.is_header() && seen.insert(place) {
+            if content.is_place() && seen.insert(place.addr()) && content.is_header() {
                 todo.extend((0..store.width(content)).map(|offset| store.heap.slot(place.addr(), offset)));
             }
         }
-        is_bare
+        Some(seen.into_iter().collect())
+    }
+
+    /// What an alternative brings with it: a goal, a value with work to do, a cover. A search tries the least first.
+    fn burden(&mut self, alternative: Cell) -> [bool; 3] {
+        let traits = self.store.traits(alternative.ty());
+        [traits.has_goal, traits.is_eager, self.duties(alternative.ty()).is_live]
     }
 
     /// The alternatives of the node's first open cover. A search needs only live covers, and takes the easiest first.
@@ -77,25 +82,88 @@ impl Machine {
         };
         self.covers.last_decided = Some(ty);
         if is_search {
-            cells.sort_by_cached_key(|cell| {
-                let traits = self.store.traits(cell.ty());
-                (traits.has_goal, traits.is_eager, self.duties(cell.ty()).is_live)
-            });
+            cells.sort_by_cached_key(|&cell| self.burden(cell));
         }
-        cells.into_iter().map(|cell| Cell::int(cell.0 as i64)).collect()
+        cells
     }
 
-    /// Notes what the search has written since the choice point below this height.
-    pub(super) fn note_witness(&mut self, height: usize) {
-        self.covers.witness = Some(self.store.heap.places_written_since(self.choices[height - 1].mark).collect());
+    pub(super) fn witness_since(&self, mark: Mark) -> Witness {
+        let places = self.store.heap.places_written_since(mark).collect();
+        Witness { places, items: self.store.watchers_changed_since(mark).collect() }
     }
 
-    pub(super) fn keep_witness(&mut self) {
-        let item = self.store.new_watcher(Watcher::Witness { serial: self.store.checked() });
-        for addr in self.covers.witness.take().unwrap_or_default() {
-            self.store.watch(Cell::reference(addr), item);
+    /// To be called once the search has been taken back.
+    pub(super) fn keep_witness(&mut self, Witness { places, mut items }: Witness) {
+        items.sort_unstable_by_key(|item| item.addr());
+        items.dedup();
+        items.retain(|&item| match self.store.watcher(item) {
+            Watcher::Open { .. } => (self.store.set_checked(item), true).1,
+            Watcher::Witness { .. } => (self.store.kill(item), false).1,
+            _ => false,
+        });
+        let covers = self.store.chain(&items);
+        let item = self.store.new_watcher(Watcher::Witness { covers });
+        places.into_iter().for_each(|addr| self.store.watch(Cell::reference(addr), item));
+    }
+
+    pub(super) fn break_witness(&mut self, item: Cell, covers: Cell) {
+        self.store.kill(item);
+        for cover in self.store.items(covers).collect::<Vec<_>>() {
+            self.store.set_unchecked(cover);
         }
-        let now = self.store.next_serial();
-        self.store.set_checked(now);
+    }
+
+    /// A goal that waits on these values links the groups that would decide them.
+    pub(super) fn link_groups(&mut self, values: &[Cell]) {
+        for &value in values {
+            for (item, watcher) in self.store.watchers_of(value).collect::<Vec<_>>() {
+                match watcher {
+                    Watcher::Witness { covers } => self.break_witness(item, covers),
+                    Watcher::Open { .. } if self.store.is_searching() => self.store.set_unchecked(item),
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    /// Checks the groups that need neither a goal nor backtracking. No program can tell, but then a `findall` need not
+    /// check them for each of its answers, and the collector can drop those that nothing reaches.
+    pub(super) fn check_easy_groups(&mut self) {
+        let log = self.store.promotions.take();
+        while self.newest_unchecked().is_some_and(|(item, _)| Some(item) != self.covers.hard)
+            && let Some((item, node)) = self.next_open()
+        {
+            let savepoint = self.store.save();
+            self.store.begin_search();
+            let witness = self.decide_greedily(node).then(|| self.witness_since(savepoint.mark));
+            self.store.undo(savepoint);
+            self.forget_wake_ups();
+            match witness {
+                Some(witness) => self.keep_witness(witness),
+                None => {
+                    self.store.set_unchecked(item);
+                    self.covers.hard = Some(item);
+                }
+            }
+        }
+        self.store.promotions = log;
+    }
+
+    fn decide_greedily(&mut self, mut node: Cell) -> bool {
+        for _ in 0..MAX_EARLY_DECISIONS {
+            let mut alternatives = self.alternatives(node, true);
+            if alternatives.is_empty() {
+                let Some((_, next)) = self.next_open() else { return true };
+                node = next;
+                continue;
+            }
+            alternatives.retain(|&alternative| self.burden(alternative) == [false; 3]);
+            let fits = |&alternative: &Cell| self.store.briefly(|store| store.constrain(node, alternative));
+            let Some(chosen) = alternatives.into_iter().find(fits) else { return false };
+            if !(self.store.constrain(node, chosen) && self.propagate() && self.ready.is_empty()) {
+                return false;
+            }
+        }
+        false
     }
 }

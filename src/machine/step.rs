@@ -28,7 +28,7 @@ impl Machine {
                 self.arguments.drain(..).enumerate().for_each(|(at, value)| frame.set_argument(at, value));
                 next = self.enter(predicate, frame);
             }
-            Op::Satisfy(check) if self.has_unchecked_covers() => {
+            Op::Satisfy(check) if self.newest_unchecked().is_some() => {
                 let frame = self.open_frame((next, fp));
                 next = self.enter(check, frame);
             }

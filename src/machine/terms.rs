@@ -37,9 +37,10 @@ impl Machine {
     #[inline(always)]
     pub(super) fn unify(&mut self, a: Cell, b: Cell) -> bool {
         let ((a, x), (b, y)) = (self.store.heap.resolve(a), self.store.heap.resolve(b));
-        if x == Cell::TOP && !y.is_unbuilt() {
+        // Of two new variables the older stays, because a write to the newer seldom needs trailing.
+        if x == Cell::TOP && (y != Cell::TOP || a.0 > b.0) {
             self.store.heap.write(a.addr(), x, b);
-        } else if y == Cell::TOP && !x.is_unbuilt() {
+        } else if y == Cell::TOP && a != b {
             self.store.heap.write(b.addr(), y, a);
         } else if a != b {
             return (a.is_reference() || b.is_reference()) && self.store.unify_resolved((a, x), (b, y));
@@ -50,6 +51,10 @@ impl Machine {
     #[inline(always)]
     pub(super) fn get_atom(&mut self, value: Cell, atom: Cell) -> bool {
         let (node, content) = self.store.heap.resolve(value);
+        if content == Cell::TOP {
+            self.store.heap.write(node.addr(), content, atom);
+            return true;
+        }
         content == atom || content.is_unbuilt() && self.store.unify_resolved((node, content), (atom, atom))
     }
 

@@ -37,7 +37,7 @@ impl Machine {
     }
 
     /// Watchers move to their nodes before any node is looked at, so that a goal that has run is known to have.
-    fn propagate(&mut self) -> bool {
+    pub(super) fn propagate(&mut self) -> bool {
         let (mut woken, mut pending) = (0, 0);
         loop {
             if let Some(&(node, watchers)) = self.store.woken.get(woken) {
@@ -74,7 +74,12 @@ impl Machine {
                 Watcher::Done(_) if self.store.watchers_of(node).any(|(other, _)| other == item) => {}
                 Watcher::Done(_) => self.store.watch(node, item),
                 Watcher::Waiting { call } => match self.verdict(call) {
-                    Verdict::Wait => self.store.watch(node, item),
+                    Verdict::Wait => {
+                        self.store.watch(node, item);
+                        if self.store.is_searching() && self.store.signature.has_relations {
+                            self.link_groups(&self.store.items(call).collect::<Vec<_>>());
+                        }
+                    }
                     Verdict::Fail => return false,
                     verdict => {
                         self.store.kill(item);
@@ -85,10 +90,7 @@ impl Machine {
                     self.store.kill(item);
                     self.store.pending.push(node);
                 }
-                Watcher::Witness { serial } => {
-                    self.store.kill(item);
-                    self.store.set_checked(serial.min(self.store.checked()));
-                }
+                Watcher::Witness { covers } => self.break_witness(item, covers),
                 Watcher::Dead => {}
             }
         }
@@ -107,6 +109,9 @@ impl Machine {
             self.store.enlist(Roster::Waiting, item);
             // Every argument is watched, and not only those tested, so that a copy of any of them carries the goal.
             values[1..].iter().for_each(|&value| self.store.watch(value, item));
+            if self.store.signature.has_relations {
+                self.link_groups(values);
+            }
         }
         verdict != Verdict::Fail
     }

@@ -69,8 +69,6 @@ pub struct Store {
     flawed: Option<TypeId>,
     recorder: Option<Box<record::Recorder>>,
     freezer: block::Freezer,
-    /// Counts open covers, so that each has a number above all earlier ones.
-    serial: i64,
 }
 
 /// What [`Store::undo`] goes back to.
@@ -101,7 +99,6 @@ impl Store {
             flawed: None,
             recorder: None,
             freezer: block::Freezer::default(),
-            serial: 0,
         }
     }
 

@@ -3,20 +3,26 @@
 //! A *record* is a node of two slots. A list is a chain of records, each an item and the rest. When a watched place
 //! changes, its whole list is taken off and queued, and the machine puts back the watchers that still apply.
 
-use super::{Addr, Cell, Store};
+use super::{Addr, Cell, Mark, Store};
 use crate::types::{GoalId, TypeId};
 
 const RECORD: Cell = Cell::header(TypeId::RECORD, 2);
 const END: Cell = Cell::int(0);
 
-/// The cells at the bottom of every heap: one that keeps the address 0 free, the two rosters, and `CHECKED`.
+/// The cells at the bottom of every heap: one that keeps the address 0 free, the two rosters, and `IS_SEARCHING`.
 pub(super) const FIXED_CELLS: [Cell; 4] = [END; 4];
-const CHECKED: Addr = 3;
+const IS_SEARCHING: Addr = 3;
 
-/// The lists of all open covers and all waiting goals, newest first. They may hold dead ones too.
+/// The first slot of a watcher's record. That of a dead one is `END`.
+const UNCHECKED: Cell = Cell::int(1);
+const CHECKED: Cell = Cell::int(2);
+const WAITING: Cell = Cell::int(3);
+const WITNESS: Cell = Cell::int(4);
+
+/// The lists of the open covers that need checking, and of all waiting goals, newest first. They may hold stale items.
 #[derive(Clone, Copy, Debug)]
 pub enum Roster {
-    Open = 1,
+    Unchecked = 1,
     Waiting = 2,
 }
 
@@ -24,18 +30,18 @@ pub enum Roster {
 pub enum Watcher {
     /// This attached goal has run for the node.
     Done(GoalId),
-    /// The covers of `node` are open, and a trial touched the watched place. Each new round of trials has a new number.
+    /// The covers of `node` are open, and a trial touched the watched place.
     Open {
-        serial: i64,
+        is_checked: bool,
         node: Cell,
     },
     /// A goal waits. What it is, the machine keeps in this list.
     Waiting {
         call: Cell,
     },
-    /// The proof that the covers numbered above `serial` can be decided rests on the watched place.
+    /// The proof that the covers in this list can be decided rests on the watched place.
     Witness {
-        serial: i64,
+        covers: Cell,
     },
     Dead,
 }
@@ -64,9 +70,9 @@ impl Store {
     pub fn new_watcher(&mut self, watcher: Watcher) -> Cell {
         match watcher {
             Watcher::Done(goal) => Cell::int(goal.into()),
-            Watcher::Open { serial, node } => self.record(Cell::int(serial << 2 | 1), node),
-            Watcher::Waiting { call } => self.record(Cell::int(2), call),
-            Watcher::Witness { serial } => self.record(Cell::int(serial << 2 | 3), END),
+            Watcher::Open { is_checked, node } => self.record(if is_checked { CHECKED } else { UNCHECKED }, node),
+            Watcher::Waiting { call } => self.record(WAITING, call),
+            Watcher::Witness { covers } => self.record(WITNESS, covers),
             Watcher::Dead => self.record(END, END),
         }
     }
@@ -75,11 +81,11 @@ impl Store {
         if item.is_int() {
             return Watcher::Done(item.as_int() as GoalId);
         }
-        let (state, payload) = (self.heap.get(item.addr() + 1).as_int(), Cell::reference(item.addr() + 2));
-        match state & 3 {
-            1 => Watcher::Open { serial: state >> 2, node: payload },
-            2 => Watcher::Waiting { call: payload },
-            3 => Watcher::Witness { serial: state >> 2 },
+        let (state, payload) = (self.heap.get(item.addr() + 1), Cell::reference(item.addr() + 2));
+        match state {
+            UNCHECKED | CHECKED => Watcher::Open { is_checked: state == CHECKED, node: payload },
+            WAITING => Watcher::Waiting { call: payload },
+            WITNESS => Watcher::Witness { covers: payload },
             _ => Watcher::Dead,
         }
     }
@@ -120,9 +126,12 @@ impl Store {
         self.heap.write(addr, self.heap.get(addr), new);
     }
 
-    pub fn next_serial(&mut self) -> i64 {
-        self.serial += 1;
-        self.serial
+    /// The items that existed at a mark, and have been killed, checked or unchecked since.
+    pub fn watchers_changed_since(&self, mark: Mark) -> impl Iterator<Item = Cell> + '_ {
+        // No other integer on the heap is ever overwritten.
+        let is_state =
+            move |&&(addr, old): &&(Addr, Cell)| old.is_int() && (FIXED_CELLS.len()..mark.cells).contains(&addr);
+        self.heap.written_since(mark.trail).iter().filter(is_state).map(|&(addr, _)| Cell::reference(addr - 1))
     }
 
     pub fn enlist(&mut self, roster: Roster, item: Cell) {
@@ -141,24 +150,37 @@ impl Store {
         }
     }
 
-    /// Whether any cover has been opened, and so might need checking.
     #[inline]
-    pub fn has_opened_covers(&self) -> bool {
-        self.heap.get(Roster::Open as Addr) != END
+    pub fn may_have_unchecked_covers(&self) -> bool {
+        self.heap.get(Roster::Unchecked as Addr) != END
     }
 
-    /// The open covers up to this number are known to be satisfiable.
-    pub fn checked(&self) -> i64 {
-        self.heap.get(CHECKED).as_int()
+    /// Notes that an open cover is known to be satisfiable, or is being searched.
+    pub fn set_checked(&mut self, item: Cell) {
+        self.overwrite(item.addr() + 1, CHECKED);
     }
 
-    pub fn set_checked(&mut self, serial: i64) {
-        self.overwrite(CHECKED, Cell::int(serial));
+    /// Puts a cover on the roster, if it is still open.
+    pub fn set_unchecked(&mut self, item: Cell) {
+        if matches!(self.watcher(item), Watcher::Open { .. }) {
+            self.overwrite(item.addr() + 1, UNCHECKED);
+            self.enlist(Roster::Unchecked, item);
+        }
+    }
+
+    /// Sets the covers that are unchecked now aside, until backtracking.
+    pub fn begin_search(&mut self) {
+        self.overwrite(Roster::Unchecked as Addr, END);
+        self.overwrite(IS_SEARCHING, Cell::int(1));
+    }
+
+    pub fn is_searching(&self) -> bool {
+        self.heap.get(IS_SEARCHING) != END
     }
 
     /// Unlinks the dead items above `barrier` from the rosters. Backtracking cannot revive those.
     pub(super) fn prune_rosters(&mut self, barrier: Addr) {
-        for mut holder in [Roster::Open as Addr, Roster::Waiting as Addr] {
+        for mut holder in [Roster::Unchecked as Addr, Roster::Waiting as Addr] {
             while let Some((item, rest)) = self.uncons(self.heap.get(holder)) {
                 let link = self.heap.get(holder).addr();
                 if link < barrier {
