@@ -14,6 +14,9 @@ use super::lexicon::Entry;
 use super::quick::Vector;
 use crate::store::Frozen;
 
+/// How many edges over the same words may stand on one another.
+pub(super) const MAX_HEIGHT: usize = 1000;
+
 pub(super) type EdgeId = usize;
 pub(super) type Daughters = SmallVec<[EdgeId; 2]>;
 

@@ -3,9 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use super::Grammar;
+use super::chart::MAX_HEIGHT;
 use super::chart::{Chart, EdgeId, Source};
 use super::morphology::Analyses;
-use super::search::MAX_HEIGHT;
 use crate::machine::Fault;
 use crate::source::{Diagnostic, Name, nearest};
 use crate::store::{Halt, Stop};
@@ -98,7 +98,7 @@ pub(super) fn check_words(grammar: &Grammar, words: &[String], analyses: &[Analy
 impl Grammar {
     /// The word of an entry that this one is most likely a slip for.
     pub fn nearest_word(&self, word: &str) -> Option<&str> {
-        nearest(word, self.lexicon.words()).filter(|near| *near != word.to_lowercase())
+        nearest(word, self.lexicon.words()).filter(|near| *near != super::case::caseless(word))
     }
 
     pub(super) fn name_of(&self, source: Source) -> &Name {

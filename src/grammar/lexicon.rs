@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::case::caseless;
 use super::morphology::Analyses;
 use crate::compile::{Item, Items};
 use crate::source::{Diagnostic, Name};
@@ -41,7 +42,7 @@ impl Lexicon {
     /// Says whether the texts hold any word.
     pub fn add<'a>(&mut self, entry: Entry, texts: impl IntoIterator<Item = &'a str>) -> bool {
         let mut words: Vec<Name> =
-            texts.into_iter().flat_map(str::split_whitespace).map(|word| word.to_lowercase().into()).collect();
+            texts.into_iter().flat_map(str::split_whitespace).map(|word| caseless(word).into()).collect();
         words.pop().map(|last| self.0.entry(last).or_default().push((entry, words.into()))).is_some()
     }
 

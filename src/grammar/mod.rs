@@ -7,6 +7,7 @@
 
 mod apply;
 mod build;
+mod case;
 mod chart;
 mod derivation;
 mod failure;

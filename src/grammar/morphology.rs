@@ -11,10 +11,11 @@ mod tests;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::case::caseless;
 use super::lines::{lines, words};
 use crate::source::{Diagnostic, FileId, Sources};
-use crate::syntax::folded;
 use crate::syntax::tree::{Affix, LetterSet};
+use crate::syntax::{folded, normal};
 use pattern::Pattern;
 
 /// A grammar's affixes and irregular forms. Rules are known by the caller's numbers.
@@ -53,7 +54,9 @@ impl Morphology {
             let mut undefined = vec![];
             for (stem, word) in &affix.patterns {
                 match Pattern::new(affix.prefix, stem, word, sets) {
-                    Ok(pattern) => patterns.push((rule, pattern)),
+                    Ok(pattern) => patterns.extend(
+                        [pattern.decomposed(), Some(pattern)].into_iter().flatten().map(|pattern| (rule, pattern)),
+                    ),
                     Err(name) if undefined.contains(&name) => {}
                     Err(name) => undefined.push(name),
                 }
@@ -86,8 +89,9 @@ impl Morphology {
                     if rest.first().is_none_or(|(word, _)| word.starts_with(';')) =>
                 {
                     if let Some(rule) = rule_named(&folded(name)) {
-                        self.overridden.insert((rule, folded(stem).into()));
-                        self.irregular.entry(folded(form).into()).or_default().push((rule, folded(stem).into()));
+                        let [form, stem] = [form, stem].map(|text| caseless(&normal(text)));
+                        self.overridden.insert((rule, stem.clone()));
+                        self.irregular.entry(form).or_default().push((rule, stem));
                     } else if unknown.insert(name.to_lowercase()) {
                         let message = format!("there is no rule `{name}`, so its irregular forms are left out");
                         diagnostics.push(Diagnostic::warning(message).at(name_span));
@@ -113,7 +117,7 @@ impl Morphology {
         may_feed: &mut dyn FnMut(usize, usize) -> bool,
         max_rules: usize,
     ) -> Analyses {
-        let stages = graph::strip(word.to_lowercase(), &|text| self.undo(text), may_feed, max_rules);
+        let stages = graph::strip(caseless(word), &|text| self.undo(text), may_feed, max_rules);
         Analyses { forms: graph::merge(&stages, is_stem) }
     }
 

@@ -8,7 +8,7 @@ use crate::compile::{Item, Program};
 use crate::source::{Diagnostic, Name};
 use crate::store::{Cell, Frozen, Store};
 use crate::syntax::tree::{NodeId, ROOT};
-use crate::types::{Claim, FeatureId, Op};
+use crate::types::{Claim, FeatureId, Op, TypeExpr};
 
 /// An item whose description has a node for each daughter. A root is its own daughter.
 pub struct Part {
@@ -34,9 +34,15 @@ impl Grammar {
         let parts: Vec<Part> = rules.chain(roots).collect();
         if parts.is_empty() {
             let known = self.rules.iter().map(|rule| &rule.name).chain(self.roots.iter().map(|root| &root.0));
-            return Err(
-                Diagnostic::error(format!("there is no rule or root `{name}`")).suggest(name, known.map(Name::as_str))
-            );
+            let error = Diagnostic::error(format!("there is no rule or root `{name}`"));
+            let ty = code.types().named(&name.to_lowercase()).map(|ty| Op::Type(TypeExpr::Ground(ty)));
+            let is_of_type = |item: &&Item| {
+                item.description.claims.iter().any(|claim| claim.node == ROOT && Some(&claim.op) == ty.as_ref())
+            };
+            return Err(match self.instances().find(is_of_type) {
+                Some(item) => error.help(format!("that is a type; did you mean its instance `{}`?", item.name)),
+                None => error.suggest(name, known.map(Name::as_str)),
+            });
         }
         Ok(parts)
     }

@@ -10,15 +10,12 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 
 use super::apply::fill;
-use super::chart::{Added, Chart, Daughters, Derivation, EdgeId, Source, Stage};
+use super::chart::{Added, Chart, Daughters, Derivation, EdgeId, MAX_HEIGHT, Source, Stage};
 use super::morphology::Analyses;
 use super::quick::{Vector, agree};
 use super::rules::{Kind, Rule};
 use super::{Grammar, Parser, Trouble};
 use crate::store::{Addr, Frozen};
-
-/// How many edges over the same words may stand on one another.
-pub(super) const MAX_HEIGHT: usize = 1000;
 
 struct Active {
     rule: usize,
@@ -61,7 +58,7 @@ struct Search<'a> {
 impl Parser {
     pub fn chart(&mut self, words: &[&str]) -> Result<Chart, Trouble> {
         let grammar = self.grammar.clone();
-        let words: Vec<String> = words.iter().map(|word| word.to_lowercase()).collect();
+        let words: Vec<String> = words.iter().map(|word| super::case::caseless(word)).collect();
         let is_stem = |text: &str| !grammar.lexicon.ending_in(text).is_empty();
         let mut analyses = vec![];
         for word in &words {

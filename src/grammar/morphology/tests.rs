@@ -112,3 +112,17 @@ fn bad_rules_and_tables_are_reported_once() {
     ];
     assert_eq!(build(&[">!z/!zs !z/!zes ?c/x"], "mice plural mouse\nlice plural louse\noxen r0").1, expected);
 }
+
+#[test]
+fn an_affix_may_join_the_letter_before_it() {
+    let (morphology, _) = build(&[">/\u{301}", ">/\u{11ab}다"], "");
+    assert_eq!(ways(&morphology, "éká", &["éka"], 3), ["éka 0"]);
+    assert_eq!(ways(&morphology, "간다", &["가"], 3), ["가 1"]);
+}
+
+#[test]
+fn case_is_ignored_letter_by_letter() {
+    let (morphology, _) = build(&[">/α", ">İ/İs"], "");
+    assert_eq!(ways(&morphology, "ΟΔΟΣΑ", &[&caseless("οδος")], 3), ["οδοσ 0"]);
+    assert_eq!(ways(&morphology, "İs", &[&caseless("İ")], 3), ["i 1"]);
+}

@@ -136,3 +136,8 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn an_empty_match_may_follow_a_longer_one() {
+    assert_eq!(texts(&tokenizer("!a*→-"), "baaé"), "-b--é-");
+}

@@ -60,10 +60,15 @@ impl Text {
     /// Replaces every match, except those where that would change a masked stretch.
     pub fn rewrite(&mut self, pattern: &Regex, replacement: &[Piece]) -> Result<(), String> {
         let mut result: Option<Text> = None;
-        let mut done = 0;
-        for captures in pattern.captures_iter(self.as_str()) {
-            let captures = captures.map_err(|cause| gave_up(pattern, cause))?;
-            let Some(whole) = captures.get(0).map(|whole| whole.range()) else { continue };
+        let (mut done, mut from) = (0, 0);
+        // Unlike the library's iterator, Perl also finds an empty match straight after a longer one.
+        while from <= self.string.len()
+            && let Some(captures) =
+                pattern.captures_from_pos(self.as_str(), from).map_err(|cause| gave_up(pattern, cause))?
+            && let Some(whole) = captures.get(0).map(|whole| whole.range())
+        {
+            let step = || self.string[whole.end..].chars().next().map_or(1, char::len_utf8);
+            from = whole.end + if whole.is_empty() || whole.end == from { step() } else { 0 };
             let parts = parts(&captures, &whole, replacement);
             if whole.start < done || !self.keeps_masks(&whole, &parts) {
                 continue;
