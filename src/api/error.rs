@@ -67,7 +67,7 @@ impl Error {
 
     pub(crate) fn of_fault(fault: Fault, sources: &Sources) -> Error {
         let (kind, diagnostic) = match fault {
-            Fault::Uncaught(error) => (ErrorKind::Uncaught, error),
+            Fault::Uncaught(error, _) => (ErrorKind::Uncaught, *error),
             Fault::Limit(Stop::Cancelled, error) => (ErrorKind::Cancelled, *error),
             Fault::Limit(_, error) => (ErrorKind::Limit, *error),
             Fault::Output(error) => {

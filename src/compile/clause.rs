@@ -17,8 +17,6 @@ use crate::types::TypeId;
 pub(super) enum Scope {
     Own,
     Library,
-    /// The prelude's `$` predicates, which implement the satisfiability check and so are not subject to it.
-    System,
 }
 
 #[derive(Debug)]
@@ -49,7 +47,6 @@ pub(super) struct Emitter<'a, 'b> {
 
 impl Compiler<'_> {
     pub(super) fn clause(&mut self, head: &Call, body: Option<&Goal>, scope: Scope) -> Clause {
-        let scope = if scope == Scope::Library && head.name.name.starts_with('$') { Scope::System } else { scope };
         let mut emitter = Emitter::new(self, scope, head.args.len(), body, head.span);
         emitter.head(&head.args);
         emitter.body(body);

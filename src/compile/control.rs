@@ -147,7 +147,7 @@ impl Emitter<'_, '_> {
     }
 
     fn check_covers(&mut self, check: Option<PredId>) {
-        check.filter(|_| self.scope != Scope::System).inspect(|&check| _ = self.emit(Op::Satisfy(check)));
+        check.filter(|_| self.scope == Scope::Own).inspect(|&check| _ = self.emit(Op::Satisfy(check)));
     }
 
     /// Whether a goal binds nothing, wakes nothing and leaves no choice.

@@ -84,12 +84,15 @@ impl Machine {
             }
             Builtin::AddAnswer => return Ok((self.add_answer(number(self, a) as usize, b), true).1),
             Builtin::EndRound => (a, Some(Cell::int(self.tables.end_round().into()))),
-            Builtin::Answer => {
-                let Some((answer, is_last)) = self.answer(number(self, a) as usize, number(self, b) as usize) else {
-                    return Ok(false);
-                };
-                (c, self.store.unify(d, Cell::int(is_last.into())).then_some(answer))
+            Builtin::StartReading => {
+                let (is_counted, from) = self.start_reading(number(self, a) as usize);
+                (c, self.store.unify(b, Cell::int(is_counted.into())).then_some(Cell::int(from as i64)))
             }
+            Builtin::HasAnswer => {
+                let is_last = self.has_answer(number(self, a) as usize, number(self, b) == 1, number(self, c) as usize);
+                (d, is_last.map(|is_last| Cell::int(is_last.into())))
+            }
+            Builtin::Answer => return Ok(self.answer(number(self, a) as usize, number(self, b) as usize, c)),
 
             Builtin::Frontier => {
                 let nodes = self.frontier(a);

@@ -95,7 +95,12 @@ impl Machine {
     fn trial(&mut self, node: Cell, alternative: Cell) -> bool {
         self.store.counts.cover_trials += 1;
         let (savepoint, log) = (self.store.save(), self.store.promotions.take());
-        let holds = self.store.constrain(node, alternative);
+        let mut holds = self.store.constrain(node, alternative);
+        if holds && self.program.is_acyclic {
+            let changed: Vec<Cell> =
+                self.store.heap.places_written_since(savepoint.mark).map(Cell::reference).collect();
+            holds = self.store.is_acyclic(&changed);
+        }
         if holds {
             self.covers.touched.extend(self.store.heap.places_written_since(savepoint.mark));
         }

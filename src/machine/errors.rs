@@ -2,9 +2,9 @@
 
 use super::stack::Pc;
 use super::{Machine, WOKEN};
-use crate::compile::{Op, Predicate, Role};
+use crate::compile::{Op, Predicate, Role, Slot};
 use crate::source::{Diagnostic, Span};
-use crate::store::{Cell, Stop};
+use crate::store::{Cell, Frozen, Stop};
 use crate::syntax::quote_name;
 use crate::syntax::tree::{MAX_INT, MIN_INT};
 use crate::types::TypeId;
@@ -12,7 +12,8 @@ use crate::types::TypeId;
 /// What ends a run before its answers do.
 #[derive(Debug)]
 pub enum Fault {
-    Uncaught(Diagnostic),
+    /// With the ball, for a machine that this one was running for.
+    Uncaught(Box<Diagnostic>, Frozen),
     Limit(Stop, Box<Diagnostic>),
     Output(std::io::Error),
 }
@@ -93,22 +94,23 @@ impl Machine {
         self.check_halt()?;
         let (ball, message, is_again) = match error {
             Error::Output(error) => return Err(Fault::Output(error)),
-            Error::Fault(fault) => return Err(*fault),
+            Error::Fault(fault) => match *fault {
+                Fault::Uncaught(error, ball) if self.catcher().is_some() => {
+                    (self.store.thaw(&ball), Some(error.message), false)
+                }
+                fault => return Err(fault),
+            },
             Error::Thrown { ball, is_again } => (ball, None, is_again),
             Error::Runtime { kind, message } => (self.runtime_error(kind, &message), Some(message), false),
         };
         if !is_again {
             self.raised = Some(Raised { message, calls: self.open_calls() });
         }
-        let catches = |at: usize| {
-            let choice = self.choices[at];
-            let Op::Recover { flag, ball } = choice.alternative.instr().op else { return None };
-            self.store.heap.resolve(self.stack[choice.fp + usize::from(flag)]).1.is_unbuilt().then_some((at, ball))
-        };
-        let Some((height, slot)) = (0..self.choices.len()).rev().find_map(catches) else {
+        let Some((height, slot)) = self.catcher() else {
             let Raised { message, calls } = self.raised.take().unwrap_or(Raised { message: None, calls: vec![] });
             let message = message.unwrap_or_else(|| format!("nothing caught `{}`", self.show_briefly(ball)));
-            return Err(Fault::Uncaught(self.locate(Diagnostic::error(message), &calls)));
+            let error = self.locate(Diagnostic::error(message), &calls);
+            return Err(Fault::Uncaught(error.into(), self.store.freeze(ball)));
         };
         let ball = self.store.freeze(ball);
         self.forget_wake_ups();
@@ -118,6 +120,14 @@ impl Machine {
         self.stack[fp + usize::from(slot)] = self.store.thaw(&ball);
         (self.pc, self.fp) = (recover.next(), fp);
         Ok(())
+    }
+
+    /// The height of the newest `catch` that is still open, and the slot for its ball.
+    fn catcher(&self) -> Option<(usize, Slot)> {
+        self.choices.iter().enumerate().rev().find_map(|(at, choice)| {
+            let Op::Recover { flag, ball } = choice.alternative.instr().op else { return None };
+            self.store.heap.resolve(self.stack[choice.fp + usize::from(flag)]).1.is_unbuilt().then_some((at, ball))
+        })
     }
 
     fn runtime_error(&mut self, kind: &str, message: &str) -> Cell {

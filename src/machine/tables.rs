@@ -3,6 +3,9 @@
 //! A call that meets a variant of itself reads the answers found so far. Calls that depend on one another form a
 //! component, which is found as in Tarjan's algorithm. Its oldest call runs it again, until a round has added no answer
 //! to a table that someone had read to the end.
+//!
+//! Rounds do not repeat all their work. If what followed from an answer read no other open table, it would come to the
+//! same again, so in the next round that call starts after that answer.
 
 use std::rc::Rc;
 
@@ -38,8 +41,12 @@ impl Key {
                 inside.extend(store.outline(&values, Detail::Minimal).nodes.iter().map(|node| node.value));
             }
             values.extend(store.pending.iter().filter(|node| !inside.contains(node)));
+            // The same goal twice says no more than once.
+            let mut goals = FxHashSet::default();
             for (_, watcher) in store.roster(Roster::Waiting).take_while(|(item, _)| item.addr() >= start) {
-                if let Watcher::Waiting { call } = watcher {
+                if let Watcher::Waiting { call } = watcher
+                    && goals.insert(store.items(call).map(|value| store.heap.resolve(value).0).collect::<Vec<_>>())
+                {
                     values.extend(store.items(call));
                 }
             }
@@ -81,6 +88,8 @@ struct Table {
     known: FxHashSet<Key>,
     was_read_to_end: bool,
     has_unread_answer: bool,
+    /// For each call that its clauses make before they have read an open table: the answers that it need not read again.
+    settled: FxHashMap<usize, usize>,
 }
 
 /// A table whose clauses are running.
@@ -89,6 +98,17 @@ struct Active {
     place: usize,
     low: usize,
     height: usize,
+    /// Counts the calls of tables in this round whose place in it depends on no open table.
+    calls: usize,
+    reading: Reading,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Reading {
+    Nothing,
+    /// The last call that was counted is reading an open table, and what followed from its answers has read no other.
+    Alone,
+    Tangled,
 }
 
 #[derive(Default)]
@@ -104,6 +124,9 @@ impl Tables {
         for table in self.open.drain(place..) {
             let table = &mut self.all[table];
             (table.state, table.was_read_to_end, table.has_unread_answer) = (state, false, false);
+            if state == State::Complete {
+                table.settled = FxHashMap::default();
+            }
         }
     }
 
@@ -111,6 +134,7 @@ impl Tables {
     pub fn abandon_above(&mut self, height: usize) {
         while let Some(active) = self.active.pop_if(|active| active.height > height) {
             self.close_from(active.place, State::Stale);
+            self.active.last_mut().into_iter().for_each(|outer| outer.reading = Reading::Tangled);
         }
     }
 
@@ -140,7 +164,7 @@ impl Tables {
         let place = self.open.len();
         self.all[table].state = State::Open(place);
         self.open.push(table);
-        self.active.push(Active { place, low: place, height });
+        self.active.push(Active { place, low: place, height, calls: 0, reading: Reading::Nothing });
     }
 }
 
@@ -192,15 +216,52 @@ impl Machine {
         table.has_unread_answer |= table.was_read_to_end;
     }
 
-    /// A copy of one of a table's answers, and whether it is certain to be the last.
-    pub(super) fn answer(&mut self, number: usize, at: usize) -> Option<(Cell, bool)> {
-        let table = &mut self.tables.all[number];
-        table.was_read_to_end |= at >= table.answers.len();
-        let is_last = table.state == State::Complete && at + 1 == table.answers.len();
-        let copy = match table.answers.get(at)? {
-            Answer::Atoms(atoms) => self.store.chain(atoms),
-            Answer::Term(term) => self.store.thaw(term),
-        };
-        Some((copy, is_last))
+    /// Whether this call is counted and reads an open table, and the first answer that it has to read.
+    pub(super) fn start_reading(&mut self, number: usize) -> (bool, usize) {
+        let Tables { all, open, active, .. } = &mut self.tables;
+        let Some(active) = active.last_mut() else { return (false, 0) };
+        let is_counted = active.reading == Reading::Nothing;
+        active.calls += usize::from(is_counted);
+        if all[number].state == State::Complete {
+            return (false, 0);
+        }
+        // A `findall` needs all the answers each time.
+        let is_alone = is_counted && self.bags.last().is_none_or(|bag| bag.height < active.height);
+        active.reading = if is_alone { Reading::Alone } else { Reading::Tangled };
+        let settled = all[open[active.place]].settled.get(&active.calls).filter(|_| is_alone);
+        (is_alone, settled.copied().unwrap_or(0))
+    }
+
+    /// If the table has an answer at this place, whether that is certain to be the last.
+    pub(super) fn has_answer(&mut self, number: usize, is_counted: bool, at: usize) -> Option<bool> {
+        let Tables { all, open, active, .. } = &mut self.tables;
+        let count = all[number].answers.len();
+        if let Some(active) = active.last_mut().filter(|_| is_counted) {
+            if active.reading == Reading::Alone {
+                all[open[active.place]].settled.insert(active.calls, at);
+            }
+            // A call that is cut off never gets here, and so nothing after it in the round is counted.
+            if at >= count {
+                active.reading = Reading::Nothing;
+            }
+        }
+        let table = &mut all[number];
+        table.was_read_to_end |= at >= count;
+        (at < count).then_some(table.state == State::Complete && at + 1 == count)
+    }
+
+    /// Unifies a call with a copy of one of its table's answers.
+    pub(super) fn answer(&mut self, number: usize, at: usize, call: Cell) -> bool {
+        let store = &mut self.store;
+        match &self.tables.all[number].answers[at] {
+            Answer::Atoms(atoms) => {
+                let values: SmallVec<[Cell; 8]> = store.items(call).collect();
+                values.into_iter().zip(&atoms[..]).all(|(value, &atom)| store.unify(value, atom))
+            }
+            Answer::Term(term) => {
+                let copy = store.thaw(term);
+                store.unify(call, copy)
+            }
+        }
     }
 }

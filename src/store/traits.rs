@@ -115,6 +115,16 @@ impl Store {
         let has_relations = self.signature.has_relations;
         let has_goal = |store: &Store, ty| has_relations && !store.types().relations(ty).goals.is_empty();
         let mut traits = Traits { has_goal: has_goal(self, ty), is_eager: has_goal(self, ty), ..PLAIN };
+        // An instance's arguments may rule alternatives out. The hierarchy cannot see that, so its covers are tried at once.
+        if has_relations && matches!(self.types().kind(ty), Kind::Instance { .. }) {
+            let signature = self.signature.clone();
+            for cover in &signature.types.relations(ty).open {
+                let meets = cover.alternatives.iter().filter_map(|&alternative| signature.types.meet(ty, alternative));
+                let count = meets.filter(|&ty| signature.types.width(ty) == 0 || self.template(ty).is_ok()).count();
+                traits.exists &= count > 0;
+                traits.is_eager |= count < cover.alternatives.len();
+            }
+        }
         if self.types().width(ty) == 0 {
             return (traits, vec![]);
         }

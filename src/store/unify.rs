@@ -118,7 +118,10 @@ impl Store {
         // The older cell stays where it can, because a write to the newer one seldom needs trailing.
         let ((old, x), (new, y)) = if a.0 < b.0 { ((a, x), (b, y)) } else { ((b, y), (a, x)) };
         if y == Cell::TOP || x.place_type() == y.place_type() {
-            self.replace(new, y, old);
+            match y.watchers() != 0 && self.has_more_watchers(y, x) {
+                true => self.replace(old, x, new),
+                false => self.replace(new, y, old),
+            }
             return true;
         }
         let meet = self.meet(x.place_type(), y.place_type());

@@ -100,6 +100,13 @@ impl Store {
         self.watchers(if content.is_place() { content.watchers() } else { 0 })
     }
 
+    /// Whether one place has more watchers than another. Moving the shorter list keeps a series of merges cheap.
+    #[cold]
+    pub(super) fn has_more_watchers(&self, one: Cell, other: Cell) -> bool {
+        let (mut ours, mut theirs) = (self.watchers(one.watchers()), self.watchers(other.watchers()));
+        theirs.all(|_| ours.next().is_some()) && ours.next().is_some()
+    }
+
     /// Adds a watcher to a node. An atom never changes, and needs none.
     pub fn watch(&mut self, value: Cell, item: Cell) {
         let (node, content) = self.heap.resolve(value);

@@ -14,6 +14,7 @@ mod output;
 mod parsing;
 mod programs;
 mod properties;
+mod relations;
 mod repl;
 mod saving;
 mod show;

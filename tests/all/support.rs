@@ -51,3 +51,10 @@ pub fn answers(program: &str, goal: &str) -> Vec<String> {
     let query = tfl::Program::from_text(program).unwrap().query(goal).unwrap();
     query.answers().map(|answer| answer.unwrap().to_string()).collect()
 }
+
+/// The work that a goal's first answer takes.
+pub fn counts(program: &str, goal: &str) -> tfl::Counts {
+    let mut answers = tfl::Program::from_text(program).unwrap().query(goal).unwrap().answers();
+    assert!(answers.next().is_some_and(|answer| answer.is_ok()), "{goal}");
+    answers.counts()
+}

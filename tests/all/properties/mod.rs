@@ -8,6 +8,7 @@ mod parameters;
 mod printing;
 mod reference;
 mod signature;
+mod tables;
 mod unification;
 
 use proptest::strategy::Strategy;
