@@ -19,7 +19,12 @@ impl Program {
         let known = &self.0.code.items.instance_names;
         if !known.contains_key(name.to_lowercase().as_str()) {
             let error = Diagnostic::error(format!("there is no instance `{name}`"));
-            return Err(Error::misuse(error.suggest(name, known.keys().map(|name| name.as_str()))));
+            // Entries are often named for their word, as `dog_n1` is.
+            let (names, start) = (|| known.keys().map(|name| name.as_str()), format!("{}_", name.to_lowercase()));
+            return Err(Error::misuse(match names().filter(|known| known.starts_with(&start)).min() {
+                Some(entry) => error.help(format!("did you mean `{entry}`?")),
+                None => error.suggest(name, names()),
+            }));
         }
         first_value(self.query("Term = _, instance(Name, Term)")?.bind("Name", name))
     }

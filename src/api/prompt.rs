@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::{Error, Program, Style};
-use crate::compile::Role;
+use crate::compile::{Item, Role};
 use crate::show::{Figure, abbreviate};
 use crate::source::{Diagnostic, Span};
 use crate::store::{Cell, Detail};
@@ -99,8 +99,15 @@ impl Program {
                     .then(|| format!("  and {} more\n", predicate.heads().len() - MAX_LISTED)),
             );
         }
+        let items = &code.items;
+        let instances = items.instances.iter().map(|instance| ("instance", &instance.item));
+        let own = [("word", &items.words), ("rule", &items.rules)]
+            .map(|(kind, all)| all.iter().map(move |item| (kind, item)));
+        for (kind, item) in own.into_iter().flatten().chain(instances).filter(|(_, item)| item.name == name) {
+            self.describe_item(kind, item, style, &mut out);
+        }
         if out.is_empty() {
-            let error = Diagnostic::error(format!("there is no type, feature or predicate `{name}`"));
+            let error = Diagnostic::error(format!("there is no type, feature, predicate, word or rule `{name}`"));
             return Err(Error::misuse(error.suggest(name, self.known_names())));
         }
         Ok(out.trim_end().to_owned())
@@ -108,6 +115,24 @@ impl Program {
 
     fn place(&self, span: Option<Span>) -> String {
         span.map_or(String::new(), |span| format!("  ({})", self.0.code.sources.locate(span)))
+    }
+
+    /// A rule of the program's own is shown as the list of its mother and its daughters.
+    fn describe_item(&self, kind: &str, item: &Item, style: Style, out: &mut String) {
+        _ = writeln!(out, "{kind} {}{}", quote_name(&item.name), self.place(Some(item.span)));
+        let text = self.with_spare_store(|store| {
+            let values = item.instantiate(store)?;
+            let parts: Vec<Cell> = item.nodes.iter().map(|&node| values[node as usize]).collect();
+            let (title, node) = match parts[..] {
+                [sign] => ("sign", sign),
+                _ => ("mother and daughters", store.list(&parts)?),
+            };
+            Some(format!(
+                "{title}: {}",
+                Figure::of_term(store, node, Detail::Minimal).text(0, Style { full: false, ..style })
+            ))
+        });
+        out.extend(text.map(|text| format!("  {}\n", text.replace('\n', "\n  "))));
     }
 
     fn describe_type(&self, ty: TypeId, style: Style, out: &mut String) {

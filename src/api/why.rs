@@ -122,7 +122,9 @@ impl Parser {
         if parts.is_empty() {
             let message = format!("`{rule}` takes the words of {wanted} daughters, and was given {}", daughters.len());
             let error = Diagnostic::error(message.replace(" 1 daughters", " 1 daughter"));
-            return Err(Error::misuse(error.help("put each daughter's words in quotes of their own")));
+            return Err(Error::misuse(
+                error.help("put each daughter's words in quotes of their own, or at the prompt put `|` between them"),
+            ));
         }
         let found = daughters.iter().map(|text| self.constituents(text)).collect::<Result<Vec<_>, _>>()?;
         let (mother, why) = program.inquire(program.0.code.clone(), &self.limits, |inquest| {

@@ -60,6 +60,7 @@ impl Compiler<'_> {
     pub(super) fn items(&mut self, statements: Vec<Statement>, config: Option<Config>) {
         let mut items = Items { config, ..Items::default() };
         let mut addenda = vec![];
+        super::lint::strings_as_daughters(&statements, self.diagnostics);
         for Statement { kind, span } in statements {
             match kind {
                 StatementKind::Word { text, term, goal } => {

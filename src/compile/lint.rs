@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::variables::{Visit, in_goal, in_term};
 use crate::source::{Diagnostic, Name, Span};
-use crate::syntax::tree::{Dialect, Goal, Says, Statement, StatementKind, Term, TypeArg, TypeDecl};
+use crate::syntax::tree::{Dialect, Goal, ROOT, Says, Statement, StatementKind, Term, TypeArg, TypeDecl};
 
 type Occurrences<'a> = Vec<(&'a Name, Span)>;
 
@@ -78,4 +78,24 @@ fn in_type(declaration: &TypeDecl, diagnostics: &mut Vec<Diagnostic>) {
         warn(&theirs, diagnostics);
     }
     warn(&own, diagnostics);
+}
+
+/// Warns of a daughter that is written like a terminal of a DCG, in a grammar where no sign can be a string.
+pub(super) fn strings_as_daughters(statements: &[Statement], diagnostics: &mut Vec<Diagnostic>) {
+    let top = |term: &Term| term.facts.iter().find(|fact| fact.node == ROOT).map(|fact| fact.says.clone());
+    let (mut daughters, mut is_meant) = (vec![], false);
+    for statement in statements {
+        let (StatementKind::Word { term, .. } | StatementKind::Rule { mother: term, .. }) = &statement.kind else {
+            continue;
+        };
+        is_meant |= matches!(top(term), None | Some(Says::Str(_) | Says::Var(_)));
+        if let StatementKind::Rule { daughters: own, .. } = &statement.kind {
+            daughters.extend(own.iter().filter(|term| matches!(top(term), Some(Says::Str(_)))));
+        }
+    }
+    diagnostics.extend(daughters.into_iter().filter(|_| !is_meant).map(|term| {
+        Diagnostic::warning("a daughter is a sign and not a word, so this string matches nothing")
+            .at(term.span)
+            .help("give the word a sign, as in `word \"and\": conjunction.`, and write that here")
+    }));
 }

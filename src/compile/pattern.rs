@@ -279,7 +279,10 @@ impl super::build::Compiler<'_> {
         let mut resolver =
             Resolver::new(self.program.types(), dialect, if is_own { self.diagnostics } else { &mut ignored });
         let roots = terms.iter().map(|term| resolver.term(term)).collect();
-        let description = resolver.finish()?;
+        let Some(description) = resolver.finish() else {
+            self.point_to_instances(terms);
+            return None;
+        };
         for fact in terms.iter().flat_map(|term| &term.facts) {
             if let Says::Closure { name, args } = &fact.says
                 && (args.len()..args.len() + MAX_CALL).all(|arity| self.program.find(name, arity).is_none())

@@ -50,6 +50,7 @@ impl Compiler<'_> {
         let Some(halt) = self.store.halt else { return false };
         let mut error = halt.diagnostic(self.program.types(), doing);
         error.labels.splice(0..0, Diagnostic::error("").maybe_at(span).labels);
+        error.labels.dedup();
         self.diagnostics.push(error);
         self.is_sound = false;
         true

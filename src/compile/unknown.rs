@@ -2,6 +2,7 @@
 
 use super::build::Compiler;
 use crate::source::Diagnostic;
+use crate::syntax::tree::{Says, Term, TypeRef};
 
 /// What Prolog programmers reach for, and what to write here.
 const PROLOG_HABITS: &[(&[&str], &str)] = &[
@@ -16,12 +17,33 @@ const PROLOG_HABITS: &[(&[&str], &str)] = &[
     (&["nth0", "nth1"], "use `nth/3`, which counts from 1"),
     (&["memberchk"], "write `once(member(X, List))`"),
     (&["atom_length", "atom_concat"], "use `string-length/2` and `string-concat/3`"),
+    (&["halt", "quit", "exit"], "a run ends after its last query; to leave the prompt, write `:quit`"),
+    (&["help", "trace", "listing", "consult"], "at the prompt, commands start with a colon, and `:help` lists them"),
+    (
+        &["findall", "forall", "once", "when", "catch"],
+        "this takes a goal, and is written in place with all its arguments; for a closure, wrap it in a predicate",
+    ),
 ];
 
 /// After this many messages, no more time goes into advice.
 const MAX_ADVISED: usize = 100;
 
 impl Compiler<'_> {
+    /// Mends the advice for each unknown type that is really an entry or a rule of the grammar.
+    pub(super) fn point_to_instances(&mut self, terms: &[&Term]) {
+        for fact in terms.iter().flat_map(|term| &term.facts) {
+            if let Says::Type(TypeRef { name, .. }) = &fact.says
+                && self.program.types().named(name).is_none()
+                && self.program.items.instance_names.contains_key(name)
+                && let Some(error) =
+                    self.diagnostics.iter_mut().rfind(|error| error.labels.iter().any(|label| label.span == fact.span))
+            {
+                error.help =
+                    Some(format!("`{name}` is a TDL instance, which the goal `instance(\"{name}\", X)` gives"));
+            }
+        }
+    }
+
     pub(super) fn unknown_predicate(&self, name: &str, shown: &str) -> Diagnostic {
         let (program, error) = (&self.program, Diagnostic::error(format!("unknown predicate `{shown}`")));
         if self.diagnostics.len() > MAX_ADVISED {

@@ -143,6 +143,11 @@ impl Inquest<'_> {
         match self.code.predicate(id).role {
             Role::User => self.clauses(self.code.predicate(id).worker.unwrap_or(id), &term, scene, depth)?,
             Role::Builtin(Builtin::Dif) => self.say(depth, "they are already one node", None),
+            Role::Host if call.name.name == "parse" => self.say(
+                depth,
+                "`tfl parse` shows the longest pieces, and `tfl why --rule` why a rule does not join them",
+                None,
+            ),
             _ => {}
         }
         Ok(())

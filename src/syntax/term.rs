@@ -261,7 +261,7 @@ impl<'a> Reader<'a> {
         Diagnostic::error(format!("`{name}(…)` is a compound term, and tfl has none: use features"))
             .label(self.span(id), "only a type can be a type's argument")
             .help(format!(
-                "declare `type {name} <: {{value: _}}.` and write `{name}{{value: …}}`; if it is a goal, write `@{name}(…)`"
+                "write `{name}{{feature: …}}`, with features that `type {name} <: {{feature: _}}.` declares; if it is a goal, write `@{name}(…)`"
             ))
     }
 }

@@ -47,6 +47,9 @@ fn in_tdl() {
         ("§a := word & [ ARGS \"a\" ].", "is not a list"),
         ("§a := word & [ SYNSEM.HEAD \"noun\" ].", "leave out the quotes"),
         ("a := word & [ ARGS §<! word !> ].", "diff-list :="),
+        ("a := word & [ ARGS < §\"a >,\n ORTH \"b\" ].", "end it with"),
+        ("a := word & [ ORTH \"a\" ].§x\nb := word.", "remove it"),
+        ("a := word & [ ORTH \"a\" ].§`\nb := word.", "remove it"),
     ];
     check("a.tdl", TYPES, &cases);
 }
@@ -61,6 +64,9 @@ fn from_prolog_habit() {
         ("p(X) :- X is §1.5.", "smaller unit"),
         ("§:- initialization(main). main.", "`?- main.`"),
         ("p(§point{x: [H | T]}, H, T).", "`int` is not a list"),
+        ("p :- §halt.", "`:quit`"),
+        ("p(§[ HEAD point ]).", "`{synsem.head: verb}`"),
+        ("word \"a\": point. rule r: point --> point, §\"and\".", "give the word a sign"),
         ("p(§[1 | point]).", "`point` is not a list"),
     ];
     check("a.tfl", "type point <: {x: int, y: int}.", &cases);
@@ -93,4 +99,12 @@ fn in_the_files_of_a_grammar() {
         let message = only_message(Loader::new().file(entry)).to_string();
         assert!(message.contains(wanted), "{message}");
     }
+}
+
+#[test]
+fn an_instance_and_its_type_are_told_apart() {
+    let program = tfl::Program::load("programs/tiny/config.tdl").unwrap();
+    let error = program.query("X = kim").err().unwrap().to_string();
+    assert!(error.contains("`instance(\"kim\", X)`"), "{error}");
+    assert!(program.describe("kim", tfl::Style::default()).unwrap().contains("[\"Kim\"]"));
 }

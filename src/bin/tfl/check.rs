@@ -96,9 +96,10 @@ fn lines(summary: &Summary) -> Vec<String> {
         format!("{} ({parametric_types} parametric), {}", count(types, "type"), count(features, "feature")),
         counts(&[(predicates, "predicate"), (clauses, "clause"), (covers, "cover"), (goals, "attached goal")]),
     ];
-    if words + rules + tdl_instances > 0 {
-        lines.push(counts(&[(words, "word"), (rules, "rule"), (tdl_instances, "TDL instance")]));
-    }
+    lines.extend((words + rules > 0).then(|| counts(&[(words, "word"), (rules, "rule")])));
+    lines.extend(
+        (tdl_instances > 0).then(|| format!("{}: entries, rules and roots", count(tdl_instances, "TDL instance"))),
+    );
     lines.push(match &summary.droppers[..] {
         [] => "persistent: no type drops a parameter".to_owned(),
         droppers => format!("not persistent: a parameter is dropped by {}", droppers.join(", ")),

@@ -11,6 +11,7 @@ const STOPPED_EARLY: &str = "if this belongs to the definition before, remove th
 pub fn explain(scene: &Scene) -> Diagnostic {
     let open = scene.open_bracket();
     bad_docstring(scene, open)
+        .or_else(|| runs_on(scene))
         .or_else(|| scene.unpaired_quote())
         .or_else(|| bad_token(scene))
         .or_else(|| bad_heading(scene))
@@ -48,6 +49,13 @@ fn bad_docstring(scene: &Scene, open: Option<usize>) -> Option<Diagnostic> {
                 .then(|| error.help("write `\"\"\"`, or put `&` beside a plain string"))
         }
     }
+}
+
+/// A string that lost its last quote, and so took the first quote of a later line for that.
+fn runs_on(scene: &Scene) -> Option<Diagnostic> {
+    let is_long = |&index: &usize| scene.kind(index) == Some(Token::Str) && scene.source(index).contains('\n');
+    let string = scene.at.checked_sub(1).filter(is_long).filter(|_| scene.touches())?;
+    Some(unclosed(&scene.moved_to(string), "string", "\"", "\""))
 }
 
 /// A token that is wrong wherever it stands.
@@ -117,6 +125,9 @@ fn bad_heading(scene: &Scene) -> Option<Diagnostic> {
         (Token::Include, _) => form(":include \"lexicon\"."),
         (Token::Dot, 0) => scene.error("one full stop too many").help("remove it"),
         (_, 0) => scene.error(format!("a definition starts with a name, not with `{first}`")).help(STOPPED_EARLY),
+        (_, 1) if !first.contains(char::is_alphanumeric) && scene.tokens.len() == 1 => {
+            scene.moved_to(0).error(format!("stray `{first}`")).help("remove it")
+        }
         (_, 1) if matches!(&*first, "begin" | "end" | "include") => scene.moved_to(0).should_be(&format!("`:{first}`")),
         (_, 1) if scene.source(1) == "+" && !is_over => scene.should_be("`:+`"),
         (_, 1) if is_in_name && is_over => scene.error("a name cannot hold a space").help("write `-` or `_` instead"),
@@ -166,6 +177,9 @@ fn misplaced(scene: &Scene) -> Option<Diagnostic> {
 }
 
 fn at_top(scene: &Scene) -> Diagnostic {
+    if scene.before(1) == Some(Token::Dot) && scene.before(2) == Some(Token::CloseAvm) && scene.touches() {
+        return scene.error(format!("`{}` stands straight after a full stop", scene.shown(scene.at))).help("remove it");
+    }
     if scene.before(1) == Some(Token::Dot) {
         return scene
             .moved_to(scene.at - 1)

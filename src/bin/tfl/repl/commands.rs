@@ -16,7 +16,7 @@ At the prompt:
   :define FACT.       adds statements that would read as a goal
   :load FILE          starts afresh with a file
   :reload             reads the file again, and keeps the definitions
-  :describe NAME      shows a type, a feature or a predicate
+  :describe NAME      shows a type, feature, predicate, word or rule
   :why [GOAL]         explains why a goal, or the last query, fails
   :rule NAME A | B    explains why a rule does not apply to the words A and B
   :trace [NAME…]      traces queries, or only these predicates and types
@@ -98,12 +98,15 @@ impl Session {
 
     fn why(&mut self, goal: &str) -> Done {
         let query = if goal.is_empty() { self.query.clone() } else { Some(self.compile(goal)?) };
-        let Some(query) = query else { return usage("there is no query to explain yet; write `:why GOAL`") };
+        let Some(query) = query else {
+            return usage("there is no query to explain yet; write `:why GOAL`, or `:rule` for a sentence");
+        };
         let text = query.why_not()?.map(|why| why.render(has_colour(stdout())));
         Ok(writeln!(stdout(), "{}", text.as_deref().unwrap_or("% it does not fail"))?)
     }
 
     fn parse(&mut self, sentence: &str) -> Done {
+        self.query = None;
         let (parse, mut out) = (self.program.parser()?.max_results(MAX_READINGS).parse(sentence)?, stdout());
         for reading in parse.readings() {
             let meaning = reading.mrs(true).filter(|_| !self.shows_full);

@@ -88,6 +88,12 @@ pub fn other_spelling(scene: &Scene) -> Option<Diagnostic> {
     let (before, source) = (scene.source(scene.at - 1), scene.source(scene.at));
     let error = |message: &str, help: &str| Some(scene.error(message).help(help));
     match (previous, found) {
+        (Var, Name | Dot | OpenList | Str) if scene.before(2) == Some(OpenList) && is_tdl_feature(before) => Some(
+            scene
+                .moved_to(scene.at - 2)
+                .error("this is TDL, and a term here is in tfl's own syntax")
+                .help("for `[ SYNSEM.HEAD verb ]`, write `{synsem.head: verb}`"),
+        ),
         (_, Rewrites) if first != Rule => {
             error("`-->` belongs in a `rule`", "write `rule name: Mother --> Daughter, Daughter.`, or `->` for if-then")
         }
@@ -120,6 +126,10 @@ pub fn other_spelling(scene: &Scene) -> Option<Diagnostic> {
         _ if source == "<" && !previous.ends_operand() => error("a list stands in square brackets", "write `[a, b]`"),
         _ => None,
     }
+}
+
+fn is_tdl_feature(word: &str) -> bool {
+    word.len() > 1 && word.chars().all(char::is_uppercase)
 }
 
 /// Something that would be right in another place.
