@@ -3,8 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Grammar;
-use super::chart::MAX_HEIGHT;
-use super::chart::{Chart, EdgeId, Source};
+use super::chart::{Chart, EdgeId, MAX_HEIGHT, Source};
 use super::morphology::Analyses;
 use crate::machine::Fault;
 use crate::source::{Diagnostic, Name, nearest};
