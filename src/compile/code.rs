@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use super::words::WordMap;
 use super::{Builtin, Index, PredId};
 use crate::store::{Block, Cell};
 use crate::syntax::tree::Operator;
@@ -47,12 +48,38 @@ impl Args {
 pub struct Build {
     pub block: Block,
     pub root: Cell,
-    /// Variables that have a value, each with an unbuilt cell that can take it.
+    /// Variables that have a value, each with an unbuilt cell that is sure to take it.
     pub stored: Box<[(Slot, u32)]>,
+    /// The same, where the value must first get the cell's type.
+    pub checked: Box<[(Slot, u32)]>,
     /// Variables that have a value, each with a value in the block that it must be unified with.
     pub unified: Box<[(Slot, Cell)]>,
     /// Variables that get their value here.
     pub defined: Box<[(Slot, Cell)]>,
+    /// Whether no node of the block has a goal to run or a cover to try, and nothing is `unified`.
+    pub is_plain: bool,
+    /// The same term, if it is plain, and one small node with no other below it.
+    pub flat: Option<Flat>,
+}
+
+/// A node that is put on the heap slot by slot, with no loop.
+#[derive(Debug)]
+pub struct Flat {
+    pub header: Cell,
+    pub width: usize,
+    pub fillers: [Filler; Flat::MAX_WIDTH],
+}
+
+impl Flat {
+    pub const MAX_WIDTH: usize = 4;
+}
+
+/// What one slot of a flat node gets: the value of `from`, or else `cell`, which then gives `to` its value. 0 is no slot.
+#[derive(Clone, Copy, Debug)]
+pub struct Filler {
+    pub cell: Cell,
+    pub from: Slot,
+    pub to: Slot,
 }
 
 /// A node to match.
@@ -188,7 +215,7 @@ pub enum Op {
     Switch {
         source: Slot,
         other_int: i32,
-        table: Arc<[(Cell, i32)]>,
+        table: Arc<WordMap<i32>>,
     },
     /// Goes to the first clause that could match. A `Reselect` follows, for the next one.
     Select(Arc<Index>),
@@ -229,7 +256,7 @@ impl Op {
             written.iter().for_each(|&slot| report(slot, true));
         };
         let mut build = |build: &Build| {
-            build.stored.iter().for_each(|&(slot, _)| each(&[slot], &[]));
+            build.stored.iter().chain(&build.checked).for_each(|&(slot, _)| each(&[slot], &[]));
             build.unified.iter().for_each(|&(slot, _)| each(&[slot], &[]));
             build.defined.iter().for_each(|&(slot, _)| each(&[], &[slot]));
         };

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Slot;
 use super::clause::Clause;
+use super::words::WordMap;
 use crate::store::{Cell, Store};
 
 /// The clauses of a predicate with no more than this are chosen as a set of bits.
@@ -25,8 +26,11 @@ pub struct Column {
     pub offset: Option<u32>,
     /// One for each clause.
     pub keys: Box<[Cell]>,
-    /// In a small predicate: each word that a call may well have, with the clauses that it could match.
-    pub(super) cases: Box<[(Cell, u32)]>,
+    /// In a small predicate: the clauses that have a key here.
+    pub keyed: u32,
+    /// In a small predicate: each word that a call may well have, and the clauses that each could match.
+    pub(super) words: Box<[Cell]>,
+    cases: WordMap<u32>,
     /// In a small predicate: each key, with the clauses that have it.
     groups: Box<[(Cell, u32)]>,
     buckets: OnceLock<FxHashMap<Cell, Vec<u32>>>,
@@ -41,27 +45,26 @@ impl Column {
                 None => groups.push((key, 1 << clause)),
             }
         }
-        let mut column =
-            Column { source, offset, keys, cases: [].into(), groups: groups.into(), buckets: OnceLock::new() };
-        let case = |&(key, _): &(Cell, u32)| {
+        let keyed = || groups.iter().filter(|group| group.0 != Cell::TOP);
+        let word = |&(key, _): &(Cell, u32)| {
             let width = if key.is_unbuilt() { store.types().width(key.ty()) } else { 0 };
-            let word = if width > 0 { Cell::header(key.ty(), width) } else { key };
-            (word, column.matching(store, word))
+            if width > 0 { Cell::header(key.ty(), width) } else { key }
         };
-        column.cases = column.groups.iter().filter(|group| group.0 != Cell::TOP).map(case).collect();
-        column
+        let (words, keyed): (Box<[Cell]>, _) = (keyed().map(word).collect(), keyed().map(|group| group.1).sum());
+        // An unknown tail of a list is as common as a new variable.
+        let likely = words.iter().copied().chain([Cell::unbuilt(store.types().lists.list)]);
+        let cases = WordMap::new(&likely.map(|word| (word, compatible(&groups, store, word))).collect::<Vec<_>>());
+        Column { source, offset, keys, keyed, words, cases, groups: groups.into(), buckets: OnceLock::new() }
     }
 
-    /// In a small predicate, a bit for each clause that could match.
+    /// In a small predicate, a bit for each clause that could match, if that was worked out beforehand.
     #[inline(always)]
-    pub fn matching(&self, store: &mut Store, content: Cell) -> u32 {
-        if let Some(case) = self.cases.iter().find(|case| case.0 == content) {
-            return case.1;
-        }
-        self.groups
-            .iter()
-            .filter(|group| Index::could_match(store, content, group.0))
-            .fold(0, |clauses, group| clauses | group.1)
+    pub fn known_matches(&self, content: Cell) -> Option<u32> {
+        self.cases.get(content)
+    }
+
+    pub fn matches(&self, store: &mut Store, content: Cell) -> u32 {
+        compatible(&self.groups, store, content)
     }
 
     /// The clauses that have this atom. The table is made by the first call that has the column bound.
@@ -76,6 +79,10 @@ impl Column {
         });
         buckets.get(&atom).map_or(&[], Vec::as_slice)
     }
+}
+
+fn compatible(groups: &[(Cell, u32)], store: &mut Store, content: Cell) -> u32 {
+    groups.iter().filter(|group| Index::could_match(store, content, group.0)).map(|group| group.1).sum()
 }
 
 #[derive(Debug)]

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use super::clause::Clause;
 use super::index::columns;
+use super::words::WordMap;
 use super::{Column, FRAME_HEADER, Index, Instr, Op, Slot};
 use crate::source::Span;
 use crate::store::{Cell, Store};
@@ -38,6 +39,10 @@ fn is_guarded(clause: &Clause) -> Option<usize> {
         _ => matches!(op, Op::Atom(..) | Op::AddInt { .. } | Op::Arithmetic { .. }),
     };
     clause.code.iter().position(|(instr, _)| !is_test(&instr.op)).filter(|&at| matches!(clause.code[at].0.op, Op::Cut))
+}
+
+fn has_neck_cut(clause: &Clause) -> bool {
+    clause.code.iter().find(|(instr, _)| !instr.op.unifies()).is_some_and(|(instr, _)| matches!(instr.op, Op::Cut))
 }
 
 impl Linker {
@@ -89,7 +94,7 @@ impl Linker {
     }
 
     fn indexed(&mut self, clauses: &[Arc<Clause>], arity: usize, columns: Vec<Column>, store: &mut Store) {
-        let (span, source, cases) = (clauses[0].span, columns[0].source, cases(&columns, store));
+        let (span, source, cases) = (clauses[0].span, columns[0].source, cases(clauses, &columns, store));
         let list_case =
             cases.iter().find_map(|(word, candidates)| list_case(clauses, source, (*word)?, candidates.as_deref()?));
         let list_switch = list_case.map(|_| self.emit(Op::Fail, span));
@@ -113,9 +118,7 @@ impl Linker {
                     None => other_int = distance,
                 }
             }
-            // A list cell is met far more often than the end of the list, unless it never gets here.
-            table.sort_by_key(|(word, _)| (word.is_unbuilt(), word.is_header() == list_case.is_some()));
-            self.code[at].op = Op::Switch { source, other_int, table: table.into() };
+            self.code[at].op = Op::Switch { source, other_int, table: Arc::new(WordMap::new(&table)) };
         }
         let starts = starts.iter().map(|start| (start - select) as i32).collect();
         let index = Arc::new(Index { arity, columns: columns.into(), starts });
@@ -153,12 +156,12 @@ fn list_case(clauses: &[Arc<Clause>], switched: Slot, word: Cell, candidates: &[
 }
 
 /// Each likely word of the first column, or none for any other integer, with its clauses, unless other columns tell those apart.
-fn cases(columns: &[Column], store: &mut Store) -> Vec<(Option<Cell>, Option<Vec<usize>>)> {
+fn cases(clauses: &[Arc<Clause>], columns: &[Column], store: &mut Store) -> Vec<(Option<Cell>, Option<Vec<usize>>)> {
     let first = &columns[0];
-    if first.offset.is_some() || first.cases.is_empty() {
+    if first.offset.is_some() || first.words.is_empty() {
         return vec![];
     }
-    let mut words: Vec<Option<Cell>> = first.cases.iter().map(|case| Some(case.0)).collect();
+    let mut words: Vec<Option<Cell>> = first.words.iter().copied().map(Some).collect();
     words.extend(words.iter().flatten().any(|word| word.is_int()).then_some(None));
     words.push(Some(Cell::TOP));
     let lists = store.types().lists;
@@ -176,7 +179,11 @@ fn cases(columns: &[Column], store: &mut Store) -> Vec<(Option<Cell>, Option<Vec
             let is_within = column.source == first.source && !word.is_some_and(Cell::is_header);
             !is_within && keys.next().is_some_and(|one| keys.any(|other| other != one))
         };
-        (word, (!columns[1..].iter().any(tells_apart)).then_some(candidates))
+        // A clause that was written for this word, and cuts straight after its head, is seldom worth a closer look.
+        let commits = |&clause: &usize| first.keys[clause] != Cell::TOP && has_neck_cut(&clauses[clause]);
+        let is_decided = word.is_some_and(|word| !word.is_unbuilt()) && candidates.first().is_some_and(commits);
+        let is_few = candidates.iter().filter(|&&clause| first.keys[clause] != Cell::TOP).count() == 1;
+        (word, (is_decided && is_few || !columns[1..].iter().any(tells_apart)).then_some(candidates))
     };
     words.into_iter().map(case).collect()
 }

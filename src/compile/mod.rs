@@ -20,10 +20,11 @@ mod term;
 mod type_checks;
 mod unknown;
 mod variables;
+mod words;
 
 pub use build::{HostDeclaration, Input, Loaded};
 pub use builtin::Builtin;
-pub use code::{Args, Build, FRAME_HEADER, Instr, MAX_FRAME, NodePattern, Op, Slot};
+pub use code::{Args, Build, FRAME_HEADER, Flat, Instr, MAX_FRAME, NodePattern, Op, Slot};
 pub use config::Config;
 pub use hidden::{Condition, Wait, paths_to};
 pub use index::{Column, Index};

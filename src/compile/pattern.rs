@@ -7,9 +7,10 @@ use std::sync::Arc;
 
 use super::build::MAX_CALL;
 use super::clause::{Emitter, Scope};
+use super::code::Filler;
 use super::index::Key;
 use super::variables::{alone, in_term};
-use super::{Build, NodePattern, Op, Slot};
+use super::{Build, Flat, NodePattern, Op, Slot};
 use crate::source::{Diagnostic, Name};
 use crate::store::Cell;
 use crate::syntax::tree::{Dialect, NodeId, ROOT, Says, Term};
@@ -135,23 +136,26 @@ impl Emitter<'_, '_> {
         let nodes = std::iter::once(root).chain(variables.iter().map(|variable| variable.2));
         let mut values: Vec<Cell> = nodes.map(|node| normal.values[node as usize]).collect();
         let mut block = self.compiler.store.freeze_all(&mut values);
-        let (mut stored, mut unified, mut defined) = (vec![], vec![], vec![]);
+        let (mut stored, mut checked, mut unified, mut defined) = (vec![], vec![], vec![], vec![]);
         let mut taken = rustc_hash::FxHashSet::default();
         for ((has_value, name, _), &value) in variables.iter().zip(&values[1..]) {
             let slot = self.variable(name);
             match has_value {
                 false => defined.push((slot, value)),
                 true if value.is_reference() && block.cells[value.addr()].is_unbuilt() && taken.insert(value) => {
-                    stored.push((slot, value.addr() as u32));
                     let wanted = &mut block.cells[value.addr()];
                     if self.known.get(name).is_some_and(|&ty| self.compiler.store.is_below(ty, wanted.ty())) {
                         *wanted = Cell::TOP;
                     }
+                    if *wanted == Cell::TOP { &mut stored } else { &mut checked }.push((slot, value.addr() as u32));
                 }
                 true => unified.push((slot, value)),
             }
         }
-        Build { block, root: values[0], stored: stored.into(), unified: unified.into(), defined: defined.into() }
+        let is_plain = unified.is_empty() && self.compiler.store.is_inert(&block);
+        let (stored, checked, unified, defined) = (stored.into(), checked.into(), unified.into(), defined.into());
+        let build = Build { block, root: values[0], stored, checked, unified, defined, is_plain, flat: None };
+        Build { flat: flatten(&build), ..build }
     }
 
     /// Unifies the value in a slot with the term. In a head, the term also gives the clause its keys.
@@ -265,6 +269,24 @@ impl Emitter<'_, '_> {
             );
         }
     }
+}
+
+fn flatten(build: &Build) -> Option<Flat> {
+    let (&header, cells) = build.block.cells.split_first()?;
+    let is_small = (1..=Flat::MAX_WIDTH).contains(&cells.len()) && header.is_header();
+    if !(is_small && build.is_plain && build.block.nodes == 1 && cells.iter().all(|cell| !cell.is_reference())) {
+        return None;
+    }
+    let mut fillers: [Filler; Flat::MAX_WIDTH] =
+        std::array::from_fn(|at| Filler { cell: *cells.get(at).unwrap_or(&Cell::HOLE), from: 0, to: 0 });
+    for &(slot, at) in build.stored.iter().chain(&build.checked) {
+        fillers[at as usize - 1].from = slot;
+    }
+    for &(slot, value) in &build.defined {
+        let filler = fillers.get_mut(value.addr().checked_sub(1).filter(|_| value.is_reference())?)?;
+        (filler.from == 0 && filler.to == 0).then(|| filler.to = slot)?;
+    }
+    Some(Flat { header, width: cells.len(), fillers })
 }
 
 impl super::build::Compiler<'_> {

@@ -217,8 +217,8 @@ impl Machine {
                 }
                 Op::Switch { source, other_int, ref table } => {
                     let content = self.store.heap.resolve(frame.get(source)).1;
-                    match table.iter().find(|case| case.0 == content) {
-                        Some(case) => go!(pc.jump(case.1)),
+                    match table.get(content) {
+                        Some(distance) => go!(pc.jump(distance)),
                         None if other_int != 0 && content.is_int() => go!(pc.jump(other_int)),
                         None => go!(pc.next()),
                     }

@@ -13,7 +13,12 @@ use crate::store::{Cell, Store};
 
 /// For a column and a type: the clauses whose keys could match by their types alone.
 #[derive(Default)]
-pub(super) struct Candidates(FxHashMap<(*const Column, Cell, bool), Rc<[u32]>>);
+pub(super) struct Candidates {
+    /// Of large predicates, as lists. The flag is for an atom.
+    lists: FxHashMap<(*const Column, Cell, bool), Rc<[u32]>>,
+    /// Of small predicates, as bits.
+    bits: FxHashMap<(*const Column, u64), u32>,
+}
 
 /// What a call has in a column: an atom, or the content of a place.
 #[inline(always)]
@@ -66,12 +71,23 @@ impl Machine {
         }
         let (frame, mut clauses) = (self.frame(fp), u32::MAX >> (32 - index.starts.len()));
         for column in &index.columns {
-            let content = content_of(column, &self.store, frame);
+            let content = if clauses & column.keyed != 0 { content_of(column, &self.store, frame) } else { Cell::TOP };
             if content != Cell::TOP {
-                clauses &= column.matching(&mut self.store, content);
+                clauses &= column.known_matches(content).unwrap_or_else(|| self.other_matches(column, content));
+                // The head of a last clause can see to the rest.
+                if clauses & clauses.wrapping_sub(1) == 0 {
+                    break;
+                }
             }
         }
         (clauses != 0).then(|| self.take_first(clauses, index, select, fp))
+    }
+
+    /// The clauses of a small predicate that could match a word which is none of their keys.
+    #[inline(never)]
+    fn other_matches(&mut self, column: &Column, content: Cell) -> u32 {
+        let kind = u64::from(content.ty().0) << 1 | u64::from(content.is_atom());
+        *self.candidates.bits.entry((column, kind)).or_insert_with(|| column.matches(&mut self.store, content))
     }
 
     /// The code of the clause that a `Select` put off.
@@ -115,10 +131,15 @@ impl Machine {
         for (column, content) in bound.iter() {
             let (is_atom, store) = (content.is_atom(), &mut self.store);
             let exact = if is_atom { column.bucket(content) } else { &[] };
-            let loose = self.candidates.0.entry((column, Cell::unbuilt(content.ty()), is_atom)).or_insert_with(|| {
-                let fits = |key: Cell| !(is_atom && key.is_atom()) && Index::could_match(store, content, key);
-                (0..).zip(column.keys.iter().copied().map(fits)).filter(|found| found.1).map(|found| found.0).collect()
-            });
+            let loose =
+                self.candidates.lists.entry((column, Cell::unbuilt(content.ty()), is_atom)).or_insert_with(|| {
+                    let fits = |key: Cell| !(is_atom && key.is_atom()) && Index::could_match(store, content, key);
+                    (0..)
+                        .zip(column.keys.iter().copied().map(fits))
+                        .filter(|found| found.1)
+                        .map(|found| found.0)
+                        .collect()
+                });
             let count = exact.len() + loose.len();
             if best.as_ref().is_none_or(|(exact, loose)| count < exact.len() + loose.len()) {
                 best = Some((exact, loose.clone()));

@@ -2,7 +2,7 @@
 
 use super::Machine;
 use super::stack::Frame;
-use crate::compile::{Build, NodePattern, PlainCons, Slot};
+use crate::compile::{Build, Flat, NodePattern, PlainCons, Slot};
 use crate::store::{Addr, Cell};
 
 impl Machine {
@@ -13,23 +13,54 @@ impl Machine {
 
     #[inline(always)]
     fn build(&mut self, term: &Build, frame: Frame) -> Option<Cell> {
-        let base = self.store.thaw_block(&term.block);
-        for &(slot, at) in &term.stored {
-            let (value, addr) = (frame.get(slot), base + at as Addr);
-            let wanted = self.store.heap.get(addr);
-            if wanted != Cell::TOP && !self.get_type(value, wanted) {
-                return None;
+        let Some(flat) = &term.flat else { return self.build_block(term, frame) };
+        for &(slot, at) in &term.checked {
+            self.get_type(frame.get(slot), term.block.cells[at as usize]).then_some(())?;
+        }
+        self.store.counts.nodes_built += 1;
+        Some(match flat.width {
+            1 => self.build_flat::<2>(flat, frame),
+            2 => self.build_flat::<3>(flat, frame),
+            3 => self.build_flat::<4>(flat, frame),
+            _ => self.build_flat::<5>(flat, frame),
+        })
+    }
+
+    #[inline(always)]
+    fn build_flat<const CELLS: usize>(&mut self, flat: &Flat, frame: Frame) -> Cell {
+        let row = self.store.heap.top();
+        Cell::reference(self.store.heap.push::<CELLS>(std::array::from_fn(|at| {
+            let Some(filler) = at.checked_sub(1).map(|offset| &flat.fillers[offset]) else { return flat.header };
+            if filler.to != 0 {
+                frame.set(filler.to, Cell::reference(row + at));
             }
-            self.store.heap.set(addr, value);
+            if filler.from != 0 { frame.get(filler.from) } else { filler.cell }
+        })))
+    }
+
+    #[inline(always)]
+    fn build_block(&mut self, term: &Build, frame: Frame) -> Option<Cell> {
+        let base = self.store.heap.append(&term.block.cells);
+        self.store.counts.nodes_built += u64::from(term.block.nodes);
+        for &(slot, at) in &term.stored {
+            self.store.heap.set(base + at as Addr, frame.get(slot));
         }
         for &(slot, value) in &term.defined {
             frame.set(slot, value.shifted(base));
         }
-        (term.unified.is_empty() || self.unify_rest(term, frame, base)).then(|| term.root.shifted(base))
+        for &(slot, at) in &term.checked {
+            let (value, addr) = (frame.get(slot), base + at as Addr);
+            if !self.get_type(value, self.store.heap.get(addr)) {
+                return None;
+            }
+            self.store.heap.set(addr, value);
+        }
+        (term.is_plain || self.finish_build(term, frame, base)).then(|| term.root.shifted(base))
     }
 
     #[inline(never)]
-    fn unify_rest(&mut self, term: &Build, frame: Frame, base: Addr) -> bool {
+    fn finish_build(&mut self, term: &Build, frame: Frame, base: Addr) -> bool {
+        self.store.revive(&term.block, base);
         term.unified.iter().all(|&(slot, value)| self.store.unify(frame.get(slot), value.shifted(base)))
     }
 
@@ -85,8 +116,10 @@ impl Machine {
         let Some(built) = self.build(term, frame) else { return false };
         let content = self.store.heap.get(node.addr());
         // Building may have changed the node, if the term mentions it.
-        let is_plain = content.is_unbuilt() && content.watchers() == 0 && term.unified.is_empty();
-        if is_plain && (content == Cell::TOP || self.store.is_below(header.place_type(), content.place_type())) {
+        let is_plain = || content.is_unbuilt() && content.watchers() == 0 && term.unified.is_empty();
+        if content == Cell::TOP && term.is_plain
+            || is_plain() && self.store.is_below(header.place_type(), content.place_type())
+        {
             self.store.heap.write(node.addr(), content, built);
             return true;
         }

@@ -250,7 +250,7 @@ impl Store {
     }
 
     #[inline(never)]
-    pub(super) fn revive(&mut self, block: &Block, base: Addr) {
+    pub fn revive(&mut self, block: &Block, base: Addr) {
         for &(place, item) in block.watched.iter().rev() {
             self.watch(Cell::reference(base + place as usize), item.shifted(base));
         }
@@ -270,6 +270,12 @@ impl Store {
         for &place in block.active.get().into_iter().flatten() {
             self.activate(Cell::reference(base + place as usize));
         }
+    }
+
+    /// Whether a block needs no reviving.
+    pub fn is_inert(&mut self, block: &Block) -> bool {
+        let has_relations = self.signature.has_relations;
+        block.is_plain() && !(has_relations && block.cells.iter().any(|&cell| cell.is_place() && self.is_active(cell)))
     }
 
     fn is_active(&mut self, place: Cell) -> bool {

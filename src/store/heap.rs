@@ -172,13 +172,7 @@ impl Heap {
     /// Adds cells whose references count from their own start, and gives that start.
     #[inline(always)]
     pub fn append(&mut self, cells: &[Cell]) -> Addr {
-        // Most blocks are one small node, for which the set-up of a loop would be most of the work.
-        let top = self.top();
-        match *cells {
-            [a, b] => return self.push([a, b].map(|cell| cell.shifted(top))),
-            [a, b, c] => return self.push([a, b, c].map(|cell| cell.shifted(top))),
-            _ => self.reserve(cells.len()),
-        };
+        let top = self.reserve(cells.len());
         for (new, cell) in self.cells.spare_capacity_mut()[..cells.len()].iter_mut().zip(cells) {
             new.write(cell.shifted(top));
         }
