@@ -16,6 +16,7 @@ const PAIRS: &str = "
 ";
 
 #[test]
+#[cfg_attr(feature = "collect-always", ignore = "collections change the counts")]
 fn a_check_looks_only_at_the_groups_that_changed() {
     for goal in ["once(true), fix(L)", "findall(P, member(P, L), _)", "forall(member(P, L), P = {q: 1})", "chain(L)"] {
         let [small, large] = [200, 2000].map(|size| counts(PAIRS, &format!("many({size}, L), {goal}")).inferences);
@@ -63,6 +64,7 @@ fn an_alternative_that_would_make_a_cycle_is_ruled_out() {
 }
 
 #[test]
+#[cfg_attr(feature = "collect-always", ignore = "collections change the counts")]
 fn merging_many_waiting_nodes_takes_linear_space_in_either_order() {
     let program = "nonzero(X) :- dif(X, 0). same(X, X).";
     for order in ["R = L", "reverse(L, R)"] {
