@@ -209,8 +209,19 @@ impl Parse {
 
     /// If not, `count` is that of the packed chart, and the features that the grammar's restrictor hides may rule some
     /// of those readings out. This happens only if results are limited and the chart has over 1,000 readings.
+    ///
+    /// A count that has stopped at `u128::MAX` is not exact either.
     pub fn is_count_exact(&self) -> bool {
         self.is_count_exact
+    }
+
+    /// The count for a message, with "at most" or "at least" before it if it is not exact.
+    pub fn count_text(&self) -> String {
+        match self.count {
+            count if self.is_count_exact => count.to_string(),
+            u128::MAX => format!("at least {}", u128::MAX),
+            count => format!("at most {count}"),
+        }
     }
 
     /// The readings that were built, always in the same order.

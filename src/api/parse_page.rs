@@ -40,11 +40,10 @@ fn summary(result: &Result<Parse, Error>) -> String {
         Ok(parse) => parse,
         Err(error) => return format!("Not parsed: {}.", join(error.report().messages().map(|message| message.text))),
     };
-    let about = if parse.is_count_exact() { "" } else { "at most " };
     match (parse.count(), parse.readings().len()) {
         (0, _) if parse.pieces().is_empty() => "No reading.".to_owned(),
         (0, _) => format!("No reading. The longest pieces: {}.", join(parse.pieces().iter().map(|it| it.text.clone()))),
-        (count, shown) if count > shown as u128 => format!("The first {shown} of {about}{count} readings."),
+        (count, shown) if count > shown as u128 => format!("The first {shown} of {} readings.", parse.count_text()),
         (1, _) => "1 reading. Click a node to see its sign.".to_owned(),
         (count, _) => format!("{count} readings. Click a node to see its sign."),
     }

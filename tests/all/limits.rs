@@ -115,3 +115,10 @@ fn includes_of_a_tokeniser_cannot_multiply() {
     let error = tfl::Program::load(folder.path().join("config.tdl")).unwrap_err();
     assert!(error.to_string().contains("more than 1000 includes"), "{error}");
 }
+
+#[test]
+fn a_count_of_readings_stops_at_its_greatest_value() {
+    let program = tfl::Program::from_text("type s. word \"a\": s. rule r: s --> s, s.").unwrap();
+    let count = |words| program.parser().unwrap().max_results(0).parse(&"a ".repeat(words)).unwrap().count_text();
+    assert_eq!([count(11), count(80)], ["16796".to_owned(), format!("at least {}", u128::MAX)]);
+}

@@ -195,14 +195,14 @@ impl Parse {
     fn as_text(&self, text: &str, result: &Result<tfl::Parse, Error>, style: Style) -> String {
         let Ok(parse) = result else { return format!("{text}\nnot parsed\n\n") };
         let mut out = format!("{text}\n");
-        out += &match (parse.count(), parse.is_count_exact()) {
-            (0, _) if parse.pieces().is_empty() => "no reading\n".to_owned(),
-            (0, _) if parse.pieces().len() == 1 && parse.pieces()[0].name.is_some() => {
+        out += &match parse.count() {
+            0 if parse.pieces().is_empty() => "no reading\n".to_owned(),
+            0 if parse.pieces().len() == 1 && parse.pieces()[0].name.is_some() => {
                 "no reading: these words parse, but no root accepts them\n".to_owned()
             }
-            (0, _) => "no reading; the longest pieces that parse:\n".to_owned(),
-            (1, _) => "1 reading\n".to_owned(),
-            (count, is_exact) => format!("{}{count} readings\n", if is_exact { "" } else { "at most " }),
+            0 => "no reading; the longest pieces that parse:\n".to_owned(),
+            1 => "1 reading\n".to_owned(),
+            _ => format!("{} readings\n", parse.count_text()),
         };
         for piece in parse.pieces() {
             out += &format!(

@@ -112,8 +112,7 @@ impl Session {
             let meaning = reading.mrs(true).filter(|_| !self.shows_full);
             writeln!(out, "{}\n{}", reading.tree(), meaning.unwrap_or_else(|| reading.sign(style(self.shows_full))))?;
         }
-        let bound = if parse.is_count_exact() { "" } else { "at most " };
-        write!(out, "% readings: {bound}{}", parse.count())?;
+        write!(out, "% readings: {}", parse.count_text())?;
         if !parse.pieces().is_empty() {
             let pieces: String = parse.pieces().iter().map(|piece| format!(" [{}]", piece.text)).collect();
             write!(out, "; the longest pieces are{pieces}, and `:rule` tells why they go no further")?;
