@@ -3,6 +3,7 @@
 use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::Slot;
 use super::clause::Clause;
@@ -33,7 +34,7 @@ pub struct Column {
     cases: WordMap<u32>,
     /// In a small predicate: each key, with the clauses that have it.
     groups: Box<[(Cell, u32)]>,
-    buckets: OnceLock<FxHashMap<Cell, Vec<u32>>>,
+    buckets: OnceLock<FxHashMap<Cell, SmallVec<[u32; 4]>>>,
 }
 
 impl Column {
@@ -70,14 +71,14 @@ impl Column {
     /// The clauses that have this atom. The table is made by the first call that has the column bound.
     pub fn bucket(&self, atom: Cell) -> &[u32] {
         let buckets = self.buckets.get_or_init(|| {
-            let mut buckets = FxHashMap::<_, Vec<u32>>::default();
+            let mut buckets = FxHashMap::<_, SmallVec<_>>::default();
             (0..)
                 .zip(&self.keys)
                 .filter(|key| key.1.is_atom())
                 .for_each(|(clause, key)| buckets.entry(*key).or_default().push(clause));
             buckets
         });
-        buckets.get(&atom).map_or(&[], Vec::as_slice)
+        buckets.get(&atom).map_or(&[], SmallVec::as_slice)
     }
 }
 

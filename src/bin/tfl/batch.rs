@@ -6,8 +6,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::outcome::Failure;
 
-/// How many lines each thread may be ahead of the output.
-const LEAD: usize = 32;
+/// How many lines each thread may be ahead of the output, so that one slow line does not hold the others up.
+const LEAD: usize = 256;
 
 /// Each thread makes its own worker. A result is handed on as soon as all before it have been, so this works as a filter
 /// on a pipe that stays open. The threads are not waited for after an error, since one may be waiting for input.

@@ -25,7 +25,7 @@ pub struct Check {
 
 impl Check {
     pub fn execute(self) -> Outcome {
-        let checked = self.bounds.load(&self.file).and_then(|program| {
+        let checked = self.bounds.load_for_good(&self.file).and_then(|program| {
             let _clock = self.bounds.clock();
             Ok((program.summary()?, program))
         });

@@ -48,7 +48,7 @@ impl Export {
             Some(Language::Tfl) => Notation::Tfl,
             None => return Err(Failure::Usage("say which language to write: `--to tdl` or `--to tfl`".to_owned())),
         };
-        let program = self.bounds.load(&self.file)?;
+        let program = self.bounds.load_for_good(&self.file)?;
         let clock = self.bounds.clock();
         if let Some(output) = self.output.as_ref().filter(|output| program.was_loaded_from(output)) {
             let message =

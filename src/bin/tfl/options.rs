@@ -46,6 +46,11 @@ impl Bounds {
         self.load_with(Loader::new().file(file))
     }
 
+    /// The same, for a command that has only one program. Ending the process frees that far faster than dropping it would.
+    pub fn load_for_good(&self, file: &Path) -> Result<Program, tfl::Error> {
+        self.load(file).inspect(|program| std::mem::forget(program.clone()))
+    }
+
     pub fn load_with(&self, loader: Loader) -> Result<Program, tfl::Error> {
         let start = std::time::Instant::now();
         let program = watchdog::loading(self.max_memory, || {

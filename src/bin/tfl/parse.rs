@@ -64,7 +64,9 @@ enum Saving {
 /// What became of one line.
 struct Line {
     text: String,
-    result: Result<tfl::Parse, Error>,
+    edges: Result<usize, Error>,
+    /// Kept only for a page, because memory is freed fastest by the thread that took it.
+    result: Option<Result<tfl::Parse, Error>>,
     /// What to write for it. This is made by the thread that parsed it.
     shown: String,
     time: Duration,
@@ -72,7 +74,7 @@ struct Line {
 
 impl Parse {
     pub fn execute(self) -> Outcome {
-        let program = self.bounds.load(&self.file)?;
+        let program = self.bounds.load_for_good(&self.file)?;
         program.parser()?;
         let (bar, sentences, command, style) =
             (self.progress_bar(), self.sentences.clone(), self.clone(), style(false));
@@ -91,7 +93,7 @@ impl Parse {
         let outcome = in_order(self.jobs.get(), lines, worker, |line| {
             let line = line.map_err(|error| Failure::Usage(format!("cannot read the sentences: {error}")))?;
             bar.inc(1);
-            page.iter_mut().for_each(|page| page.add(&line.text, &line.result));
+            page.iter_mut().zip(&line.result).for_each(|(page, result)| page.add(&line.text, result));
             let is_quiet = self.json && !self.bounds.stats && !stdout().is_terminal();
             if is_quiet { self.write(line) } else { bar.suspend(|| self.write(line)) }
         });
@@ -136,19 +138,18 @@ impl Parse {
             None if self.json => self.as_json(&text, &result),
             None => self.as_text(&text, &result, style),
         };
-        Line { text, result, shown, time: start.elapsed() }
+        let edges = result.as_ref().map(tfl::Parse::edges).map_err(Error::clone);
+        Line { text, edges, result: self.output.is_some().then_some(result), shown, time: start.elapsed() }
     }
 
-    fn write(&self, Line { text, result, shown, time }: Line) -> Result<(), Failure> {
-        match &result {
+    fn write(&self, Line { text, edges, shown, time, .. }: Line) -> Result<(), Failure> {
+        match &edges {
             Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error.clone().into()),
             _ => stdout().write_all(shown.as_bytes())?,
         }
-        match result {
+        match edges {
             Err(error) if !self.json => report(error.report()),
-            Ok(parse) if self.bounds.stats => {
-                say(&format!("% {:.3} s, {} edges: {text}", time.as_secs_f64(), parse.edges()))
-            }
+            Ok(edges) if self.bounds.stats => say(&format!("% {:.3} s, {edges} edges: {text}", time.as_secs_f64())),
             _ => {}
         }
         Ok(())

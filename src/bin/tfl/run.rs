@@ -39,7 +39,7 @@ pub struct Run {
 
 impl Run {
     pub fn execute(self) -> Outcome {
-        let program = self.bounds.load(&self.file)?;
+        let program = self.bounds.load_for_good(&self.file)?;
         if let Some(goal) = &self.query {
             let query = program.query(goal)?;
             report(query.warnings());

@@ -70,7 +70,7 @@ enum FormatName {
 impl Show {
     pub fn execute(self) -> Outcome {
         let format = self.format()?;
-        let program = self.bounds.load(&self.file)?;
+        let program = self.bounds.load_for_good(&self.file)?;
         let clock = self.bounds.clock();
         let Some(drawing) = self.drawing(&program)? else {
             say("false: there is no answer to draw");

@@ -46,7 +46,7 @@ impl Why {
     pub fn execute(self) -> Outcome {
         let start = std::time::Instant::now();
         let mut _clock = None;
-        let mut load = || self.bounds.load(&self.file).inspect(|_| _clock = Some(self.bounds.clock()));
+        let mut load = || self.bounds.load_for_good(&self.file).inspect(|_| _clock = Some(self.bounds.clock()));
         let unification = match (&self.query, &self.terms[..]) {
             (Some(goal), _) => {
                 let query = load()?.query(goal)?;
