@@ -158,10 +158,12 @@ impl Store {
                 (b, a)
             } else {
                 let Some(row) = self.promote([x.place_type(), y.place_type(), meet.ty()]) else { return false };
-                if !self.absorb(row, a) {
+                // An unbuilt cell goes first. It may be a slot of the other node, and absorbing that would overwrite it.
+                let (first, second) = if y.is_unbuilt() { (b, a) } else { (a, b) };
+                if !self.absorb(row, first) {
                     return false;
                 }
-                (Cell::reference(row), b)
+                (Cell::reference(row), second)
             }
         };
         self.absorb(into.addr(), from)

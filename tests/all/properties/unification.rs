@@ -181,3 +181,11 @@ fn generalisation_keeps_sharing_inside_an_unbuilt_value() {
     assert_eq!(general("box", "{l.f: _B, r.f: _B}"), "X = two{l: box{f: _1}, r: box{f: _1}}");
     assert_eq!(general("person", "{l: _B & {mother: _B}, r: _C & {mother: _C}}"), "X = two{l: person, r: person}");
 }
+
+#[test]
+fn a_node_that_is_promoted_by_its_own_value_becomes_a_cycle() {
+    let program = "type a <: {f: b}. type b. type both <: a & b.";
+    for goal in ["X = {f: _V}, X = _V", "X = {f: _V}, _V = X", "X = _V & {f: _V}", "X = {f: _V} & _V"] {
+        assert_eq!(crate::support::answers(program, goal), ["X = both{f: X}"], "{goal}");
+    }
+}
