@@ -24,6 +24,28 @@ pub struct Attempt<'a> {
     pub voices: &'a [Voice],
 }
 
+/// A node of a description, with the name and the value of the variable that stands there.
+type Given<'a> = (NodeId, &'a str, Cell);
+
+impl Attempt<'_> {
+    /// `cells` are the scene's values in some store.
+    pub(super) fn values<'a>(&self, scene: &'a Scene, cells: &[Cell]) -> Vec<Given<'a>> {
+        let given = |(name, node): &(Name, NodeId)| {
+            scene.find(name).map(|at| (*node, scene.names[at].trim_start_matches('$'), cells[at]))
+        };
+        self.description.variables.iter().filter_map(given).collect()
+    }
+
+    /// The top, and the value of each node, unless there is a clash.
+    pub(super) fn make(&self, store: &mut Store, values: &[Given]) -> Option<(Cell, Vec<Cell>)> {
+        let (top, mut nodes) = (store.fresh(), vec![Cell::HOLE; self.description.nodes as usize]);
+        self.voices.iter().filter(|voice| voice.label.is_empty()).for_each(|voice| nodes[voice.node as usize] = top);
+        let holds = store.apply(self.description, TypeId::TOP, &mut nodes)
+            && values.iter().all(|&(node, _, value)| store.unify(nodes[node as usize], value));
+        holds.then_some((top, nodes))
+    }
+}
+
 /// What failed first, once the store was at rest.
 enum Culprit {
     /// A woken goal, with its arguments, and what to call the first.
@@ -69,19 +91,12 @@ impl Inquest<'_> {
         Ok(clash)
     }
 
-    pub fn attempt(&mut self, &Attempt { description, voices }: &Attempt, scene: &Scene, depth: usize) -> Found<bool> {
+    pub fn attempt(&mut self, attempt: &Attempt, scene: &Scene, depth: usize) -> Found<bool> {
+        let &Attempt { description, voices } = attempt;
         let (mut machine, cells) = self.stage(scene);
         let store = &mut machine.store;
-        let bound = |(name, node): &'_ (Name, NodeId)| {
-            scene.find(name).map(|at| (*node, scene.names[at].trim_start_matches('$'), cells[at]))
-        };
-        let values: Vec<_> = description.variables.iter().filter_map(bound).collect();
-
-        let (savepoint, top, mut nodes) = (store.save(), store.fresh(), vec![Cell::HOLE; description.nodes as usize]);
-        voices.iter().filter(|voice| voice.label.is_empty()).for_each(|voice| nodes[voice.node as usize] = top);
-        let holds = store.apply(description, TypeId::TOP, &mut nodes)
-            && values.iter().all(|&(node, _, value)| store.unify(nodes[node as usize], value));
-        if !holds {
+        let (values, savepoint) = (attempt.values(scene, &cells), store.save());
+        let Some((top, nodes)) = attempt.make(store, &values) else {
             store.undo(savepoint);
             let clash = store.explain_claims(description, voices, &values);
             machine.check_halt()?;
@@ -90,7 +105,7 @@ impl Inquest<'_> {
             };
             self.report(clash, depth, depth < 2);
             return Ok(true);
-        }
+        };
         store.keep(savepoint);
 
         let old = scene.names.iter().cloned().zip(cells.iter().copied()).filter(|(name, _)| !name.starts_with('$'));
@@ -98,15 +113,21 @@ impl Inquest<'_> {
         let top = scene.find(TOP).map(|at| cells[at]).unwrap_or(top);
         let new = new.filter(|(name, _)| scene.find(name).is_none());
         let landmarks = Landmarks([(TOP.into(), top)].into_iter().chain(old).chain(new).collect());
-        self.consequences(machine, &landmarks, depth)
+        self.consequences(machine, &landmarks, (attempt, scene), depth)
     }
 
     /// Explains what fails after a unification whose types all meet, if anything does.
-    fn consequences(&mut self, mut machine: Machine, landmarks: &Landmarks, depth: usize) -> Found<bool> {
+    fn consequences(
+        &mut self,
+        mut machine: Machine,
+        landmarks: &Landmarks,
+        origin: (&Attempt, &Scene),
+        depth: usize,
+    ) -> Found<bool> {
         let obstacle = machine.obstacle();
         machine.check_halt()?;
         match obstacle {
-            Some(Obstacle::Cover(node)) => self.exhausted_cover(&mut machine.store, landmarks, node, depth)?,
+            Some(Obstacle::Cover(node)) => self.exhausted_cover(&mut machine.store, landmarks, node, origin, depth)?,
             Some(Obstacle::Dif(node)) => {
                 let place = landmarks.name(&mut machine.store, node);
                 self.say(depth, format!("at {place}, two nodes become one that a waiting `dif` keeps apart"), None);

@@ -1,11 +1,13 @@
 //! Covers that have no alternative left, or that cannot be decided together. Either is explained case by case.
 
 use super::attempts::{Attempt, NODE};
-use super::scene::{Landmarks, Scene};
+use super::scene::{Landmarks, Scene, TOP};
 use super::{Found, Inquest, VALUE_WIDTH};
 use crate::show::briefly;
+use crate::source::Span;
 use crate::store::{Cell, Roster, Store, Voice, Watcher};
-use crate::types::{Claim, Description, Op, OpenCover, TypeExpr, TypeId};
+use crate::syntax::tree::NodeId;
+use crate::types::{Claim, Description, FeatureId, Hierarchy, Op, OpenCover, TypeExpr, TypeId};
 
 /// How many open covers are looked at, and how many alternatives of one.
 const MAX_COVERS: usize = 100;
@@ -26,12 +28,43 @@ impl OpenCovers {
     }
 }
 
+/// A description with a node at which an alternative can be chosen.
+struct Start {
+    description: Description,
+    voices: Vec<Voice>,
+    node: NodeId,
+}
+
+impl Start {
+    fn choosing(&self, alternative: TypeId, span: Span) -> Description {
+        let mut description = self.description.clone();
+        description.claims.push(Claim { node: self.node, op: Op::Type(TypeExpr::Ground(alternative)), span });
+        description
+    }
+}
+
+/// Just the node that the scene has.
+fn at_node() -> Start {
+    let description = Description { claims: vec![], nodes: 1, variables: vec![(NODE.into(), 0)] };
+    Start { description, voices: vec![Voice::at_top(0, "")], node: 0 }
+}
+
+/// An attempt, with one more term that leads from its top along a path.
+fn with_path(types: &Hierarchy, attempt: &Attempt, path: &[FeatureId], span: Span) -> Start {
+    let mut description = attempt.description.clone();
+    let root = description.add_node();
+    let node = path.iter().fold(root, |node, &feature| description.add_arc(types, node, feature, span));
+    let voices = attempt.voices.iter().cloned().chain([Voice::at_top(root, "this choice")]).collect();
+    Start { description, voices, node }
+}
+
 impl Inquest<'_> {
     pub(super) fn exhausted_cover(
         &mut self,
         store: &mut Store,
         landmarks: &Landmarks,
         node: Cell,
+        (attempt, scene): (&Attempt, &Scene),
         depth: usize,
     ) -> Found {
         let types = self.code.signature.types.clone();
@@ -45,7 +78,13 @@ impl Inquest<'_> {
         };
         let text = format!("at {place}, no alternative of `{}` is left for {value}", types.name(cover.owner));
         self.say(depth, text, Some(cover.span));
-        self.cases(cover, &Scene::of(store, [(NODE.into(), node)]), depth + 1)
+        // Choosing within the first unification shows where the node's values came from, and not only what they are.
+        let path = landmarks.path_from_top(store, node).filter(|_| scene.find(TOP).is_none());
+        let start = path.map(|path| with_path(&types, attempt, &path, cover.span));
+        match start.filter(|start| self.each_clashes(cover, start, scene)) {
+            Some(start) => self.cases(cover, &start, scene, depth + 1),
+            None => self.cases(cover, &at_node(), &Scene::of(store, [(NODE.into(), node)]), depth + 1),
+        }
     }
 
     pub(super) fn undecidable_covers(&mut self, open: &OpenCovers, depth: usize) -> Found {
@@ -72,23 +111,32 @@ impl Inquest<'_> {
             "the open covers cannot all be decided: at {place}, each alternative of `{owner}` leads to a failure"
         );
         self.say(depth, text, Some(cover.span));
-        self.cases(cover, &Scene::of(store, landmarks.0.into_iter().chain([(NODE.into(), node)])), depth + 1)
+        let scene = Scene::of(store, landmarks.0.into_iter().chain([(NODE.into(), node)]));
+        self.cases(cover, &at_node(), &scene, depth + 1)
     }
 
-    /// Explains why the scene's node cannot be each alternative.
-    fn cases(&mut self, cover: &OpenCover, scene: &Scene, depth: usize) -> Found {
+    /// Whether each alternative clashes at once, with no help from other covers.
+    fn each_clashes(&self, cover: &OpenCover, start: &Start, scene: &Scene) -> bool {
+        cover.alternatives.iter().take(MAX_ALTERNATIVES).all(|&alternative| {
+            let (description, (mut machine, cells)) = (start.choosing(alternative, cover.span), self.stage(scene));
+            let attempt = Attempt { description: &description, voices: &start.voices };
+            attempt.make(&mut machine.store, &attempt.values(scene, &cells)).is_none()
+        })
+    }
+
+    /// Explains why the covered node cannot be each alternative.
+    fn cases(&mut self, cover: &OpenCover, start: &Start, scene: &Scene, depth: usize) -> Found {
         let types = self.code.signature.types.clone();
         for (at, &alternative) in cover.alternatives.iter().enumerate() {
             if at == MAX_ALTERNATIVES || !self.has_room(depth + 1) {
                 return self.end(depth, "and so on");
             }
             let span = types.span(alternative).unwrap_or(cover.span);
-            let claims = vec![Claim { node: 0, op: Op::Type(TypeExpr::Ground(alternative)), span }];
-            let description = Description { claims, nodes: 1, variables: vec![(NODE.into(), 0)] };
+            let description = start.choosing(alternative, span);
             self.say(depth, format!("it cannot be `{}`", types.name(alternative)), Some(span));
             // What clashes with one alternative is not the clash of the whole.
             let clash = self.clash.take();
-            self.attempt(&Attempt { description: &description, voices: &[Voice::at_top(0, "")] }, scene, depth + 1)?;
+            self.attempt(&Attempt { description: &description, voices: &start.voices }, scene, depth + 1)?;
             self.clash = clash;
         }
         Ok(())

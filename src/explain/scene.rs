@@ -3,6 +3,7 @@
 use crate::source::Name;
 use crate::store::{Block, Cell, Detail, Store, path_name, place_name};
 use crate::syntax::tree::Term;
+use crate::types::FeatureId;
 
 /// The variable for the node that paths count from. No program can write a name that starts with `$`.
 pub(super) const TOP: &str = "$top";
@@ -61,6 +62,12 @@ impl Landmarks {
             }
         };
         nodes.iter().map(name).collect()
+    }
+
+    pub fn path_from_top(&self, store: &mut Store, node: Cell) -> Option<Vec<FeatureId>> {
+        let outline = store.outline(&[self.0.first()?.1], Detail::Minimal);
+        let visit = outline.nodes.iter().position(|visit| visit.value == store.heap.resolve(node).0)?;
+        outline.path_to(visit).1.into_iter().map(|(feature, _)| feature).collect()
     }
 
     pub fn name(&self, store: &mut Store, node: Cell) -> String {

@@ -8,7 +8,7 @@ use crate::compile::{Item, Program};
 use crate::source::{Diagnostic, Name};
 use crate::store::{Cell, Frozen, Store};
 use crate::syntax::tree::{NodeId, ROOT};
-use crate::types::{Claim, FeatureId, Op, TypeExpr};
+use crate::types::{FeatureId, Op, TypeExpr};
 
 /// An item whose description has a node for each daughter. A root is its own daughter.
 pub struct Part {
@@ -92,14 +92,7 @@ impl Grammar {
             let (types, config) = (code.types(), &self.items.config.clone().unwrap_or_default());
             let mut settings = Settings { config, types, sources: &mut code.sources.clone(), diagnostics: &mut vec![] };
             let (description, span) = (&mut item.description, item.span);
-            let mut step = |node: NodeId, id: FeatureId| {
-                let (feature, value) = (types.feature(id), description.nodes);
-                let op =
-                    Op::Arc { implies: feature.introducer, feature: Some(id), offset: feature.offset as u32, value };
-                description.claims.push(Claim { node, op, span });
-                description.nodes += 1;
-                value
-            };
+            let mut step = |node: NodeId, id: FeatureId| description.add_arc(types, node, id, span);
             let mut list = settings.path("rule-args-path", &["args"])?.into_iter().fold(ROOT, &mut step);
             for _ in &rule.order {
                 daughters.push(step(list, types.feature_named("first")?));

@@ -74,3 +74,18 @@ impl Description {
         (node, path)
     }
 }
+
+impl Description {
+    pub fn add_node(&mut self) -> NodeId {
+        self.nodes += 1;
+        self.nodes - 1
+    }
+
+    /// Says that a node has a feature, and gives a new node for its value.
+    pub fn add_arc(&mut self, types: &super::Hierarchy, node: NodeId, id: FeatureId, span: Span) -> NodeId {
+        let (feature, value) = (types.feature(id), self.add_node());
+        let op = Op::Arc { implies: feature.introducer, feature: Some(id), offset: feature.offset as u32, value };
+        self.claims.push(Claim { node, op, span });
+        value
+    }
+}

@@ -138,3 +138,12 @@ fn traces() {
         .concat()
     );
 }
+
+#[test]
+fn a_cover_that_is_exhausted_through_sharing() {
+    let program = "type sg. type pl. type h <: {v: _}. type c <: {p: _, q: _} = c1{p: sg, q: sg} | c2{p: pl, q: pl}.
+        type link <: {l: {v: P}, r: c{p: P}}.";
+    let found = tfl::Program::from_text(program).unwrap().unify("link{l.v: sg}", "{r.q: pl}").unwrap();
+    let tfl::Unification::Fails(why) = found else { panic!("they unify") };
+    insta::assert_snapshot!(why.render(false));
+}
