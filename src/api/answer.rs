@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::query::Compiled;
 use super::{Style, Term};
-use crate::show::{Solution, canonical};
+use crate::show::{Solution, WRITING_FACTOR, canonical};
 use crate::store::{Block, Cell, Detail, Heap, Roster, Store, Watcher};
 
 /// The values of a query's variables, with the goals that still wait and the covers that are still open.
@@ -51,6 +51,11 @@ impl Answer {
         };
         let covered: Vec<Cell> = store.pending.iter().copied().filter(is_covered).collect();
         Solution::new(code, store, (&query.variables, values), calls, &covered, detail)
+    }
+
+    /// About how much memory it takes to write this answer in any form, in bytes.
+    pub fn cost_of_writing(&self) -> usize {
+        WRITING_FACTOR * self.block.bytes()
     }
 
     /// A text that two answers share exactly if they are variants and wait on the same goals and covers.

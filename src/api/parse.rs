@@ -11,6 +11,9 @@ use crate::store::Detail;
 /// Where results are limited, a restricted chart with no more trees than this is still unpacked to count them exactly.
 const MAX_VERIFIED: u128 = 1000;
 
+/// About how many bytes the text of a reading's tree takes for each word.
+const TEXT_PER_WORD: usize = 192;
+
 /// A chart parser for one thread. It gets quicker as it learns the grammar, so keep it for the next sentence.
 ///
 /// ```
@@ -134,7 +137,11 @@ impl Parser {
             (is_exhausted, found) = (next.is_none(), found + u128::from(next.is_some()));
             if let Some(reading) = next.filter(|_| readings.len() < self.max_results) {
                 let mrs = self.inner.mrs(&reading.sign);
-                self.inner.hold(2 * reading.sign.bytes());
+                // What a caller writes for each reading counts too, or a sentence could pass here and still end a batch.
+                self.inner.hold(2 * reading.sign.bytes() + TEXT_PER_WORD * tokens.len());
+                self.inner.machine.store.check_limits(crate::show::WRITING_FACTOR * reading.sign.bytes(), None);
+                let within = self.inner.check_limits(|| "while building the readings".to_owned());
+                within.map_err(|trouble| self.error(trouble, sentence, &tokens))?;
                 readings.push((reading, mrs));
             }
         }

@@ -219,6 +219,7 @@ impl<'a> Compiler<'a> {
 
     /// Gives each built-in and host predicate code of its own, so that a closure can call it.
     fn add_built_ins(&mut self) {
+        let hosts = self.program.hosts.clone();
         let mut add = |name: &str, arity: usize, role: Role, ops: &[Op]| {
             let code = ops.iter().map(|op| Instr { op: op.clone(), frame: (FRAME_HEADER + arity) as u16 }).collect();
             let spans = vec![Span::new(self.program.prelude, 0, 0); ops.len()].into();
@@ -235,14 +236,9 @@ impl<'a> Compiler<'a> {
         for arity in 1..=MAX_CALL {
             add("call", arity, Role::Control, &[Op::Apply { is_last: true, args: Args::own(arity) }]);
         }
-        for (host, HostDeclaration { name, arity }) in (0..).zip(&*self.program.hosts.clone()) {
+        for (host, HostDeclaration { name, arity }) in (0..).zip(&*hosts) {
             let ops = [Op::Host { host, arity: *arity as u16 }, Op::Rehost { arity: *arity as u16 }, Op::Proceed];
-            let code = ops.map(|op| Instr { op, frame: (FRAME_HEADER + arity) as u16 }).into();
-            let spans = [Span::new(self.program.prelude, 0, 0); 3].into();
-            let predicate =
-                Predicate { name: name.clone(), arity: *arity, role: Role::Host, code, spans, ..Predicate::default() };
-            let id = self.program.add(predicate);
-            self.program.library.insert((name.clone(), *arity), id);
+            add(name, *arity, Role::Host, &ops);
         }
     }
 

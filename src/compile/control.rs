@@ -17,6 +17,12 @@ impl Emitter<'_, '_> {
         }
     }
 
+    /// A body with no last call. Its frame stays, so that an error can name what the goal belongs to.
+    pub fn whole_body(&mut self, goal: &Goal) {
+        self.goal(goal, false, None);
+        self.emit(Op::Proceed);
+    }
+
     /// Compiles a goal. If it is the last, the code leaves the clause.
     pub fn goal(&mut self, goal: &Goal, is_last: bool, cut: Cut) {
         stacker::maybe_grow(128 * 1024, 2 * 1024 * 1024, || {

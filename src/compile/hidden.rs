@@ -49,7 +49,7 @@ impl Compiler<'_> {
     pub(super) fn goal_predicate(&mut self, label: &str, variables: &[Name], goal: &Goal) -> PredId {
         self.hidden(label, variables.len(), Role::Goal, goal, |emitter| {
             emitter.parameters(variables);
-            emitter.body(Some(goal));
+            emitter.whole_body(goal);
         })
     }
 
@@ -79,7 +79,7 @@ impl Compiler<'_> {
         let head = term.filter(|_| self.is_sound).map(|term| paths_to(term, &of_goal(goal)));
         self.hidden("", 1, Role::Attached(owner), goal, |emitter| {
             emitter.head(head.as_slice());
-            emitter.body(Some(goal));
+            emitter.whole_body(goal);
         })
     }
 
@@ -142,7 +142,7 @@ impl Emitter<'_, '_> {
         let role = Role::Waiting(Box::new(Wait { condition, span: whole.span, holes }));
         let id = self.compiler.hidden("", slots.len(), role, body, |emitter| {
             emitter.parameters(&variables);
-            emitter.body(Some(body));
+            emitter.whole_body(body);
         });
         self.span = whole.span;
         slots.insert(0, self.atom(Cell::int(id.0.into())));

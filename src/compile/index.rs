@@ -34,6 +34,8 @@ pub struct Column {
     cases: WordMap<u32>,
     /// In a small predicate: each key, with the clauses that have it.
     groups: Box<[(Cell, u32)]>,
+    /// The clauses whose keys are not atoms.
+    pub typed: Box<[u32]>,
     buckets: OnceLock<FxHashMap<Cell, SmallVec<[u32; 4]>>>,
 }
 
@@ -55,7 +57,8 @@ impl Column {
         // An unknown tail of a list is as common as a new variable.
         let likely = words.iter().copied().chain([Cell::unbuilt(store.types().lists.list)]);
         let cases = WordMap::new(&likely.map(|word| (word, compatible(&groups, store, word))).collect::<Vec<_>>());
-        Column { source, offset, keys, keyed, words, cases, groups: groups.into(), buckets: OnceLock::new() }
+        let typed = (0..).zip(&keys).filter(|(_, key)| !key.is_atom()).map(|(clause, _)| clause).collect();
+        Column { source, offset, keys, typed, keyed, words, cases, groups: groups.into(), buckets: OnceLock::new() }
     }
 
     /// In a small predicate, a bit for each clause that could match, if that was worked out beforehand.

@@ -16,7 +16,7 @@ impl Compiler<'_> {
     pub(super) fn check_types(&mut self) {
         let signature = self.program.signature.clone();
         let types = &signature.types;
-        let mut reported = FxHashSet::default();
+        let (mut reported, mut said) = (FxHashSet::default(), FxHashSet::default());
         let checks = [Self::check_constraint, Self::check_traits, Self::check_covers];
         for check in checks {
             for ty in types.declared_types().filter(|_| self.is_sound).collect::<Vec<_>>() {
@@ -25,7 +25,7 @@ impl Compiler<'_> {
                     reported.insert(ty);
                 } else if let Some(error) = check(self, ty, &mut reported) {
                     reported.insert(ty);
-                    self.diagnostics.push(error);
+                    self.diagnostics.extend(said.insert(error.message.clone()).then_some(error));
                 }
                 if self.store.halt.is_some() {
                     let doing = match types.span(ty) {

@@ -29,7 +29,7 @@ impl Parser {
         result
     }
 
-    pub(super) fn check_limits(&mut self, doing: impl FnOnce() -> String) -> Result<(), Trouble> {
+    pub fn check_limits(&mut self, doing: impl FnOnce() -> String) -> Result<(), Trouble> {
         let store = &mut self.machine.store;
         store.check_limits(0, None);
         store.halt.map_or(Ok(()), |halt| Err(Trouble::halt(halt, store.types(), &doing())))

@@ -124,6 +124,11 @@ impl Builder<'_> {
             }
         }
         for rule in &items.rules {
+            if items.instance_names.contains_key(&rule.name) && !self.left_out.contains(&rule.name) {
+                let warning = Diagnostic::warning(format!("the grammar has a `{}` too, and both apply", rule.name));
+                let help = format!("to replace it, add `without {}.`", crate::syntax::quote_name(&rule.name));
+                self.settings.diagnostics.push(warning.at(rule.span).help(help));
+            }
             if let Some(nodes) = item_nodes(self.store, rule).filter(|_| is_kept(&self, rule)) {
                 self.add_rule(rule, &rule.name, Kind::Phrasal, &nodes, rule.nodes.len() - 1);
             }
@@ -160,13 +165,15 @@ impl Builder<'_> {
     fn instances<'a>(&mut self, items: &'a Items) -> Vec<(usize, &'a Affix)> {
         let (orth, args) =
             (self.settings.path("orth-path", &["stem"]), self.settings.path("rule-args-path", &["args"]));
+        // A path that is wrong has had its error.
+        let has_entries = orth.is_some() || self.settings.config.values("orth-path").is_empty();
         let orth = orth.or_else(|| Some(vec![self.settings.types.feature_named("orth")?])).unwrap_or_default();
         let mut affixes = vec![];
         for (at, instance) in (0..).zip(&items.instances) {
             let (item, status) =
                 (&instance.item, instance.status.as_deref().filter(|_| !self.left_out.contains(&instance.item.name)));
             let kind = match status {
-                Some("lex-entry") => {
+                Some("lex-entry") if has_entries => {
                     self.settings
                         .diagnostics
                         .extend(self.grammar.lexicon.add_instance(self.store, at, item, &orth).err());

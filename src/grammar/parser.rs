@@ -86,6 +86,7 @@ impl Parser {
             store.heap.shrink();
         }
         (store.held_elsewhere, store.limits) = (store.held_elsewhere - std::mem::take(&mut self.held), limits);
+        store.new_strings = 0;
         if self.learnt.entries.len() > MAX_KEPT_ENTRIES {
             self.learnt.entries.clear();
         }

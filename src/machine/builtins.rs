@@ -41,7 +41,8 @@ impl Machine {
 
             Builtin::StringLength => (b, Some(Cell::int(self.text(a)?.chars().count() as i64))),
             Builtin::SplitString => (c, self.split_string(a, b)?),
-            Builtin::Concatenations => (d, self.concatenations(a, b, c)?),
+            Builtin::Concatenate => (d, self.concatenate(a, b, c)?),
+            Builtin::Cut => return self.text(a).map(|text| self.cut(&text, number(self, b) as usize, [c, d])),
             Builtin::ToString => (b, Some(self.stringify(a))),
             Builtin::Print | Builtin::Write => return self.write(a, builtin == Builtin::Print).map(|()| true),
             Builtin::TypeName => (b, Some(self.type_name(a))),

@@ -59,6 +59,7 @@ impl Machine {
         self.store.collect(&mut roots, &mut marks);
         places.ones().zip(roots).for_each(|(at, root)| self.stack[at] = root);
         self.choices.iter_mut().zip(marks).for_each(|(choice, mark)| choice.mark = mark);
+        self.shrink_stack();
         self.plan_collection();
     }
 

@@ -228,7 +228,11 @@ impl Machine {
                         go!(clause)
                     }
                 }
-                Op::Reselect(ref index) => go!(self.reselect(index, pc.jump(-1), fp)),
+                Op::Reselect(ref index) => {
+                    if let Some(clause) = self.reselect(index, pc.jump(-1), fp) {
+                        go!(clause)
+                    }
+                }
 
                 Op::Apply { .. } | Op::Builtin(..) | Op::Catch { .. } | Op::EndCatch { .. } => break Pause::Rare,
                 Op::Host { .. } | Op::Rehost { .. } | Op::Port { .. } => break Pause::Rare,

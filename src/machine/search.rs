@@ -113,13 +113,19 @@ impl Machine {
         }
     }
 
-    /// A goal that waits on these values links the groups that would decide them.
-    pub(super) fn link_groups(&mut self, values: &[Cell]) {
-        for &value in values {
-            for (item, watcher) in self.store.watchers_of(value).collect::<Vec<_>>() {
+    /// A goal that waits links the groups that would decide its arguments. To be called before it watches them.
+    pub(super) fn link_groups(&mut self, call: Cell) {
+        if !self.store.signature.has_relations {
+            return;
+        }
+        let is_searching = self.store.is_searching();
+        for value in self.store.items(call).collect::<Vec<_>>() {
+            // An earlier goal has broken the witnesses that lie behind it.
+            let is_new = |(_, watcher): &(Cell, Watcher)| is_searching || !matches!(watcher, Watcher::Waiting { .. });
+            for (item, watcher) in self.store.watchers_of(value).take_while(is_new).collect::<Vec<_>>() {
                 match watcher {
                     Watcher::Witness { covers } => self.break_witness(item, covers),
-                    Watcher::Open { .. } if self.store.is_searching() => self.store.set_unchecked(item),
+                    Watcher::Open { .. } if is_searching => self.store.set_unchecked(item),
                     _ => {}
                 }
             }

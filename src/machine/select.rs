@@ -92,10 +92,10 @@ impl Machine {
 
     /// The code of the clause that a `Select` put off.
     #[inline(never)]
-    pub(super) fn reselect(&mut self, index: &Index, select: Pc, fp: usize) -> Pc {
+    pub(super) fn reselect(&mut self, index: &Index, select: Pc, fp: usize) -> Option<Pc> {
         match index.is_small() {
-            true => self.take_first(self.resumed as u32, index, select, fp),
-            false => self.search(index, select, fp, Some(self.resumed)).unwrap_or(select),
+            true => Some(self.take_first(self.resumed as u32, index, select, fp)),
+            false => self.search(index, select, fp, Some(self.resumed)),
         }
     }
 
@@ -133,12 +133,11 @@ impl Machine {
             let exact = if is_atom { column.bucket(content) } else { &[] };
             let loose =
                 self.candidates.lists.entry((column, Cell::unbuilt(content.ty()), is_atom)).or_insert_with(|| {
-                    let fits = |key: Cell| !(is_atom && key.is_atom()) && Index::could_match(store, content, key);
-                    (0..)
-                        .zip(column.keys.iter().copied().map(fits))
-                        .filter(|found| found.1)
-                        .map(|found| found.0)
-                        .collect()
+                    let fits = |&clause: &u32| Index::could_match(store, content, column.keys[clause as usize]);
+                    match is_atom {
+                        true => column.typed.iter().copied().filter(fits).collect(),
+                        false => (0..column.keys.len() as u32).filter(fits).collect(),
+                    }
                 });
             let count = exact.len() + loose.len();
             if best.as_ref().is_none_or(|(exact, loose)| count < exact.len() + loose.len()) {

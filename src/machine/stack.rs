@@ -176,6 +176,16 @@ impl Machine {
         self.stack_room = self.stack.len() - MAX_FRAME;
     }
 
+    /// Gives back what a deep recursion has left.
+    pub(super) fn shrink_stack(&mut self) {
+        let wanted = 2 * self.stack_top() + STEP + MAX_FRAME;
+        if self.stack.len() > 2 * wanted {
+            self.stack.truncate(wanted);
+            self.stack.shrink_to_fit();
+            self.stack_room = wanted - MAX_FRAME;
+        }
+    }
+
     /// The end of the frames in use.
     pub(super) fn stack_top(&self) -> usize {
         self.protected.max(self.fp + usize::from(self.pc.instr().frame))

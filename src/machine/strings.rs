@@ -52,33 +52,36 @@ impl Machine {
         Ok(self.list(&cells))
     }
 
-    /// A list of records with each front and back that make the whole.
-    pub(super) fn concatenations(&mut self, front: Cell, back: Cell, whole: Cell) -> Result<Option<Cell>, Error> {
+    /// Does a `string-concat` that has one answer at most, and gives -1. For any other, gives the length of the whole.
+    pub(super) fn concatenate(&mut self, front: Cell, back: Cell, whole: Cell) -> Result<Option<Cell>, Error> {
         let (start, end) = (self.known_text(front), self.known_text(back));
-        if let (Some(start), Some(end)) = (&start, &end) {
+        let holds = if let (Some(start), Some(end)) = (&start, &end) {
             // The text is made once, and then copied into the table of strings.
-            if !self.store.check_limits(2 * (start.len() + end.len()), None) {
-                return Ok(None);
+            self.store.check_limits(2 * (start.len() + end.len()), None) && {
+                let joined = self.store.string(&format!("{start}{end}"));
+                self.store.unify(whole, joined)
             }
-            let joined = self.store.string(&format!("{start}{end}"));
-            return Ok(self.store.unify(whole, joined).then(|| self.store.chain(&[front, back])));
-        }
-        let Some(text) = self.known_text(whole) else {
-            return Err(self.wrong_type("a string", if start.is_none() { front } else { back }));
+        } else {
+            let Some(text) = self.known_text(whole) else {
+                return Err(self.wrong_type("a string", if start.is_none() { front } else { back }));
+            };
+            let at = match (start, end) {
+                (Some(start), _) => text.starts_with(start.as_str()).then(|| start.len()),
+                (_, Some(end)) => text.strip_suffix(end.as_str()).map(str::len),
+                _ => return Ok(Some(Cell::int(text.len() as i64))),
+            };
+            at.is_some_and(|at| self.cut(&text, at, [front, back]))
         };
-        let cuts: Vec<usize> = match (start, end) {
-            (Some(start), _) => text.starts_with(start.as_str()).then(|| start.len()).into_iter().collect(),
-            (_, Some(end)) => text.strip_suffix(end.as_str()).map(str::len).into_iter().collect(),
-            _ => text.char_indices().map(|(at, _)| at).chain([text.len()]).collect(),
-        };
-        let mut parts = vec![];
-        for at in cuts {
-            parts.extend([&text[..at], &text[at..]].map(|part| self.store.string(part)));
-            if parts.len().is_multiple_of(256) && !self.store.check_limits(0, None) {
-                return Ok(None);
-            }
-        }
-        Ok(Some(self.store.chain(&parts)))
+        Ok(holds.then_some(Cell::int(-1)))
+    }
+
+    /// Unifies the two parts of a text, unless this byte is within a character.
+    pub(super) fn cut(&mut self, text: &str, at: usize, values: [Cell; 2]) -> bool {
+        let Some(parts) = text.split_at_checked(at) else { return false };
+        values.into_iter().zip(<[&str; 2]>::from(parts)).all(|(value, part)| {
+            let part = self.store.string(part);
+            self.store.unify(value, part)
+        })
     }
 
     pub(super) fn stringify(&mut self, value: Cell) -> Cell {

@@ -125,7 +125,7 @@ impl Tables {
             let table = &mut self.all[table];
             (table.state, table.was_read_to_end, table.has_unread_answer) = (state, false, false);
             if state == State::Complete {
-                table.settled = FxHashMap::default();
+                (table.settled, table.known, table.known_atoms) = Default::default();
             }
         }
     }

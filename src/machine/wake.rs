@@ -75,10 +75,8 @@ impl Machine {
                 Watcher::Done(_) => self.store.watch(node, item),
                 Watcher::Waiting { call } => match self.verdict(call) {
                     Verdict::Wait => {
+                        self.link_groups(call);
                         self.store.watch(node, item);
-                        if self.store.is_searching() && self.store.signature.has_relations {
-                            self.link_groups(&self.store.items(call).collect::<Vec<_>>());
-                        }
                     }
                     Verdict::Fail => return false,
                     verdict => {
@@ -105,13 +103,11 @@ impl Machine {
             self.ready.push(call);
             self.store.heap.raise_alarm();
         } else if verdict == Verdict::Wait {
+            self.link_groups(call);
             let item = self.store.new_watcher(Watcher::Waiting { call });
             self.store.enlist(Roster::Waiting, item);
             // Every argument is watched, and not only those tested, so that a copy of any of them carries the goal.
             values[1..].iter().for_each(|&value| self.store.watch(value, item));
-            if self.store.signature.has_relations {
-                self.link_groups(values);
-            }
         }
         verdict != Verdict::Fail
     }

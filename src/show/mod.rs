@@ -25,3 +25,6 @@ use crate::store::{Cell, Detail, Store};
 pub fn term(store: &mut Store, value: Cell) -> String {
     Figure::of_term(store, value, Detail::Minimal).text(0, Style::default())
 }
+
+/// How many times its own size it takes to write a term. Measured on a long list, which costs most.
+pub const WRITING_FACTOR: usize = 32;

@@ -37,7 +37,10 @@ pub fn sniff(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
         // Spaces, line ends and ASCII letters all have a zero high byte in UTF-16, and few characters a zero low one.
         let units = || bytes.chunks_exact(2).take(2048);
         let zeros = |side: usize| units().filter(|unit| unit[side] == 0).count();
-        let is_likely = |high: usize| zeros(high) > 4 * zeros(1 - high) && 64 * zeros(high) >= units().count();
+        // ASCII in UTF-16 has a zero in every unit. With far fewer, it is plain ASCII and a stray zero.
+        let is_ascii = units().flatten().all(|byte| matches!(byte, 0 | b'\t' | b'\n' | b'\r' | b' '..=b'~'));
+        let rarity = if is_ascii { 4 } else { 64 };
+        let is_likely = |high: usize| zeros(high) > 4 * zeros(1 - high) && rarity * zeros(high) >= units().count();
         [(UTF_16LE, 1), (UTF_16BE, 0)].into_iter().find(|&(_, high)| is_likely(high)).map(|(found, _)| (found, 0))
     })
 }

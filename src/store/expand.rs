@@ -153,11 +153,6 @@ impl Store {
         // The node can only have moved if it was promoted, and a subtype's template needs this one.
         (self.heap.resolve(root).0, holds)
     }
-
-    /// The type whose flaw made the last unification fail, if that was the cause.
-    pub fn take_flawed(&mut self) -> Option<TypeId> {
-        self.flawed.take()
-    }
 }
 
 /// A shortest path to each cell of a block, as the cell before it and the arc from there.

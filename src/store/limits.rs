@@ -60,7 +60,7 @@ pub struct Halt {
 impl Store {
     pub fn bytes_in_use(&self) -> usize {
         let queues = size_of_val(&self.work[..]) + size_of_val(&self.woken[..]) + size_of_val(&self.pending[..]);
-        self.heap.bytes() + queues + self.held_elsewhere
+        self.heap.bytes() + queues + self.held_elsewhere + self.new_strings
     }
 
     /// Counts memory that the computation keeps outside the heap. Each further MiB has the limits looked at.

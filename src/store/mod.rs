@@ -59,6 +59,8 @@ pub struct Store {
     pub promotions: Option<Vec<[TypeId; 3]>>,
     /// Bytes held elsewhere for this computation, which count towards its memory limit.
     pub held_elsewhere: usize,
+    /// The bytes of the strings that it has made. They outlive it, so they count twice, and leave room for what follows.
+    pub new_strings: usize,
     meets: meets::MeetCache,
     templates: Vec<Option<Arc<Block>>>,
     /// Pairs still to be unified.
@@ -93,6 +95,7 @@ impl Store {
             pending: vec![],
             promotions: None,
             held_elsewhere: 0,
+            new_strings: 0,
             templates: vec![],
             work: vec![],
             expanding: vec![],
@@ -165,7 +168,9 @@ impl Store {
         }
         let (id, is_new) = self.types().intern(text);
         // Strings are never freed. Each costs its text, and an entry in two tables.
-        self.hold(if is_new { text.len() + 96 } else { 0 });
+        let bytes = if is_new { text.len() + 96 } else { 0 };
+        self.new_strings += bytes;
+        self.hold(bytes);
         Cell::string(id)
     }
 

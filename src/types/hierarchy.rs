@@ -24,6 +24,8 @@ pub enum Kind {
         base: TypeId,
         arguments: Box<[TypeId]>,
         depth: usize,
+        /// How many names it takes to write.
+        size: usize,
     },
     /// The type of `@name(…)`, whose slots are the arguments.
     Closure(Name),

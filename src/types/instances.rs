@@ -8,12 +8,15 @@ use super::{Hierarchy, Kind, TypeExpr, TypeId};
 /// How deeply the arguments of an instance may nest.
 pub const MAX_PARAMETRIC_DEPTH: usize = 64;
 
+/// How many names an instance may take to write. One that doubles at each level would never reach the depth.
+pub const MAX_INSTANCE_SIZE: usize = 2000;
+
 /// Why an expression names no type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Unmade {
     /// These two types, which it conjoins, have no meet.
     Clash(TypeId, TypeId),
-    /// An instance of this type would pass [`MAX_PARAMETRIC_DEPTH`].
+    /// An instance of this type would pass [`MAX_PARAMETRIC_DEPTH`] or [`MAX_INSTANCE_SIZE`].
     TooDeep(TypeId),
 }
 
@@ -57,15 +60,20 @@ impl Hierarchy {
         }
     }
 
+    fn size(&self, ty: TypeId) -> usize {
+        if let Kind::Instance { size, .. } = self.kind(ty) { *size } else { 1 }
+    }
+
     /// The arguments must be within the bounds.
     pub(super) fn intern_instance(&self, base: TypeId, arguments: Vec<TypeId>) -> TypeId {
         if arguments == self.bounds(base) {
             return base;
         }
         let depth = 1 + arguments.iter().map(|&argument| self.parametric_depth(argument)).max().unwrap_or(0);
+        let size = arguments.iter().fold(1_usize, |size, &argument| size.saturating_add(self.size(argument)));
         let arguments: Box<[TypeId]> = arguments.into();
         self.find_or_make(Key::Instance(base, arguments.clone()), |_| {
-            Type::new(Kind::Instance { base, arguments, depth })
+            Type::new(Kind::Instance { base, arguments, depth, size })
         })
     }
 
@@ -74,7 +82,9 @@ impl Hierarchy {
         let given = given.iter().copied().chain(std::iter::repeat(TypeId::TOP));
         let arguments = self.bounds(base).iter().zip(given).map(|(&bound, argument)| self.meet_all([bound, argument]));
         let instance = self.intern_instance(base, arguments.collect::<Result<_, _>>()?);
-        if self.parametric_depth(instance) > MAX_PARAMETRIC_DEPTH { Err(Unmade::TooDeep(base)) } else { Ok(instance) }
+        let is_too_large =
+            self.parametric_depth(instance) > MAX_PARAMETRIC_DEPTH || self.size(instance) > MAX_INSTANCE_SIZE;
+        if is_too_large { Err(Unmade::TooDeep(base)) } else { Ok(instance) }
     }
 
     /// The least instance of the base `above` that is above `ty`. A dropped parameter is at its bound.

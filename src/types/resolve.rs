@@ -225,8 +225,9 @@ impl Hierarchy {
                 Diagnostic::error(format!("`{}` and `{}` have no common subtype", self.name(a), self.name(b)))
             }
             Unmade::TooDeep(base) => Diagnostic::error(format!(
-                "instances of `{}` nest deeper than the limit of {MAX_PARAMETRIC_DEPTH}",
-                self.bare_name(base)
+                "instances of `{}` nest deeper than the limit of {MAX_PARAMETRIC_DEPTH}, or take over {} names to write",
+                self.bare_name(base),
+                super::instances::MAX_INSTANCE_SIZE
             ))
             .help("a constraint that wraps its own parameter, as `t(X) <: {f: t(list(X))}` does, grows without end"),
         }

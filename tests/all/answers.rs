@@ -24,3 +24,16 @@ fn nodes_sort_by_type_name_and_then_by_features() {
     let sorted = answers(TYPES, r#"sort([b, [], "x", [2], 3, a, [1], -1, a], L)"#);
     assert_eq!(sorted, [r#"L = [-1, 3, "x", a, b, [1], [2], []]"#]);
 }
+
+#[test]
+fn a_string_is_cut_between_its_characters() {
+    assert_eq!(answers("", r#"findall(A, string-concat(A, _, "éa"), L), A = 0"#), [r#"A = 0, L = ["", "é", "éa"]"#]);
+    assert_eq!(answers("", r#"string-concat(A, A, "abab"), string-concat("a", B, A)"#), [r#"A = "ab", B = "b""#]);
+}
+
+#[test]
+fn what_is_no_integer_is_an_error_where_one_is_counted() {
+    for goal in [r#"between(1, "a", 0)"#, r#"between(1, 3, "a")"#, r#"nth("a", _, _)"#] {
+        assert_eq!(answers("", &format!("catch({goal}, {{error-kind: K}}, true)")), [r#"K = "type""#]);
+    }
+}

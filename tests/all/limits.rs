@@ -122,3 +122,44 @@ fn a_count_of_readings_stops_at_its_greatest_value() {
     let count = |words| program.parser().unwrap().max_results(0).parse(&"a ".repeat(words)).unwrap().count_text();
     assert_eq!([count(11), count(80)], ["16796".to_owned(), format!("at least {}", u128::MAX)]);
 }
+
+#[test]
+fn a_sentence_that_takes_too_much_memory_does_not_end_its_batch() {
+    let file = program(
+        r#"type s <: {l: _}. word "a": s. rule r: s --> s, s.
+        word "long": s{l: L} :- length(L, 300000).
+        word "strings": s :- forall(between(1, 100000000, N), to-string(N, _))."#,
+    );
+    for bad in ["a a a a a a a a a a a a a", "long", "strings"] {
+        let run = tfl(&["parse", file.path().to_str().unwrap(), bad, "a", "--json", "--max-memory", "150M"]);
+        let lines: Vec<_> = run.out.lines().collect();
+        assert!(lines[0].contains("the memory limit") && lines[1].contains("\"readings\":1"), "{bad}: {}", run.err);
+    }
+}
+
+#[test]
+fn an_answer_that_is_too_large_to_compare_is_a_row() {
+    let files = [(); 2].map(|()| program(""));
+    let [one, other] = files.each_ref().map(|file| file.path().to_str().unwrap());
+    let run = tfl(&["compare", one, other, "-q", "length(L, N)", "--vary", "N=10,300000", "--max-memory", "64M"]);
+    assert!(run.status == Some(3) && run.out.contains("limit"), "{}{}", run.out, run.err);
+}
+
+#[test]
+fn an_instance_that_doubles_meets_a_limit() {
+    let error = tfl::Program::from_text("type pair(A, B). type t(X) <: {f: t(pair(X, X))}.").unwrap_err();
+    assert!(error.to_string().contains("2000 names"), "{error}");
+}
+
+#[test]
+fn a_stray_zero_does_not_make_sentences_utf16() {
+    assert!(tfl::lines(&b"Kim sleeps\nKim\0 sleeps\nKim sleeps\n"[..]).any(|line| line.is_err()));
+}
+
+#[test]
+fn a_drawing_does_not_replace_its_source() {
+    let file = program("type t.");
+    let name = file.path().to_str().unwrap();
+    assert_stops(&tfl(&["show", name, "--format", "text", "-o", name]), 2, "is a source");
+    assert_eq!(tfl(&["--stats", name, "-q", "X = t"]).out, "X = t\n");
+}

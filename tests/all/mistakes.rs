@@ -84,6 +84,7 @@ fn in_the_files_of_a_grammar() {
         ("config.tdl", "top.tdl", "toptdl", "config.tdl:5:30: error: cannot read"),
         ("config.tdl", "\"top.tdl\".", "\"top.tdl\"", "config.tdl:5:39: error: missing full stop"),
         ("config.tdl", "grammar-top", "grammar_top", "config.tdl:5:1: error: "),
+        ("config.tdl", "STEM", "STEMM", "names the feature `stemm`"),
         ("top.tdl", "\"types\"", "\"tpyes\"", "top.tdl:4:10: error: cannot read"),
         ("top.tdl", ":instance :status lex-rule", ":instnace :status lex-rule", "top.tdl:11:8: error: "),
         ("types.tdl", "noun-lexeme :=", "noun-lexmee :=", "lexicon.tdl:9:8: error: unknown type `noun-lexeme`"),

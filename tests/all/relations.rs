@@ -95,3 +95,16 @@ fn an_exception_leaves_parse() {
     assert_eq!(answers(program, r#"catch(parse(["a"], _), Ball, true)"#), [r#"Ball = "a""#]);
     assert_eq!(answers(program, r#"catch(parse(["b"], _), {error-kind: K}, true)"#), [r#"K = "division-by-zero""#]);
 }
+
+#[test]
+fn a_goal_that_moves_to_a_checked_node_is_seen() {
+    let goal = "dif(_A, 1), dif(_A, 2), _A = int, _ = pair{p: _P, r: 0}, once(true), _P = _A";
+    assert_eq!(answers(PAIRS, goal), [""; 0]);
+}
+
+#[test]
+fn an_error_names_the_type_whose_goal_it_came_from() {
+    let query = tfl::Program::from_text("type t :- boom. boom :- _ is 1 // 0.").unwrap().query("X = t").unwrap();
+    let error = query.first().err().unwrap().to_string();
+    assert!(error.contains("the goal attached to `t`") && error.contains("woken by"), "{error}");
+}

@@ -36,7 +36,7 @@ pub struct Compare {
     #[arg(long, value_name = "N=10,100,1000", value_parser = vary)]
     vary: Option<Vary>,
     /// Compare only the first N answers of each run
-    #[arg(short = 'n', long, value_name = "N")]
+    #[arg(short = 'n', long, value_name = "N", value_parser = crate::options::positive)]
     max_answers: Option<NonZeroUsize>,
     /// Write one JSON object in place of the table
     #[arg(long, conflicts_with = "csv")]

@@ -50,11 +50,7 @@ impl Export {
         };
         let program = self.bounds.load_for_good(&self.file)?;
         let clock = self.bounds.clock();
-        if let Some(output) = self.output.as_ref().filter(|output| program.was_loaded_from(output)) {
-            let message =
-                format!("{} is a source of the program; choose another name for the export", output.display());
-            return Err(Failure::Usage(message));
-        }
+        crate::options::check_output(&program, self.output.as_deref())?;
         let export = program.export(notation, &self.with.iter().map(String::as_str).collect::<Vec<_>>())?;
         drop(clock);
         report(export.warnings());

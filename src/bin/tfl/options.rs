@@ -8,13 +8,13 @@ use std::time::Duration;
 use clap::Args;
 use tfl::{Counts, Limits, Loader, Program, Query, Style};
 
-use crate::outcome::{has_colour, report, say};
+use crate::outcome::{Failure, has_colour, report, say};
 use crate::watchdog::{self, Clock, INTERRUPT};
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Limits")]
 pub struct Bounds {
-    /// Stop before the process takes more memory than this, such as 512M or 8G
+    /// Stop at about this much memory, such as 512M or 8G
     #[arg(long, value_name = "SIZE", default_value = "2G", value_parser = size)]
     pub max_memory: usize,
     /// Stop loading, or any one query, test or sentence, after this long
@@ -135,4 +135,19 @@ fn seconds(text: &str) -> Result<Duration, String> {
     let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     time.filter(|time| !time.is_zero())
         .ok_or_else(|| "write a number of seconds above zero, such as 10 or 0.5".to_owned())
+}
+
+/// Reads a count that must be at least 1.
+pub fn positive(text: &str) -> Result<NonZeroUsize, &'static str> {
+    text.parse().map_err(|_| "write a whole number that is at least 1")
+}
+
+/// Refuses an output file that is a source of the program.
+pub fn check_output(program: &Program, output: Option<&Path>) -> Result<(), Failure> {
+    match output.filter(|output| program.was_loaded_from(output)) {
+        Some(output) => {
+            Err(Failure::Usage(format!("{} is a source of the program; choose another name", output.display())))
+        }
+        None => Ok(()),
+    }
 }

@@ -42,7 +42,7 @@ pub struct Parse {
     #[arg(short, long, value_name = "FILE.html", conflicts_with_all = ["json", "signs"], value_parser = |name: &str| output::named(name, &["html", "htm"]))]
     output: Option<PathBuf>,
     /// Parse this many sentences at a time; they share --max-memory
-    #[arg(short, long, value_name = "N", default_value = "1")]
+    #[arg(short, long, value_name = "N", default_value = "1", value_parser = crate::options::positive)]
     jobs: NonZeroUsize,
     /// Give up a sentence at this many edges
     #[arg(long, value_name = "N", default_value = "100000")]
@@ -162,35 +162,29 @@ impl Parse {
             fields.extend((self.signs || fields.len() == 1).then(|| ("sign", reading.sign(Style::default()))));
             Value::from_iter(fields)
         };
-        let (count, results, more) = match result {
-            Ok(parse) if !parse.is_count_exact() => {
-                (parse.count(), parse.readings().map(one).collect(), Some(("exact", json!(false))))
-            }
-            Ok(parse) if parse.count() > 0 => (parse.count(), parse.readings().map(one).collect(), None),
-            Ok(parse) => (
-                0,
-                json!([]),
-                Some((
-                    "pieces",
-                    parse.pieces().iter().map(|piece| json!({"text": piece.text, "name": piece.name})).collect(),
-                )),
-            ),
+        // The count may be too large for a `Value`, and the readings too many to hold twice.
+        let count = result.as_ref().map_or(0, tfl::Parse::count);
+        let mut out = format!("{{\"input\":{},\"readings\":{count},\"results\":[", Value::from(text));
+        for (at, reading) in result.iter().flat_map(tfl::Parse::readings).enumerate() {
+            out.extend([if at > 0 { "," } else { "" }, &one(reading).to_string()]);
+        }
+        let more = match result {
+            Ok(parse) if !parse.is_count_exact() => Some(("exact", json!(false))),
+            Ok(_) if count > 0 => None,
+            Ok(parse) => Some((
+                "pieces",
+                parse.pieces().iter().map(|piece| json!({"text": piece.text, "name": piece.name})).collect(),
+            )),
             Err(error) => {
                 let describe =
                     |message: tfl::Message| match message.location.filter(|_| error.kind() != ErrorKind::UnknownWord) {
                         Some(place) => format!("{place}: {}", message.text),
                         None => message.text,
                     };
-                (
-                    0,
-                    json!([]),
-                    Some(("error", error.report().messages().map(describe).collect::<Vec<_>>().join("; ").into())),
-                )
+                Some(("error", error.report().messages().map(describe).collect::<Vec<_>>().join("; ").into()))
             }
         };
-        // The count may be too large for a `Value`.
-        let more = more.map_or(String::new(), |(name, value)| format!(",\"{name}\":{value}"));
-        format!("{{\"input\":{},\"readings\":{count},\"results\":{results}{more}}}\n", Value::from(text))
+        out + "]" + &more.map_or(String::new(), |(name, value)| format!(",\"{name}\":{value}")) + "}\n"
     }
 
     fn as_text(&self, text: &str, result: &Result<tfl::Parse, Error>, style: Style) -> String {
@@ -209,7 +203,10 @@ impl Parse {
             out += &format!(
                 "  [{}] {}\n",
                 piece.text,
-                piece.name.as_deref().unwrap_or("(its affixes do not apply to its stem)")
+                piece
+                    .name
+                    .as_deref()
+                    .unwrap_or("(no edge: an affix does not apply to its stem, or a goal or cover fails)")
             );
         }
         for reading in parse.readings() {

@@ -9,7 +9,7 @@ use std::sync::atomic::Ordering;
 use std::time::Instant;
 
 use clap::Args;
-use tfl::{Answers, Entry, ErrorKind, Program, Query};
+use tfl::{Answers, Entry, ErrorKind, Limits, Program, Query};
 
 use self::input::Input;
 use crate::options::{Bounds, Tracing, style};
@@ -37,6 +37,8 @@ struct Session {
     /// The last query, and its answers if more may follow.
     query: Option<Query>,
     answers: Option<Answers>,
+    /// Those of the last query, as of when it was asked.
+    limits: Limits,
     tracing: Tracing,
     shows_full: bool,
     has_quit: bool,
@@ -46,8 +48,18 @@ impl Repl {
     pub fn execute(self) -> Outcome {
         let program = load(&self.bounds, self.file.as_ref())?;
         let (bounds, file, (definitions, query, answers, tracing)) = (self.bounds, self.file, Default::default());
-        let mut session =
-            Session { bounds, file, program, definitions, query, answers, tracing, shows_full: false, has_quit: false };
+        let mut session = Session {
+            limits: bounds.limits(),
+            bounds,
+            file,
+            program,
+            definitions,
+            query,
+            answers,
+            tracing,
+            shows_full: false,
+            has_quit: false,
+        };
         let mut input = Input::new()?;
         IS_AT_PROMPT.store(input.is_interactive(), Ordering::Relaxed);
         while !session.has_quit
@@ -94,7 +106,8 @@ impl Session {
     }
 
     fn ask(&mut self, query: Query) -> Done {
-        self.query = Some(query.clone());
+        (self.query, self.answers) = (Some(query.clone()), None);
+        self.limits = self.bounds.limits();
         self.answers = Some(self.tracing.apply(query)?.answers());
         self.next_answer()
     }
@@ -102,7 +115,7 @@ impl Session {
     fn next_answer(&mut self) -> Done {
         let Some(mut answers) = self.answers.take() else { return Ok(writeln!(stdout(), "% no more answers")?) };
         // The time spent at the prompt is not the query's.
-        answers.set_limits(&self.bounds.limits());
+        answers.set_limits(&self.limits);
         let _clock = self.bounds.clock();
         let (start, answer) = (Instant::now(), answers.next().transpose()?);
         let line = answer.map_or("false".to_owned(), |answer| answer.format(style(self.shows_full)));

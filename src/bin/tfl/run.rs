@@ -23,7 +23,7 @@ pub struct Run {
     #[arg(short, long, value_name = "GOAL", allow_hyphen_values = true)]
     query: Option<String>,
     /// Stop each query after this many answers
-    #[arg(short = 'n', long, value_name = "N")]
+    #[arg(short = 'n', long, value_name = "N", value_parser = crate::options::positive)]
     max_answers: Option<NonZeroUsize>,
     /// Show what types imply too
     #[arg(long)]

@@ -71,7 +71,8 @@ impl Show {
     pub fn execute(self) -> Outcome {
         let format = self.format()?;
         let program = self.bounds.load_for_good(&self.file)?;
-        let clock = self.bounds.clock();
+        crate::options::check_output(&program, self.output.as_deref())?;
+        let (start, clock) = (std::time::Instant::now(), self.bounds.clock());
         let Some(drawing) = self.drawing(&program)? else {
             say("false: there is no answer to draw");
             return Ok(false);
@@ -81,6 +82,7 @@ impl Show {
         let style = if self.output.is_some() { Style::default() } else { style(self.full) };
         let text = drawing.title(&title).render(format, style)?;
         drop(clock);
+        self.bounds.report_time(start.elapsed());
         output::write(self.output.as_deref(), &text)?;
         Ok(true)
     }

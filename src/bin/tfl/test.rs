@@ -56,6 +56,7 @@ impl Test {
         let first = answers.next().transpose();
         drop(clock);
         self.bounds.report_work(answers.counts(), start.elapsed());
+        drop(answers);
         match first {
             Ok(Some(_)) => return Ok(true),
             Ok(None) => {

@@ -5,7 +5,7 @@
 //! it if the engine has not stopped in time.
 
 use std::io::{Write, stderr};
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, Once, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -31,8 +31,6 @@ pub static INTERRUPT: LazyLock<Cancel> = LazyLock::new(|| {
 pub static IS_AT_PROMPT: AtomicBool = AtomicBool::new(false);
 
 static IS_LOADING: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
-/// The resident size just after the last load.
-static LOADED_BYTES: AtomicUsize = AtomicUsize::new(0);
 /// When each piece of work in hand started, and how long it may take.
 static CLOCKS: Mutex<Vec<(Instant, Duration)>> = Mutex::new(vec![]);
 
@@ -66,13 +64,12 @@ pub fn loading<T>(max_memory: usize, load: impl FnOnce() -> T) -> T {
     IS_LOADING.store(true, Relaxed);
     let loaded = load();
     IS_LOADING.store(false, Relaxed);
-    LOADED_BYTES.store(resident_bytes(), Relaxed);
     loaded
 }
 
-/// What the engine may count up to. The rest is for the loaded program, and for what the engine does not count.
+/// What the engine may count up to. The rest is for what the process holds already, and for what the engine does not count.
 pub fn engine_share(max_memory: usize) -> usize {
-    let left = max_memory.saturating_sub(LOADED_BYTES.load(Relaxed).saturating_sub(OWN_BYTES));
+    let left = max_memory.saturating_sub(resident_bytes().saturating_sub(OWN_BYTES));
     (left / 4 * 3).max(max_memory / 8)
 }
 

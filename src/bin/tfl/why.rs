@@ -53,7 +53,11 @@ impl Why {
                 report(query.warnings());
                 match query.first()? {
                     Some(answer) => Unification::Holds(answer),
-                    None => return self.explain(query.why_not()?),
+                    None => {
+                        let why = query.why_not()?;
+                        self.bounds.report_time(start.elapsed());
+                        return self.explain(why);
+                    }
                 }
             }
             (None, words) if let Some(rule) = &self.rule => {

@@ -17,7 +17,10 @@ pub struct Growth {
 impl Encoding {
     /// Size and cost of each finished run that has a place on logarithmic axes.
     pub(super) fn points(&self, (_, cost): Cost) -> Vec<(f64, f64)> {
-        let finished = self.trials.iter().filter(|trial| trial.is_finished());
+        // A run that failed may have stopped early, so it counts only if they all did.
+        let has_answers = self.trials.iter().any(|trial| trial.is_finished() && !trial.answers.is_empty());
+        let finished =
+            self.trials.iter().filter(|trial| trial.is_finished() && trial.answers.is_empty() != has_answers);
         let points = finished.filter_map(|trial| Some((trial.size? as f64, cost(trial))));
         points.filter(|&(size, cost)| size > 0.0 && cost > 0.0).collect()
     }

@@ -7,6 +7,7 @@ use tfl::{Answers, Counts, ErrorKind, Program};
 
 use super::Compare;
 use crate::outcome::Failure;
+use crate::watchdog::engine_share;
 
 /// Without `-n`, a run that has more answers than this is taken to be endless.
 const MAX_ANSWERS: usize = 1_000_000;
@@ -88,7 +89,7 @@ impl Trial {
 impl Compare {
     /// What the query prints is dropped, or it would break up the table.
     pub(super) fn start(&self, program: &Program, size: Option<i64>) -> Result<Answers, tfl::Error> {
-        let query = program.query(&self.query)?.output(std::io::sink());
+        let query = program.query(&self.query)?.limits(self.bounds.limits()).output(std::io::sink());
         Ok(match self.variable().zip(size) {
             Some((variable, size)) => query.bind(variable, size).answers(),
             None => query.answers(),
@@ -107,7 +108,7 @@ impl Compare {
     }
 
     fn run(&self, program: &Program, size: Option<i64>) -> Result<Trial, Failure> {
-        let _clock = self.bounds.clock();
+        let (_clock, room) = (self.bounds.clock(), engine_share(self.bounds.max_memory));
         let (mut trial, mut answers) = (Trial::new(size), self.start(program, size)?);
         while trial.is_finished() && self.max_answers.is_none_or(|most| trial.answers.len() < most.get()) {
             let (start, next) = (Instant::now(), answers.next());
@@ -121,6 +122,10 @@ impl Compare {
                 Some(Ok(_)) if self.max_answers.is_none() && trial.answers.len() == MAX_ANSWERS => {
                     trial.ending = Ending::Limit;
                     trial.message = Some(format!("there are over {MAX_ANSWERS} answers; `-n` says how many to take"));
+                }
+                Some(Ok(answer)) if answer.cost_of_writing() > room => {
+                    trial.ending = Ending::Limit;
+                    trial.message = Some("an answer is too large to compare within `--max-memory`".to_owned());
                 }
                 Some(Ok(answer)) => {
                     let mut hasher = DefaultHasher::new();
