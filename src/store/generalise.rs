@@ -1,7 +1,5 @@
 //! Generalisation: the most specific term that subsumes two others.
 
-use std::collections::hash_map::Entry;
-
 use rustc_hash::FxHashMap;
 
 use super::compare::Rows;
@@ -28,18 +26,22 @@ struct Walk {
 impl Walk {
     /// Whether an unbuilt value has met another built one. Their results may share inner nodes, so both are opened.
     fn meets_again(&mut self, side: usize, task: Task) -> bool {
-        let first = match self.passed.entry((side, [task.0, task.1][side])) {
-            Entry::Vacant(entry) => {
-                entry.insert(Some(task));
-                return false;
-            }
-            Entry::Occupied(entry) => entry.into_mut().take(),
-        };
-        if let Some(first) = first {
+        let key = (side, [task.0, task.1][side]);
+        let has_met = self.passed.contains_key(&key);
+        if has_met {
+            self.open(key)
+        } else {
+            _ = self.passed.insert(key, Some(task))
+        }
+        has_met
+    }
+
+    /// Notes that an unbuilt value is opened beside a built one, and takes up the pair that had left it bare.
+    fn open(&mut self, key: (usize, Cell)) {
+        if let Some(Some(first)) = self.passed.insert(key, None) {
             self.made.remove(&(first.0, first.1));
             self.todo.push(first);
         }
-        true
     }
 }
 
@@ -93,6 +95,11 @@ impl Store {
         if is_bare {
             self.heap.set(slot, plain_cell(types, join));
         } else {
+            match (x.is_header(), y.is_header()) {
+                (false, true) => walk.open((0, a)),
+                (true, false) => walk.open((1, b)),
+                _ => {}
+            }
             let (from_a, from_b) = (walk.rows.of(self, a, x)?, walk.rows.of(self, b, y)?);
             let row = self.heap.push([Cell::header(join, types.width(join))]);
             (0..types.width(join)).for_each(|_| _ = self.heap.push([Cell::HOLE]));

@@ -174,11 +174,12 @@ fn generalisation_agrees_with_the_reference_and_is_above_its_inputs() {
 
 #[test]
 fn generalisation_keeps_sharing_inside_an_unbuilt_value() {
-    let program = "type box <: {f: _}. type two <: {l: _, r: _}. type person <: {mother: person}.";
+    let program = "type box <: {f: _}. type big <: box. type two <: {l: _, r: _}. type person <: {mother: person}.";
     let general = |one, other| {
         crate::support::answers(program, &format!("generalise({{l: _A & {one}, r: _A}}, {other}, X)")).concat()
     };
     assert_eq!(general("box", "{l.f: _B, r.f: _B}"), "X = two{l: box{f: _1}, r: box{f: _1}}");
+    assert_eq!(general("big", "{l: big{f: _B}, r: box{f: _B}}"), "X = two{l: big{f: _1}, r: box{f: _1}}");
     assert_eq!(general("person", "{l: _B & {mother: _B}, r: _C & {mother: _C}}"), "X = two{l: person, r: person}");
 }
 
