@@ -149,7 +149,7 @@ impl Emitter<'_, '_> {
     /// Comes before a goal that will be undone, together with what its own checks have found out.
     fn check_early(&mut self) {
         let program = &self.compiler.program;
-        self.check_covers(program.satisfiability_check().and(program.find_in_library("$check-early", 0)));
+        self.check_covers(program.satisfiability_check().and(program.find_in_library("$check-easy-groups", 0)));
     }
 
     fn check_covers(&mut self, check: Option<PredId>) {

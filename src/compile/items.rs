@@ -12,7 +12,7 @@ use crate::store::{Cell, Store};
 use crate::syntax::tree::{
     Affix, Dialect, Goal, Ident, Instance, LetterSet, NodeId, Says, Statement, StatementKind, Term, TypeRef,
 };
-use crate::types::{Claim, Description, Op, TypeId, check_coreferences};
+use crate::types::{Claim, Description, Hierarchy, Op, TypeId, check_coreferences};
 
 /// Terms that share their variables, and perhaps a goal over those.
 #[derive(Clone, Debug)]
@@ -54,6 +54,18 @@ pub struct Items {
     pub without: Vec<Ident>,
     pub letter_sets: Vec<LetterSet>,
     pub config: Option<Config>,
+}
+
+impl Items {
+    /// Each TDL instance that a term names as if it were a type, with the place.
+    pub(super) fn taken_for_types(&self, term: &Term, types: &Hierarchy) -> impl Iterator<Item = (&Item, Span)> {
+        term.facts.iter().filter_map(|fact| match &fact.says {
+            Says::Type(TypeRef { name, .. }) if types.named(name).is_none() => {
+                Some((&self.instances[*self.instance_names.get(name)?].item, fact.span))
+            }
+            _ => None,
+        })
+    }
 }
 
 impl Compiler<'_> {
@@ -126,16 +138,12 @@ impl Compiler<'_> {
 
     fn describe_instance(&mut self, term: &Term, items: &Items) -> Option<(Description, Vec<NodeId>)> {
         check_coreferences(term, self.diagnostics);
-        for fact in &term.facts {
-            if let Says::Type(TypeRef { name, .. }) = &fact.says
-                && self.program.types().named(name).is_none()
-                && let Some(&at) = items.instance_names.get(name)
-            {
-                let error = Diagnostic::error(format!("`{name}` is an instance, and only a type can stand here"));
-                let error = error.at(fact.span).label(items.instances[at].item.span, "defined here");
-                self.diagnostics.push(error.help("name its type, or move its definition to a file of types"));
-                return None;
-            }
+        if let Some((instance, span)) = items.taken_for_types(term, self.program.types()).next() {
+            let error =
+                Diagnostic::error(format!("`{}` is an instance, and only a type can stand here", instance.name));
+            let error = error.at(span).label(instance.span, "defined here");
+            self.diagnostics.push(error.help("name its type, or move its definition to a file of types"));
+            return None;
         }
         self.describe(&[term], Dialect::Tdl, true)
     }

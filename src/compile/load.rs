@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::Config;
 use crate::source::{Diagnostic, FileId, Name, Sources, Span, nearest};
 use crate::syntax::tree::{Environment, Ident, Statement, StatementKind, TypeDecl};
-use crate::syntax::{has_usual_settings, is_config, parse_config, parse_tdl, parse_tfl};
+use crate::syntax::{is_config, parse_config, parse_tdl, parse_tfl};
 use crate::types::ListNames;
 
 const PRELUDE: &str = include_str!("../../stdlib/prelude.tfl");
@@ -158,8 +158,7 @@ impl<'a> Loader<'a> {
         let is_grammar = match wanted {
             Some((StatementKind::Grammar(_), _)) => true,
             Some((StatementKind::Include { .. }, _)) => false,
-            _ if name.ends_with(".tfl") || self.sources.path(file).is_none() => false,
-            _ => is_config(text) || has_usual_settings(text),
+            _ => !name.ends_with(".tfl") && self.sources.path(file).is_some() && is_config(text),
         };
         self.open.push(file);
         if is_grammar {
@@ -217,7 +216,7 @@ impl<'a> Loader<'a> {
         }
         let (mut config, errors) = (Config::default(), self.diagnostics.len());
         let text = self.sources.text(file);
-        if is_config(text) || has_usual_settings(text) || text.contains(":include") && !text.contains(":begin") {
+        if is_config(text) || text.contains(":include") && !text.contains(":begin") {
             self.settings(file, &mut config);
         }
         let top = config.values("grammar-top").first().cloned();

@@ -1,8 +1,9 @@
 //! What to say about a call of a predicate that does not exist.
 
+use super::Item;
 use super::build::Compiler;
 use crate::source::Diagnostic;
-use crate::syntax::tree::{Says, Term, TypeRef};
+use crate::syntax::tree::Term;
 
 /// What Prolog programmers reach for, and what to write here.
 const PROLOG_HABITS: &[(&[&str], &str)] = &[
@@ -31,12 +32,10 @@ const MAX_ADVISED: usize = 100;
 impl Compiler<'_> {
     /// Mends the advice for each unknown type that is really an entry or a rule of the grammar.
     pub(super) fn point_to_instances(&mut self, terms: &[&Term]) {
-        for fact in terms.iter().flat_map(|term| &term.facts) {
-            if let Says::Type(TypeRef { name, .. }) = &fact.says
-                && self.program.types().named(name).is_none()
-                && self.program.items.instance_names.contains_key(name)
-                && let Some(error) =
-                    self.diagnostics.iter_mut().rfind(|error| error.labels.iter().any(|label| label.span == fact.span))
+        let (items, types) = (&self.program.items, self.program.types());
+        for (Item { name, .. }, span) in terms.iter().flat_map(|term| items.taken_for_types(term, types)) {
+            if let Some(error) =
+                self.diagnostics.iter_mut().rfind(|error| error.labels.iter().any(|label| label.span == span))
             {
                 error.help =
                     Some(format!("`{name}` is a TDL instance, which the goal `instance(\"{name}\", X)` gives"));

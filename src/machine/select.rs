@@ -14,10 +14,15 @@ use crate::store::{Cell, Store};
 /// For a column and a type: the clauses whose keys could match by their types alone.
 #[derive(Default)]
 pub(super) struct Candidates {
-    /// Of large predicates, as lists. The flag is for an atom.
-    lists: FxHashMap<(*const Column, Cell, bool), Rc<[u32]>>,
+    /// Of large predicates, as lists.
+    lists: FxHashMap<(*const Column, u64), Rc<[u32]>>,
     /// Of small predicates, as bits.
     bits: FxHashMap<(*const Column, u64), u32>,
+}
+
+/// All that those clauses depend on: the type, and whether it is an atom.
+fn kind(content: Cell) -> u64 {
+    u64::from(content.ty().0) << 1 | u64::from(content.is_atom())
 }
 
 /// What a call has in a column: an atom, or the content of a place.
@@ -86,8 +91,7 @@ impl Machine {
     /// The clauses of a small predicate that could match a word which is none of their keys.
     #[inline(never)]
     fn other_matches(&mut self, column: &Column, content: Cell) -> u32 {
-        let kind = u64::from(content.ty().0) << 1 | u64::from(content.is_atom());
-        *self.candidates.bits.entry((column, kind)).or_insert_with(|| column.matches(&mut self.store, content))
+        *self.candidates.bits.entry((column, kind(content))).or_insert_with(|| column.matches(&mut self.store, content))
     }
 
     /// The code of the clause that a `Select` put off.
@@ -131,14 +135,13 @@ impl Machine {
         for (column, content) in bound.iter() {
             let (is_atom, store) = (content.is_atom(), &mut self.store);
             let exact = if is_atom { column.bucket(content) } else { &[] };
-            let loose =
-                self.candidates.lists.entry((column, Cell::unbuilt(content.ty()), is_atom)).or_insert_with(|| {
-                    let fits = |&clause: &u32| Index::could_match(store, content, column.keys[clause as usize]);
-                    match is_atom {
-                        true => column.typed.iter().copied().filter(fits).collect(),
-                        false => (0..column.keys.len() as u32).filter(fits).collect(),
-                    }
-                });
+            let loose = self.candidates.lists.entry((column, kind(content))).or_insert_with(|| {
+                let fits = |&clause: &u32| Index::could_match(store, content, column.keys[clause as usize]);
+                match is_atom {
+                    true => column.typed.iter().copied().filter(fits).collect(),
+                    false => (0..column.keys.len() as u32).filter(fits).collect(),
+                }
+            });
             let count = exact.len() + loose.len();
             if best.as_ref().is_none_or(|(exact, loose)| count < exact.len() + loose.len()) {
                 best = Some((exact, loose.clone()));

@@ -116,10 +116,8 @@ impl Machine {
         let Some(built) = self.build(term, frame) else { return false };
         let content = self.store.heap.get(node.addr());
         // Building may have changed the node, if the term mentions it.
-        let is_plain = || content.is_unbuilt() && content.watchers() == 0 && term.unified.is_empty();
-        if content == Cell::TOP && term.is_plain
-            || is_plain() && self.store.is_below(header.place_type(), content.place_type())
-        {
+        let is_plain = content.is_unbuilt() && content.watchers() == 0 && term.unified.is_empty();
+        if is_plain && (content == Cell::TOP || self.store.is_below(header.place_type(), content.place_type())) {
             self.store.heap.write(node.addr(), content, built);
             return true;
         }

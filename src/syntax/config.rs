@@ -32,14 +32,10 @@ enum Token {
 
 type Tokens<'a> = &'a [(Token, Span)];
 
-/// Whether `text` is a config file rather than TDL: whether a line of it sets `grammar-top`.
+/// Whether `text` is a config file rather than TDL: whether it sets `grammar-top`, or, should that be missing or misspelt,
+/// two other usual settings.
 pub fn is_config(text: &str) -> bool {
-    sets(text, "grammar-top")
-}
-
-/// Whether `text` seems meant for a config file, even if its `grammar-top` is missing or misspelt.
-pub fn has_usual_settings(text: &str) -> bool {
-    sets(text, "orth-path") && sets(text, "parsing-roots")
+    sets(text, "grammar-top") || sets(text, "orth-path") && sets(text, "parsing-roots")
 }
 
 fn sets(text: &str, setting: &str) -> bool {

@@ -21,7 +21,7 @@ mod tests;
 mod tfl;
 pub mod tree;
 
-pub use config::{has_usual_settings, is_config, parse_config};
+pub use config::{is_config, parse_config};
 pub use spelling::{folded, normal, quote_name, quote_string};
 pub use tdl::parse_tdl;
 pub use tfl::{is_complete, parse_goal, parse_term, parse_tfl};

@@ -73,9 +73,7 @@ impl Description {
         path.reverse();
         (node, path)
     }
-}
 
-impl Description {
     pub fn add_node(&mut self) -> NodeId {
         self.nodes += 1;
         self.nodes - 1

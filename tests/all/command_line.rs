@@ -3,7 +3,7 @@
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 
-use crate::support::{command, tfl};
+use crate::support::{command, program_file, tfl};
 
 const FILE: &str = "tests/why/signs.tfl";
 const ENDLESS: &str = "between(1, 1000000000000, N)";
@@ -34,8 +34,7 @@ fn exit_statuses() {
 
 #[test]
 fn a_file_s_queries_are_echoed_and_may_fail() {
-    let file = tempfile::Builder::new().suffix(".tfl").tempfile().unwrap();
-    std::fs::write(&file, "?- member(X,  [1, 2]).\n?- fail.\n?- _X = 1.").unwrap();
+    let file = program_file("?- member(X,  [1, 2]).\n?- fail.\n?- _X = 1.");
     let run = tfl(&[file.path().to_str().unwrap()]);
     assert_eq!(run.out, "?- member(X,  [1, 2]).\nX = 1\nX = 2\n?- fail.\nfalse\n?- _X = 1.\ntrue\n");
     assert_eq!(run.status, Some(0));

@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
 
-use crate::support::{Run, answers, command, tfl, tiny_grammar};
+use crate::support::{Run, answers, command, program_file, tfl, tiny_grammar};
 
 /// `many(L)` is small on the heap, and a terabyte in print.
 const HUGE_ANSWER: &str = r#"
@@ -12,12 +12,6 @@ const HUGE_ANSWER: &str = r#"
     doubled(N, S, Long) :- M is N - 1, string-concat(S, S, Twice), doubled(M, Twice, Long).
     many(L) :- doubled(22, "a", S), findall(S, between(1, 250000, _), L).
 "#;
-
-fn program(text: &str) -> tempfile::NamedTempFile {
-    let file = tempfile::Builder::new().suffix(".tfl").tempfile().unwrap();
-    fs::write(&file, text).unwrap();
-    file
-}
 
 fn repeated(count: usize, part: impl Fn(usize) -> String) -> String {
     (0..count).map(part).collect()
@@ -29,7 +23,7 @@ fn assert_stops(run: &Run, status: i32, cause: &str) {
 
 #[test]
 fn the_memory_limit_holds_while_printing() {
-    let file = program(HUGE_ANSWER);
+    let file = program_file(HUGE_ANSWER);
     for action in ["run", "why", "show"] {
         let run = tfl(&[action, file.path().to_str().unwrap(), "-q", "many(L)", "--max-memory", "64M"]);
         assert_stops(&run, 3, "the memory limit was reached");
@@ -38,7 +32,7 @@ fn the_memory_limit_holds_while_printing() {
 
 #[test]
 fn the_memory_limit_holds_while_loading() {
-    let file = program(&repeated(500_000, |n| format!("p({n}, [a]).\n")));
+    let file = program_file(&repeated(500_000, |n| format!("p({n}, [a]).\n")));
     let run = tfl(&["check", file.path().to_str().unwrap(), "--max-memory", "8M"]);
     assert_stops(&run, 2, "the memory limit was reached while loading");
 }
@@ -46,7 +40,7 @@ fn the_memory_limit_holds_while_loading() {
 #[test]
 #[cfg(target_os = "linux")]
 fn memory_that_the_system_refuses_is_no_crash() {
-    let file = program(HUGE_ANSWER);
+    let file = program_file(HUGE_ANSWER);
     let script = "ulimit -v 500000; exec \"$0\" run \"$1\" -q 'many(L)'";
     let run = Run::of(Command::new("sh").args(["-c", script, env!("CARGO_BIN_EXE_tfl")]).arg(file.path()));
     assert_stops(&run, 3, "memory");
@@ -125,7 +119,7 @@ fn a_count_of_readings_stops_at_its_greatest_value() {
 
 #[test]
 fn a_sentence_that_takes_too_much_memory_does_not_end_its_batch() {
-    let file = program(
+    let file = program_file(
         r#"type s <: {l: _}. word "a": s. rule r: s --> s, s.
         word "long": s{l: L} :- length(L, 300000).
         word "strings": s :- forall(between(1, 100000000, N), to-string(N, _))."#,
@@ -139,7 +133,7 @@ fn a_sentence_that_takes_too_much_memory_does_not_end_its_batch() {
 
 #[test]
 fn an_answer_that_is_too_large_to_compare_is_a_row() {
-    let files = [(); 2].map(|()| program(""));
+    let files = [(); 2].map(|()| program_file(""));
     let [one, other] = files.each_ref().map(|file| file.path().to_str().unwrap());
     let run = tfl(&["compare", one, other, "-q", "length(L, N)", "--vary", "N=10,300000", "--max-memory", "64M"]);
     assert!(run.status == Some(3) && run.out.contains("limit"), "{}{}", run.out, run.err);
@@ -158,7 +152,7 @@ fn a_stray_zero_does_not_make_sentences_utf16() {
 
 #[test]
 fn a_drawing_does_not_replace_its_source() {
-    let file = program("type t.");
+    let file = program_file("type t.");
     let name = file.path().to_str().unwrap();
     assert_stops(&tfl(&["show", name, "--format", "text", "-o", name]), 2, "is a source");
     assert_eq!(tfl(&["--stats", name, "-q", "X = t"]).out, "X = t\n");

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::support::{Run, command, tiny_grammar};
+use crate::support::{Run, command, program_file, tiny_grammar};
 
 /// What each file of the small grammar gains, so that an accent in each one matters to the result.
 const ADDITIONS: [(&str, &str); 9] = [
@@ -70,7 +70,7 @@ fn a_grammar_and_its_sentences() {
 
 #[test]
 fn a_program() {
-    let file = tempfile::Builder::new().suffix(".tfl").tempfile().unwrap();
+    let file = program_file("");
     let text = "% Über\ntype größe <: {été: string}.\nmot(größe{été: \"café crème\"}).\n";
     for (way, bytes) in ways_of_saving(text, "a.tfl") {
         fs::write(&file, bytes).unwrap();

@@ -28,6 +28,13 @@ pub fn tfl(args: &[&str]) -> Run {
     Run::of(command().args(args))
 }
 
+/// A `.tfl` file that lasts until it is dropped.
+pub fn program_file(text: &str) -> tempfile::NamedTempFile {
+    let file = tempfile::Builder::new().suffix(".tfl").tempfile().unwrap();
+    std::fs::write(&file, text).unwrap();
+    file
+}
+
 /// A copy of `programs/tiny`, for changing.
 pub fn tiny_grammar() -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();

@@ -36,9 +36,8 @@ struct Session {
     definitions: Vec<String>,
     /// The last query, and its answers if more may follow.
     query: Option<Query>,
-    answers: Option<Answers>,
-    /// Those of the last query, as of when it was asked.
-    limits: Limits,
+    /// With their limits as of when the query was asked.
+    answers: Option<(Answers, Limits)>,
     tracing: Tracing,
     shows_full: bool,
     has_quit: bool,
@@ -48,18 +47,8 @@ impl Repl {
     pub fn execute(self) -> Outcome {
         let program = load(&self.bounds, self.file.as_ref())?;
         let (bounds, file, (definitions, query, answers, tracing)) = (self.bounds, self.file, Default::default());
-        let mut session = Session {
-            limits: bounds.limits(),
-            bounds,
-            file,
-            program,
-            definitions,
-            query,
-            answers,
-            tracing,
-            shows_full: false,
-            has_quit: false,
-        };
+        let mut session =
+            Session { bounds, file, program, definitions, query, answers, tracing, shows_full: false, has_quit: false };
         let mut input = Input::new()?;
         IS_AT_PROMPT.store(input.is_interactive(), Ordering::Relaxed);
         while !session.has_quit
@@ -107,21 +96,23 @@ impl Session {
 
     fn ask(&mut self, query: Query) -> Done {
         (self.query, self.answers) = (Some(query.clone()), None);
-        self.limits = self.bounds.limits();
-        self.answers = Some(self.tracing.apply(query)?.answers());
+        let limits = self.bounds.limits();
+        self.answers = Some((self.tracing.apply(query)?.answers(), limits));
         self.next_answer()
     }
 
     fn next_answer(&mut self) -> Done {
-        let Some(mut answers) = self.answers.take() else { return Ok(writeln!(stdout(), "% no more answers")?) };
+        let Some((mut answers, limits)) = self.answers.take() else {
+            return Ok(writeln!(stdout(), "% no more answers")?);
+        };
         // The time spent at the prompt is not the query's.
-        answers.set_limits(&self.limits);
+        answers.set_limits(&limits);
         let _clock = self.bounds.clock();
         let (start, answer) = (Instant::now(), answers.next().transpose()?);
         let line = answer.map_or("false".to_owned(), |answer| answer.format(style(self.shows_full)));
         writeln!(stdout(), "{line}")?;
         self.bounds.report_work(answers.counts(), start.elapsed());
-        self.answers = answers.may_have_more().then_some(answers);
+        self.answers = answers.may_have_more().then_some((answers, limits));
         Ok(())
     }
 

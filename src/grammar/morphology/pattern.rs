@@ -44,9 +44,10 @@ impl Pattern {
             (&[c], None) => std::iter::once(c).nfd().map(|c| Slot { letters: vec![c], variable: None }).collect(),
             _ => vec![slot.clone()],
         };
-        let [stem, word] = [&self.stem, &self.word].map(|slots| slots.iter().flat_map(apart).collect());
-        let is_needed = self.word.iter().any(|slot| slot.letters.iter().any(joins));
-        is_needed.then_some(Pattern { prefix: self.prefix, is_decomposed: true, stem, word })
+        self.word.iter().any(|slot| slot.letters.iter().any(joins)).then(|| {
+            let [stem, word] = [&self.stem, &self.word].map(|slots| slots.iter().flat_map(apart).collect());
+            Pattern { prefix: self.prefix, is_decomposed: true, stem, word }
+        })
     }
 
     /// The texts that this pattern turns into `text`. None is empty.
