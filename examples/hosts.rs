@@ -17,7 +17,11 @@ fn main() -> Result<(), Error> {
             Ok(Reply::yes().bind(1, text.to_uppercase()))
         })
         .generator("city", 1, |_| {
-            let city = |(name, latitude)| Value::of("city").with("name", name).with("latitude", latitude);
+            let city = |(name, latitude)| {
+                Value::of("city")
+                    .with("name", name)
+                    .with("latitude", latitude)
+            };
             Ok(CITIES.map(|row| Reply::yes().bind(0, city(row))))
         })
         .load()?;

@@ -12,7 +12,9 @@ fn main() -> Result<(), Error> {
     let program = Program::from_text(PROGRAM)?;
     let word = |text: &str| Value::of("sign").with("phon", vec![text]);
     let query = program.query("Phrase = phrase{head: Head, comp: Comp}")?;
-    let query = query.bind("Head", word("likes").with("num", Value::of("sg"))).bind("Comp", word("Kim"));
+    let query = query
+        .bind("Head", word("likes").with("num", Value::of("sg")))
+        .bind("Comp", word("Kim"));
     for answer in query.answers() {
         let phrase = answer?.get("Phrase").expect("the query has this variable");
         for (feature, value) in phrase.features() {

@@ -5,17 +5,29 @@ use std::thread;
 use tfl::{Cancel, Error, Limits, Program};
 
 fn main() -> Result<(), Error> {
-    let program = Program::from_text("size(0).  total(Sizes) :- findall(N, size(N), Sizes).  forever :- forever.")?;
+    let program = Program::from_text(
+        "size(0).  total(Sizes) :- findall(N, size(N), Sizes).  forever :- forever.",
+    )?;
     let cancel = Cancel::default();
-    let endless = program.query("forever")?.limits(Limits::default().memory(64 << 20).cancel(&cancel));
+    let endless = program
+        .query("forever")?
+        .limits(Limits::default().memory(64 << 20).cancel(&cancel));
     let endless = thread::spawn(move || endless.first());
 
     let workers = [1, 2, 3].map(|size| {
         let program = program.clone();
-        thread::spawn(move || program.extend(&format!("size({size})."))?.query("total(Sizes)")?.first())
+        thread::spawn(move || {
+            program
+                .extend(&format!("size({size})."))?
+                .query("total(Sizes)")?
+                .first()
+        })
     });
     for worker in workers {
-        worker.join().expect("the thread does not panic")?.inspect(|answer| println!("{answer}"));
+        worker
+            .join()
+            .expect("the thread does not panic")?
+            .inspect(|answer| println!("{answer}"));
     }
 
     cancel.cancel();

@@ -13,14 +13,22 @@ use std::process::ExitCode;
 use measure::Table;
 
 fn main() -> ExitCode {
-    let mut names: Vec<String> = std::env::args().skip(1).filter(|argument| argument != "--bench").collect();
+    let mut names: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|argument| argument != "--bench")
+        .collect();
     let option = names.iter().position(|name| name == "--grammars");
-    let folder = option.map(|at| PathBuf::from(names.drain(at..).nth(1).expect("--grammars takes a folder")));
+    let folder = option
+        .map(|at| PathBuf::from(names.drain(at..).nth(1).expect("--grammars takes a folder")));
     let mut table = Table::default();
     programs::run(&names, &mut table);
     if names.is_empty() {
         folder.inspect(|folder| grammars::run(folder, &mut table));
         scaling::run(&mut table);
     }
-    if table.print() { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    if table.print() {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    }
 }

@@ -21,29 +21,51 @@ pub struct Usage {
 }
 
 pub fn program(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/programs").join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("benches/programs")
+        .join(name)
 }
 
 pub fn tfl(args: &[&dyn AsRef<OsStr>], input: Option<&Path>) -> Usage {
-    let input = input.map_or(Stdio::null(), |path| std::fs::File::open(path).unwrap().into());
-    run(Command::new(env!("CARGO_BIN_EXE_tfl")).args(args.iter().map(|arg| arg.as_ref())).stdin(input))
+    let input = input.map_or(Stdio::null(), |path| {
+        std::fs::File::open(path).unwrap().into()
+    });
+    run(Command::new(env!("CARGO_BIN_EXE_tfl"))
+        .args(args.iter().map(|arg| arg.as_ref()))
+        .stdin(input))
 }
 
 pub fn swipl(goal: &str, file: &Path) -> Usage {
-    run(Command::new("swipl").args(["-O", "-g", goal, "-t", "halt"]).arg(file).stdin(Stdio::null()))
+    run(Command::new("swipl")
+        .args(["-O", "-g", goal, "-t", "halt"])
+        .arg(file)
+        .stdin(Stdio::null()))
 }
 
 fn run(command: &mut Command) -> Usage {
     let (start, mut output) = (Instant::now(), String::new());
     let child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
-    let mut child =
-        child.unwrap_or_else(|error| panic!("cannot run {command:?}: {error} (SWI-Prolog is Debian's swi-prolog-nox)"));
-    child.stdout.take().unwrap().read_to_string(&mut output).unwrap();
+    let mut child = child.unwrap_or_else(|error| {
+        panic!("cannot run {command:?}: {error} (SWI-Prolog is Debian's swi-prolog-nox)")
+    });
+    child
+        .stdout
+        .take()
+        .unwrap()
+        .read_to_string(&mut output)
+        .unwrap();
     let done = child.wait4().unwrap();
     assert!(done.status.success(), "{command:?} failed");
-    let (cpu, mebibytes) =
-        ((done.rusage.utime + done.rusage.stime).as_secs_f64(), done.rusage.maxrss as f64 / f64::from(1 << 20));
-    Usage { cpu, wall: start.elapsed().as_secs_f64(), mebibytes, output }
+    let (cpu, mebibytes) = (
+        (done.rusage.utime + done.rusage.stime).as_secs_f64(),
+        done.rusage.maxrss as f64 / f64::from(1 << 20),
+    );
+    Usage {
+        cpu,
+        wall: start.elapsed().as_secs_f64(),
+        mebibytes,
+        output,
+    }
 }
 
 pub fn least(values: impl IntoIterator<Item = f64>) -> f64 {
@@ -51,12 +73,17 @@ pub fn least(values: impl IntoIterator<Item = f64>) -> f64 {
 }
 
 pub fn best(mut run: impl FnMut() -> Usage) -> Usage {
-    (0..RUNS).map(|_| run()).min_by(|a, b| a.cpu.total_cmp(&b.cpu)).unwrap()
+    (0..RUNS)
+        .map(|_| run())
+        .min_by(|a, b| a.cpu.total_cmp(&b.cpu))
+        .unwrap()
 }
 
 /// Some CPU time over that of SWI-Prolog's naive reverse, which is run turn about with it.
 pub fn yardsticks(mut seconds: impl FnMut() -> f64) -> f64 {
-    let runs: Vec<_> = (0..RUNS).map(|_| (seconds(), swipl("bench(60000, _)", &program("nrev.pl")).cpu)).collect();
+    let runs: Vec<_> = (0..RUNS)
+        .map(|_| (seconds(), swipl("bench(60000, _)", &program("nrev.pl")).cpu))
+        .collect();
     least(runs.iter().map(|run| run.0)) / least(runs.iter().map(|run| run.1))
 }
 
@@ -82,7 +109,14 @@ impl Table {
                 format!("at least {}", range.start())
             };
             let digits = (2.0 - value.log10().floor()).clamp(0.0, 4.0) as usize;
-            println!("| {what} | {value:.digits$} | {target}{} |", if range.contains(value) { "" } else { ": MISSED" });
+            println!(
+                "| {what} | {value:.digits$} | {target}{} |",
+                if range.contains(value) {
+                    ""
+                } else {
+                    ": MISSED"
+                }
+            );
         }
         self.0.iter().all(|(_, value, range)| range.contains(value))
     }

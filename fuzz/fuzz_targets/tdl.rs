@@ -2,7 +2,9 @@
 
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| match bytes.windows(6).any(|window| window == b":begin") {
-    true => tfl_fuzz::run("top.tdl", bytes, "config.tdl"),
-    false => tfl_fuzz::run("fuzzed.tdl", bytes, "fuzzed.tdl"),
-});
+libfuzzer_sys::fuzz_target!(
+    |bytes: &[u8]| match bytes.windows(6).any(|window| window == b":begin") {
+        true => tfl_fuzz::run("top.tdl", bytes, "config.tdl"),
+        false => tfl_fuzz::run("fuzzed.tdl", bytes, "fuzzed.tdl"),
+    }
+);

@@ -26,7 +26,9 @@ thread_local! {
 /// Saves `bytes` as the file `name` beside the grammar, then loads the file `entry` and uses the program.
 pub fn run(name: &str, bytes: &[u8], entry: &str) {
     if !cfg!(fuzzing) {
-        panic!("build this with `cargo fuzz`: only then does tfl keep made-up paths inside the folder");
+        panic!(
+            "build this with `cargo fuzz`: only then does tfl keep made-up paths inside the folder"
+        );
     }
     FOLDER.with(|folder| {
         fs::write(folder.path().join(name), bytes).expect("the input can be saved");
@@ -41,25 +43,41 @@ fn load(path: &Path) -> Result<(), Error> {
     let within = |milliseconds| limits.clone().timeout(Duration::from_millis(milliseconds));
     let program = Loader::new().file(path).limits(within(2000)).load()?;
     black_box(program.warnings().to_string());
-    program.queries().chain(program.tests()).take(12).for_each(|query| answer(query.limits(within(50))));
+    program
+        .queries()
+        .chain(program.tests())
+        .take(12)
+        .for_each(|query| answer(query.limits(within(50))));
     parse(&program, within(200))
 }
 
 fn answer(query: Query) {
     for answer in query.output(std::io::sink()).answers().take(3) {
         match answer {
-            Ok(answer) => drop(black_box((answer.to_string(), answer.to_json(false), answer.canonical()))),
+            Ok(answer) => drop(black_box((
+                answer.to_string(),
+                answer.to_json(false),
+                answer.canonical(),
+            ))),
             Err(error) => read(&error),
         }
     }
 }
 
 fn parse(program: &Program, limits: Limits) -> Result<(), Error> {
-    let mut parser = program.parser()?.limits(limits).max_edges(500).max_results(2);
+    let mut parser = program
+        .parser()?
+        .limits(limits)
+        .max_edges(500)
+        .max_results(2);
     for sentence in SENTENCES {
         match parser.parse(sentence) {
             Ok(parse) => parse.readings().for_each(|reading| {
-                black_box((reading.derivation(), reading.mrs(false), reading.sign(Style::default())));
+                black_box((
+                    reading.derivation(),
+                    reading.mrs(false),
+                    reading.sign(Style::default()),
+                ));
             }),
             Err(error) => read(&error),
         }
@@ -68,6 +86,9 @@ fn parse(program: &Program, limits: Limits) -> Result<(), Error> {
 }
 
 fn read(error: &Error) {
-    assert!(error.report().messages().any(|message| message.is_error), "an error says what is wrong");
+    assert!(
+        error.report().messages().any(|message| message.is_error),
+        "an error says what is wrong"
+    );
     black_box(error.to_string());
 }

@@ -21,16 +21,38 @@ pub struct Answer {
 
 impl Answer {
     pub(super) fn new(compiled: Arc<Compiled>, store: &mut Store, variables: &[Cell]) -> Answer {
-        let call = |(_, watcher)| if let Watcher::Waiting { call } = watcher { Some(call) } else { None };
-        let mut roots: Vec<Cell> =
-            variables.iter().copied().chain(store.roster(Roster::Waiting).filter_map(call)).collect();
+        let call = |(_, watcher)| {
+            if let Watcher::Waiting { call } = watcher {
+                Some(call)
+            } else {
+                None
+            }
+        };
+        let mut roots: Vec<Cell> = variables
+            .iter()
+            .copied()
+            .chain(store.roster(Roster::Waiting).filter_map(call))
+            .collect();
         roots[variables.len()..].reverse();
-        Answer { block: store.freeze_all(&mut roots), compiled, roots, terms: OnceLock::new() }
+        Answer {
+            block: store.freeze_all(&mut roots),
+            compiled,
+            roots,
+            terms: OnceLock::new(),
+        }
     }
 
     /// Runs `action` on a copy of the variables' values and the waiting calls.
-    pub(super) fn with_store<T>(&self, action: impl FnOnce(&mut Store, &[Cell], &[Cell]) -> T) -> T {
-        let Compiled { code, query, spares, .. } = &*self.compiled;
+    pub(super) fn with_store<T>(
+        &self,
+        action: impl FnOnce(&mut Store, &[Cell], &[Cell]) -> T,
+    ) -> T {
+        let Compiled {
+            code,
+            query,
+            spares,
+            ..
+        } = &*self.compiled;
         spares.lend(&code.signature, &mut Heap::default(), |store| {
             let base = store.thaw_block(&self.block);
             let roots: Vec<Cell> = self.roots.iter().map(|root| root.shifted(base)).collect();
@@ -40,17 +62,35 @@ impl Answer {
     }
 
     fn solution(&self, is_full: bool) -> Solution {
-        let detail = if is_full { Detail::Full } else { Detail::Minimal };
+        let detail = if is_full {
+            Detail::Full
+        } else {
+            Detail::Minimal
+        };
         self.with_store(|store, values, calls| self.solution_in(store, values, calls, detail))
     }
 
-    fn solution_in(&self, store: &mut Store, values: &[Cell], calls: &[Cell], detail: Detail) -> Solution {
+    fn solution_in(
+        &self,
+        store: &mut Store,
+        values: &[Cell],
+        calls: &[Cell],
+        detail: Detail,
+    ) -> Solution {
         let Compiled { code, query, .. } = &*self.compiled;
         let is_covered = |&node: &Cell| {
-            store.heap.resolve(node).1.is_header() && store.types().relations(store.type_of(node)).is_live
+            store.heap.resolve(node).1.is_header()
+                && store.types().relations(store.type_of(node)).is_live
         };
         let covered: Vec<Cell> = store.pending.iter().copied().filter(is_covered).collect();
-        Solution::new(code, store, (&query.variables, values), calls, &covered, detail)
+        Solution::new(
+            code,
+            store,
+            (&query.variables, values),
+            calls,
+            &covered,
+            detail,
+        )
     }
 
     /// About how much memory it takes to write this answer in any form, in bytes.
@@ -65,20 +105,30 @@ impl Answer {
     pub fn canonical(&self) -> String {
         self.with_store(|store, values, calls| {
             let calls = canonical::in_order(&self.compiled.code, store, values, calls);
-            self.solution_in(store, values, &calls, Detail::Minimal).canonical(store)
+            self.solution_in(store, values, &calls, Detail::Minimal)
+                .canonical(store)
         })
     }
 
     /// The value of one of the query's variables. Those that start with `_` have none.
     pub fn get(&self, variable: &str) -> Option<Term> {
-        self.bindings().find(|(name, _)| *name == variable).map(|(_, term)| term.clone())
+        self.bindings()
+            .find(|(name, _)| *name == variable)
+            .map(|(_, term)| term.clone())
     }
 
     /// The variables with their values, in order of appearance.
     pub fn bindings(&self) -> impl ExactSizeIterator<Item = (&str, &Term)> {
-        let Compiled { code, query, spares, .. } = &*self.compiled;
+        let Compiled {
+            code,
+            query,
+            spares,
+            ..
+        } = &*self.compiled;
         let values = &self.roots[..query.variables.len()];
-        let terms = self.terms.get_or_init(|| Term::thaw(&code.signature, spares, &self.block, values));
+        let terms = self
+            .terms
+            .get_or_init(|| Term::thaw(&code.signature, spares, &self.block, values));
         query.variables.iter().map(|name| name.as_str()).zip(terms)
     }
 

@@ -57,7 +57,10 @@ pub struct Message {
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, diagnostics: Vec<Diagnostic>, sources: &Sources) -> Error {
-        Error { kind, report: Box::new(Report::new(diagnostics, sources)) }
+        Error {
+            kind,
+            report: Box::new(Report::new(diagnostics, sources)),
+        }
     }
 
     /// A mistake in what Rust code asked for, which has no place in any source.
@@ -70,9 +73,10 @@ impl Error {
             Fault::Uncaught(error, _) => (ErrorKind::Uncaught, *error),
             Fault::Limit(Stop::Cancelled, error) => (ErrorKind::Cancelled, *error),
             Fault::Limit(_, error) => (ErrorKind::Limit, *error),
-            Fault::Output(error) => {
-                (ErrorKind::Output(error.kind()), Diagnostic::error(format!("cannot write the output: {error}")))
-            }
+            Fault::Output(error) => (
+                ErrorKind::Output(error.kind()),
+                Diagnostic::error(format!("cannot write the output: {error}")),
+            ),
         };
         Error::new(kind, vec![diagnostic], sources)
     }
@@ -92,9 +96,17 @@ impl Report {
     pub(crate) fn new(diagnostics: Vec<Diagnostic>, sources: &Sources) -> Report {
         let mut diagnostics = merge_repeats(diagnostics);
         // Errors first, so that warnings cannot crowd them out.
-        diagnostics.sort_by_key(|found| (!found.is_error(), found.labels.first().map(|label| label.span)));
+        diagnostics.sort_by_key(|found| {
+            (
+                !found.is_error(),
+                found.labels.first().map(|label| label.span),
+            )
+        });
         diagnostics.dedup();
-        Report { diagnostics, sources: sources.clone() }
+        Report {
+            diagnostics,
+            sources: sources.clone(),
+        }
     }
 
     /// Whether there is nothing to report.
@@ -107,22 +119,41 @@ impl Report {
         self.diagnostics.iter().map(|found| Message {
             is_error: found.is_error(),
             text: found.message.clone(),
-            location: found.labels.first().map(|label| self.sources.locate(label.span)),
+            location: found
+                .labels
+                .first()
+                .map(|label| self.sources.locate(label.span)),
             help: found.help.clone(),
         })
     }
 
     /// The messages with their lines of source. After the first 50, each gets one line.
     pub fn render(&self, colour: bool) -> String {
-        let full = self.diagnostics.iter().take(MAX_RENDERED).map(|found| found.render(&self.sources, colour));
-        full.chain(self.messages().skip(MAX_RENDERED).map(|message| format!("{message}\n"))).collect()
+        let full = self
+            .diagnostics
+            .iter()
+            .take(MAX_RENDERED)
+            .map(|found| found.render(&self.sources, colour));
+        full.chain(
+            self.messages()
+                .skip(MAX_RENDERED)
+                .map(|message| format!("{message}\n")),
+        )
+        .collect()
     }
 }
 
 impl fmt::Display for Message {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.location.iter().try_for_each(|location| write!(f, "{location}: "))?;
-        write!(f, "{}: {}", if self.is_error { "error" } else { "warning" }, self.text)
+        self.location
+            .iter()
+            .try_for_each(|location| write!(f, "{location}: "))?;
+        write!(
+            f,
+            "{}: {}",
+            if self.is_error { "error" } else { "warning" },
+            self.text
+        )
     }
 }
 

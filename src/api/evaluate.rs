@@ -9,9 +9,17 @@ impl Program {
     /// What the goals print is dropped.
     pub fn term(&self, text: &str) -> Result<Option<Term>, Error> {
         let mut diagnostics = vec![];
-        let code = self.0.code.with_term(text, &self.0.limits.start(), &mut diagnostics);
+        let code = self
+            .0
+            .code
+            .with_term(text, &self.0.limits.start(), &mut diagnostics);
         let code = code.map_err(|sources| Error::new(ErrorKind::Load, diagnostics, &sources))?;
-        first_value(Query::new(self, code.queries[0].clone(), Report::default(), code))
+        first_value(Query::new(
+            self,
+            code.queries[0].clone(),
+            Report::default(),
+            code,
+        ))
     }
 
     /// The TDL instance of this name, as [`term`](Program::term) would make it. It is an error if the name is unknown.
@@ -20,13 +28,21 @@ impl Program {
         if !known.contains_key(name.to_lowercase().as_str()) {
             let error = Diagnostic::error(format!("there is no instance `{name}`"));
             // Entries are often named for their word, as `dog_n1` is.
-            let (names, start) = (|| known.keys().map(|name| name.as_str()), format!("{}_", name.to_lowercase()));
-            return Err(Error::misuse(match names().filter(|known| known.starts_with(&start)).min() {
-                Some(entry) => error.help(format!("did you mean `{entry}`?")),
-                None => error.suggest(name, names()),
-            }));
+            let (names, start) = (
+                || known.keys().map(|name| name.as_str()),
+                format!("{}_", name.to_lowercase()),
+            );
+            return Err(Error::misuse(
+                match names().filter(|known| known.starts_with(&start)).min() {
+                    Some(entry) => error.help(format!("did you mean `{entry}`?")),
+                    None => error.suggest(name, names()),
+                },
+            ));
         }
-        first_value(self.query("Term = _, instance(Name, Term)")?.bind("Name", name))
+        first_value(
+            self.query("Term = _, instance(Name, Term)")?
+                .bind("Name", name),
+        )
     }
 }
 

@@ -55,22 +55,34 @@ impl Program {
             return Err(Error::new(ErrorKind::Load, diagnostics, &sources));
         }
         match export(code, to, &with, self.0.limits.start(), &mut diagnostics) {
-            Ok(text) => Ok(Export { text, warnings: Report::new(diagnostics, &sources) }),
+            Ok(text) => Ok(Export {
+                text,
+                warnings: Report::new(diagnostics, &sources),
+            }),
             Err(why) => Err(self.unfinished(&why)),
         }
     }
 
     /// Whether this is one of the files that the program was read from, by whatever name.
     pub fn was_loaded_from(&self, path: impl AsRef<std::path::Path>) -> bool {
-        path.as_ref().canonicalize().is_ok_and(|path| self.0.code.files.contains_key(&path))
+        path.as_ref()
+            .canonicalize()
+            .is_ok_and(|path| self.0.code.files.contains_key(&path))
     }
 
     pub(super) fn unfinished(&self, why: &Unfinished) -> Error {
         let kind = match why {
-            Unfinished::Halted(Halt { stop: Stop::Cancelled, .. }) => ErrorKind::Cancelled,
+            Unfinished::Halted(Halt {
+                stop: Stop::Cancelled,
+                ..
+            }) => ErrorKind::Cancelled,
             _ => ErrorKind::Limit,
         };
-        Error::new(kind, vec![why.diagnostic(self.0.code.types())], &self.0.code.sources)
+        Error::new(
+            kind,
+            vec![why.diagnostic(self.0.code.types())],
+            &self.0.code.sources,
+        )
     }
 }
 

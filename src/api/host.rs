@@ -63,7 +63,9 @@ impl Loader {
     where
         F: FnMut(&[Term]) -> Result<Reply, HostError> + Clone + Send + Sync + 'static,
     {
-        self.host(name, arity, false, move |args: &[Term]| function(args).map(std::iter::once))
+        self.host(name, arity, false, move |args: &[Term]| {
+            function(args).map(std::iter::once)
+        })
     }
 
     /// Adds a predicate with any number of answers. Each is taken from the iterator when backtracking asks for it, and
@@ -92,8 +94,16 @@ impl Loader {
         F: FnMut(&[Term]) -> Result<I, HostError> + Clone + Send + Sync + 'static,
         I: IntoIterator<Item = Reply, IntoIter: Send + 'static>,
     {
-        self.declarations.push(HostDeclaration { name: name.into(), arity });
-        self.hosts.push(Box::new(Function { function, has_several, spares: Arc::default(), call: Mutex::default() }));
+        self.declarations.push(HostDeclaration {
+            name: name.into(),
+            arity,
+        });
+        self.hosts.push(Box::new(Function {
+            function,
+            has_several,
+            spares: Arc::default(),
+            call: Mutex::default(),
+        }));
         self
     }
 }
@@ -115,7 +125,12 @@ struct Call {
 /// A machine clones a host only to start a call.
 impl<F: Clone> Clone for Function<F> {
     fn clone(&self) -> Self {
-        Function { function: self.function.clone(), spares: self.spares.clone(), call: Mutex::default(), ..*self }
+        Function {
+            function: self.function.clone(),
+            spares: self.spares.clone(),
+            call: Mutex::default(),
+            ..*self
+        }
     }
 }
 
@@ -141,10 +156,18 @@ where
                 let mut roots = cells.to_vec();
                 let block = store.freeze_all(&mut roots);
                 let args = Term::thaw(&store.signature, &self.spares, &block, &roots);
-                Call { replies: Box::new((self.function)(&args).map_err(thrown)?.into_iter()), args }
+                Call {
+                    replies: Box::new((self.function)(&args).map_err(thrown)?.into_iter()),
+                    args,
+                }
             }
         };
-        let Some(reply) = call.replies.next() else { return Ok(machine::Reply { holds: false, has_more: false }) };
+        let Some(reply) = call.replies.next() else {
+            return Ok(machine::Reply {
+                holds: false,
+                has_more: false,
+            });
+        };
         let holds = accept(reply, store, &call.args, cells).map_err(thrown)?;
         let has_more = call.replies.size_hint().1 != Some(0);
         *suspended = has_more.then_some(call);
@@ -158,13 +181,26 @@ fn thrown(error: HostError) -> machine::HostError {
     machine::HostError::Message(error.to_string())
 }
 
-fn accept(reply: Reply, store: &mut Store, args: &[Term], cells: &[Cell]) -> Result<bool, HostError> {
-    let Some(values) = reply.0? else { return Ok(false) };
+fn accept(
+    reply: Reply,
+    store: &mut Store,
+    args: &[Term],
+    cells: &[Cell],
+) -> Result<bool, HostError> {
+    let Some(values) = reply.0? else {
+        return Ok(false);
+    };
     let mut pairs = vec![];
     for (at, value) in &values {
-        let missing = || format!("the reply binds argument {at}, counted from 0, but there are only {}", cells.len());
+        let missing = || {
+            format!(
+                "the reply binds argument {at}, counted from 0, but there are only {}",
+                cells.len()
+            )
+        };
         pairs.push((*cells.get(*at).ok_or_else(missing)?, value));
     }
     let originals: Vec<_> = args.iter().zip(cells.iter().copied()).collect();
-    Ok(unify_values(store, &pairs, Default::default(), &originals).map_err(|error| error.message)?)
+    Ok(unify_values(store, &pairs, Default::default(), &originals)
+        .map_err(|error| error.message)?)
 }

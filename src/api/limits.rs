@@ -20,30 +20,49 @@ pub struct Cancel(Arc<AtomicBool>);
 
 impl Default for Limits {
     fn default() -> Limits {
-        Limits { memory: 2 << 30, timeout: None, cancel: Cancel::default() }
+        Limits {
+            memory: 2 << 30,
+            timeout: None,
+            cancel: Cancel::default(),
+        }
     }
 }
 
 impl Limits {
     /// Bounds the terms, frames, tables and charts, in bytes.
     pub fn memory(self, bytes: usize) -> Limits {
-        Limits { memory: bytes, ..self }
+        Limits {
+            memory: bytes,
+            ..self
+        }
     }
 
     /// Bounds the time from the start of the work.
     pub fn timeout(self, timeout: impl Into<Option<Duration>>) -> Limits {
-        Limits { timeout: timeout.into(), ..self }
+        Limits {
+            timeout: timeout.into(),
+            ..self
+        }
     }
 
     /// Lets this switch stop the work.
     pub fn cancel(self, cancel: &Cancel) -> Limits {
-        Limits { cancel: cancel.clone(), ..self }
+        Limits {
+            cancel: cancel.clone(),
+            ..self
+        }
     }
 
     /// The limits for work that starts now.
     pub(crate) fn start(&self) -> store::Limits {
-        let deadline = self.timeout.and_then(|time| Some((Instant::now().checked_add(time)?, time)));
-        store::Limits { memory: self.memory, deadline, cancel: self.cancel.0.clone() }
+        let deadline = self
+            .timeout
+            .and_then(|time| Some((Instant::now().checked_add(time)?, time)));
+        store::Limits {
+            memory: self.memory,
+            deadline,
+            cancel: self.cancel.0.clone(),
+        }
     }
 }
 

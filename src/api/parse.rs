@@ -83,12 +83,27 @@ impl Program {
         if !shared.grammar.has_words() {
             let error = Diagnostic::error("this program has no words to parse with");
             let help = "add `word` and `rule` statements, or name the grammar's ACE config file";
-            return Err(Error::new(ErrorKind::Load, vec![error.help(help)], &shared.code.sources));
+            return Err(Error::new(
+                ErrorKind::Load,
+                vec![error.help(help)],
+                &shared.code.sources,
+            ));
         }
-        let environment = shared.parse.environment(crate::machine::Output::new(std::io::stderr()));
-        let inner =
-            grammar::Parser::new(shared.grammar.clone(), shared.code.clone(), environment, shared.limits.start());
-        Ok(Parser { program: self.clone(), inner, limits: shared.limits.clone(), max_results: usize::MAX })
+        let environment = shared
+            .parse
+            .environment(crate::machine::Output::new(std::io::stderr()));
+        let inner = grammar::Parser::new(
+            shared.grammar.clone(),
+            shared.code.clone(),
+            environment,
+            shared.limits.start(),
+        );
+        Ok(Parser {
+            program: self.clone(),
+            inner,
+            limits: shared.limits.clone(),
+            max_results: usize::MAX,
+        })
     }
 }
 
@@ -106,7 +121,10 @@ impl Parser {
 
     /// Builds only this many readings of each sentence. The others are still counted.
     pub fn max_results(self, count: usize) -> Parser {
-        Parser { max_results: count, ..self }
+        Parser {
+            max_results: count,
+            ..self
+        }
     }
 
     /// Switches a shortcut off, to test it or to measure it.
@@ -132,27 +150,46 @@ impl Parser {
         let needs_all = !forest.is_count_exact() && bound <= MAX_VERIFIED;
         let mut is_exhausted = bound == 0;
         while !is_exhausted && (needs_all || readings.len() < self.max_results) {
-            let next =
-                self.inner.next_reading(&mut forest).map_err(|trouble| self.error(trouble, sentence, &tokens))?;
+            let next = self
+                .inner
+                .next_reading(&mut forest)
+                .map_err(|trouble| self.error(trouble, sentence, &tokens))?;
             (is_exhausted, found) = (next.is_none(), found + u128::from(next.is_some()));
             if let Some(reading) = next.filter(|_| readings.len() < self.max_results) {
                 let mrs = self.inner.mrs(&reading.sign);
                 // What a caller writes for each reading counts too, or a sentence could pass here and still end a batch.
-                self.inner.hold(2 * reading.sign.bytes() + TEXT_PER_WORD * tokens.len());
-                self.inner.machine.store.check_limits(crate::show::WRITING_FACTOR * reading.sign.bytes(), None);
-                let within = self.inner.check_limits(|| "while building the readings".to_owned());
+                self.inner
+                    .hold(2 * reading.sign.bytes() + TEXT_PER_WORD * tokens.len());
+                self.inner
+                    .machine
+                    .store
+                    .check_limits(crate::show::WRITING_FACTOR * reading.sign.bytes(), None);
+                let within = self
+                    .inner
+                    .check_limits(|| "while building the readings".to_owned());
                 within.map_err(|trouble| self.error(trouble, sentence, &tokens))?;
                 readings.push((reading, mrs));
             }
         }
-        let (count, is_count_exact) =
-            if is_exhausted { (found, true) } else { (bound, forest.is_count_exact() && bound < u128::MAX) };
+        let (count, is_count_exact) = if is_exhausted {
+            (found, true)
+        } else {
+            (bound, forest.is_count_exact() && bound < u128::MAX)
+        };
         let piece = |grammar::Piece { start, end, name }| Piece {
             text: words(&tokens[start..end]).join(" "),
             name: name.map(String::from),
         };
-        let pieces =
-            if count == 0 { self.inner.grammar.pieces(&forest.chart).into_iter().map(piece).collect() } else { vec![] };
+        let pieces = if count == 0 {
+            self.inner
+                .grammar
+                .pieces(&forest.chart)
+                .into_iter()
+                .map(piece)
+                .collect()
+        } else {
+            vec![]
+        };
         let edges = forest.chart.edge_count();
         Ok(Parse {
             program: self.program.clone(),
@@ -169,10 +206,22 @@ impl Parser {
     /// The tokens of a text, and its chart, ready to be unpacked.
     pub(super) fn forest(&mut self, text: &str) -> Result<(Vec<Token>, Forest), Error> {
         self.inner.reset(self.limits.start());
-        let tokens = self.inner.grammar.tokens(&crate::source::normalise_line(text));
-        let tokens = tokens
-            .map_err(|why| Error::new(ErrorKind::Limit, vec![Diagnostic::error(why)], &self.program.0.code.sources))?;
-        match self.inner.chart(&words(&tokens)).and_then(|chart| self.inner.forest(chart)) {
+        let tokens = self
+            .inner
+            .grammar
+            .tokens(&crate::source::normalise_line(text));
+        let tokens = tokens.map_err(|why| {
+            Error::new(
+                ErrorKind::Limit,
+                vec![Diagnostic::error(why)],
+                &self.program.0.code.sources,
+            )
+        })?;
+        match self
+            .inner
+            .chart(&words(&tokens))
+            .and_then(|chart| self.inner.forest(chart))
+        {
             Ok(forest) => Ok((tokens, forest)),
             Err(trouble) => Err(self.error(trouble, text, &tokens)),
         }
@@ -186,21 +235,37 @@ impl Parser {
             Trouble::UnknownWords(unknown) => unknown,
         };
         let text = crate::source::normalise_line(sentence);
-        let (file, offsets): (_, Vec<usize>) =
-            (sources.add("<sentence>", &text), text.char_indices().map(|(at, _)| at).collect());
+        let (file, offsets): (_, Vec<usize>) = (
+            sources.add("<sentence>", &text),
+            text.char_indices().map(|(at, _)| at).collect(),
+        );
         let offset = |character: usize| offsets.get(character).copied().unwrap_or(text.len());
         let error = |(number, at): (usize, usize)| {
-            let Token { text: word, from, to } = &tokens[at];
-            let error =
-                Diagnostic::error(format!("unknown word `{word}` (word {}, at character {})", at + 1, from + 1));
+            let Token {
+                text: word,
+                from,
+                to,
+            } = &tokens[at];
+            let error = Diagnostic::error(format!(
+                "unknown word `{word}` (word {}, at character {})",
+                at + 1,
+                from + 1
+            ));
             let error = error.at(crate::source::Span::new(file, offset(*from), offset(*to)));
             // Looking for a near word reads the whole lexicon, so only the first few get one.
-            match (number < 3).then(|| self.inner.grammar.nearest_word(word)).flatten() {
+            match (number < 3)
+                .then(|| self.inner.grammar.nearest_word(word))
+                .flatten()
+            {
                 Some(near) => error.help(format!("did you mean `{near}`?")),
                 None => error,
             }
         };
-        Error::new(ErrorKind::UnknownWord, unknown.into_iter().enumerate().map(error).collect(), &sources)
+        Error::new(
+            ErrorKind::UnknownWord,
+            unknown.into_iter().enumerate().map(error).collect(),
+            &sources,
+        )
     }
 }
 
@@ -233,7 +298,10 @@ impl Parse {
 
     /// The readings that were built, always in the same order.
     pub fn readings(&self) -> impl ExactSizeIterator<Item = Reading<'_>> {
-        (0..self.readings.len()).map(|number| Reading { parse: self, number })
+        (0..self.readings.len()).map(|number| Reading {
+            parse: self,
+            number,
+        })
     }
 
     /// If there is no reading, the longest pieces that did parse.
@@ -250,22 +318,31 @@ impl Parse {
 impl Reading<'_> {
     /// The derivation, in DELPH-IN's Unified Derivation Format.
     pub fn derivation(&self) -> String {
-        self.parse.readings[self.number].0.udf(&self.parse.trees, &words(&self.parse.tokens))
+        self.parse.readings[self.number]
+            .0
+            .udf(&self.parse.trees, &words(&self.parse.tokens))
     }
 
     /// The derivation as an indented tree.
     pub fn tree(&self) -> String {
-        self.parse.readings[self.number].0.outline(&self.parse.trees, &words(&self.parse.tokens))
+        self.parse.readings[self.number]
+            .0
+            .outline(&self.parse.trees, &words(&self.parse.tokens))
     }
 
     /// The semantics as SimpleMRS, if the grammar's config says where they are. It is on one line unless `indented`.
     pub fn mrs(&self, indented: bool) -> Option<String> {
-        self.parse.readings[self.number].1.as_ref().map(|mrs| mrs.text(indented))
+        self.parse.readings[self.number]
+            .1
+            .as_ref()
+            .map(|mrs| mrs.text(indented))
     }
 
     /// The whole sign.
     pub fn sign(&self, style: Style) -> String {
-        self.parse.figure(&self.parse.readings[self.number].0.sign, style.full).text(0, style)
+        self.parse
+            .figure(&self.parse.readings[self.number].0.sign, style.full)
+            .text(0, style)
     }
 }
 
@@ -273,7 +350,15 @@ impl Parse {
     pub(super) fn figure(&self, sign: &Arc<crate::store::Frozen>, is_full: bool) -> Figure {
         self.program.with_spare_store(|store| {
             let sign = store.thaw(sign);
-            Figure::of_term(store, sign, if is_full { Detail::Full } else { Detail::Minimal })
+            Figure::of_term(
+                store,
+                sign,
+                if is_full {
+                    Detail::Full
+                } else {
+                    Detail::Minimal
+                },
+            )
         })
     }
 }

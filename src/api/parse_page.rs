@@ -22,10 +22,17 @@ impl ParsePage {
                 let mut add = |sign| page.sign(parse.figure(sign, true).into());
                 match id == reading.tree {
                     true => add(&reading.sign),
-                    false => *known.entry(id).or_insert_with(|| add(&parse.trees[id].sign)),
+                    false => *known
+                        .entry(id)
+                        .or_insert_with(|| add(&parse.trees[id].sign)),
                 }
             };
-            self.0.reading((&parse.trees, reading.tree), &words, public.mrs(true).as_deref(), sign_of);
+            self.0.reading(
+                (&parse.trees, reading.tree),
+                &words,
+                public.mrs(true).as_deref(),
+                sign_of,
+            );
         }
     }
 
@@ -38,12 +45,22 @@ impl ParsePage {
 fn summary(result: &Result<Parse, Error>) -> String {
     let parse = match result {
         Ok(parse) => parse,
-        Err(error) => return format!("Not parsed: {}.", join(error.report().messages().map(|message| message.text))),
+        Err(error) => {
+            return format!(
+                "Not parsed: {}.",
+                join(error.report().messages().map(|message| message.text))
+            );
+        }
     };
     match (parse.count(), parse.readings().len()) {
         (0, _) if parse.pieces().is_empty() => "No reading.".to_owned(),
-        (0, _) => format!("No reading. The longest pieces: {}.", join(parse.pieces().iter().map(|it| it.text.clone()))),
-        (count, shown) if count > shown as u128 => format!("The first {shown} of {} readings.", parse.count_text()),
+        (0, _) => format!(
+            "No reading. The longest pieces: {}.",
+            join(parse.pieces().iter().map(|it| it.text.clone()))
+        ),
+        (count, shown) if count > shown as u128 => {
+            format!("The first {shown} of {} readings.", parse.count_text())
+        }
         (1, _) => "1 reading. Click a node to see its sign.".to_owned(),
         (count, _) => format!("{count} readings. Click a node to see its sign."),
     }

@@ -63,7 +63,10 @@ impl Loader {
 
     /// Adds a text. Messages call it `name`, and it is TDL if that ends in `.tdl`.
     pub fn text(mut self, name: &str, text: &str) -> Loader {
-        self.inputs.push(Source::Text { name: name.to_owned(), text: text.to_owned() });
+        self.inputs.push(Source::Text {
+            name: name.to_owned(),
+            text: text.to_owned(),
+        });
         self
     }
 
@@ -74,20 +77,42 @@ impl Loader {
 
     /// Reads, checks and compiles the sources. The error has every fault that was found.
     pub fn load(&self) -> Result<Program, Error> {
-        let (inputs, mut diagnostics): (Vec<Input>, _) = (self.inputs.iter().map(Source::input).collect(), vec![]);
+        let (inputs, mut diagnostics): (Vec<Input>, _) =
+            (self.inputs.iter().map(Source::input).collect(), vec![]);
         self.check_hosts()?;
-        let hosts = [HostDeclaration { name: "parse".into(), arity: 2 }].into_iter().chain(self.declarations.clone());
-        let loaded = compile::Program::load(&inputs, hosts.collect(), &self.limits.start(), &mut diagnostics);
-        Program::new(loaded, diagnostics, self.hosts.clone(), self.limits.clone(), None)
+        let hosts = [HostDeclaration {
+            name: "parse".into(),
+            arity: 2,
+        }]
+        .into_iter()
+        .chain(self.declarations.clone());
+        let loaded = compile::Program::load(
+            &inputs,
+            hosts.collect(),
+            &self.limits.start(),
+            &mut diagnostics,
+        );
+        Program::new(
+            loaded,
+            diagnostics,
+            self.hosts.clone(),
+            self.limits.clone(),
+            None,
+        )
     }
 
     /// A host predicate must have a name of its own, or the library's clauses would take its place.
     fn check_hosts(&self) -> Result<(), Error> {
-        let Some(library) = (!self.declarations.is_empty()).then(|| Loader::new().load()).transpose()? else {
+        let Some(library) = (!self.declarations.is_empty())
+            .then(|| Loader::new().load())
+            .transpose()?
+        else {
             return Ok(());
         };
         for (at, HostDeclaration { name, arity }) in self.declarations.iter().enumerate() {
-            let is_repeated = self.declarations[..at].iter().any(|other| other.name == *name && other.arity == *arity);
+            let is_repeated = self.declarations[..at]
+                .iter()
+                .any(|other| other.name == *name && other.arity == *arity);
             let fault = match arity {
                 _ if is_repeated => "is added twice",
                 _ if name.starts_with('$') || library.0.code.find(name, *arity).is_some() => {
@@ -96,7 +121,9 @@ impl Loader {
                 256.. => "has more than 255 arguments",
                 _ => continue,
             };
-            return Err(Error::misuse(Diagnostic::error(format!("the host predicate `{name}/{arity}` {fault}"))));
+            return Err(Error::misuse(Diagnostic::error(format!(
+                "the host predicate `{name}/{arity}` {fault}"
+            ))));
         }
         Ok(())
     }
@@ -115,8 +142,11 @@ impl Program {
             Ok(code) => code,
             Err(sources) => return Err(Error::new(ErrorKind::Load, diagnostics, &sources)),
         };
-        let unchanged = earlier.filter(|grammar| Arc::ptr_eq(&grammar.items, &code.items)).cloned();
-        let grammar = unchanged.unwrap_or_else(|| Arc::new(Grammar::new(&mut code, limits.start(), &mut diagnostics)));
+        let unchanged = earlier
+            .filter(|grammar| Arc::ptr_eq(&grammar.items, &code.items))
+            .cloned();
+        let grammar = unchanged
+            .unwrap_or_else(|| Arc::new(Grammar::new(&mut code, limits.start(), &mut diagnostics)));
         if diagnostics.iter().any(Diagnostic::is_error) {
             return Err(Error::new(ErrorKind::Load, diagnostics, &code.sources));
         }
@@ -124,7 +154,15 @@ impl Program {
             Report::new(diagnostics, &code.sources),
             ParsePredicate::new(grammar.clone(), hosts.clone(), crate::show::term),
         );
-        Ok(Program(Arc::new(Shared { code, grammar, parse, hosts, limits, warnings, spares: Arc::default() })))
+        Ok(Program(Arc::new(Shared {
+            code,
+            grammar,
+            parse,
+            hosts,
+            limits,
+            warnings,
+            spares: Arc::default(),
+        })))
     }
 
     /// Loads a `.tfl` program, a `.tdl` file of types, or a grammar's ACE config file.
@@ -141,9 +179,30 @@ impl Program {
     ///
     /// Adding clauses costs only their own compilation. Anything else, such as a type, loads the whole anew.
     pub fn extend(&self, text: &str) -> Result<Program, Error> {
-        let (Shared { code, hosts, limits, .. }, mut diagnostics) = (&*self.0, vec![]);
-        let loaded = code.extend(Input::Text { name: "<text>", text }, &limits.start(), &mut diagnostics);
-        Program::new(loaded, diagnostics, hosts.clone(), limits.clone(), Some(&self.0.grammar))
+        let (
+            Shared {
+                code,
+                hosts,
+                limits,
+                ..
+            },
+            mut diagnostics,
+        ) = (&*self.0, vec![]);
+        let loaded = code.extend(
+            Input::Text {
+                name: "<text>",
+                text,
+            },
+            &limits.start(),
+            &mut diagnostics,
+        );
+        Program::new(
+            loaded,
+            diagnostics,
+            hosts.clone(),
+            limits.clone(),
+            Some(&self.0.grammar),
+        )
     }
 
     /// What loading warned of.
@@ -154,8 +213,17 @@ impl Program {
     /// Compiles a goal, written with no `?-`.
     pub fn query(&self, goal: &str) -> Result<Query, Error> {
         let mut diagnostics = vec![];
-        match self.0.code.with_query(goal, false, &self.0.limits.start(), &mut diagnostics) {
-            Ok(code) => Ok(Query::new(self, code.queries[0].clone(), Report::new(diagnostics, &code.sources), code)),
+        match self
+            .0
+            .code
+            .with_query(goal, false, &self.0.limits.start(), &mut diagnostics)
+        {
+            Ok(code) => Ok(Query::new(
+                self,
+                code.queries[0].clone(),
+                Report::new(diagnostics, &code.sources),
+                code,
+            )),
             Err(sources) => Err(Error::new(ErrorKind::Load, diagnostics, &sources)),
         }
     }
@@ -171,18 +239,34 @@ impl Program {
     }
 
     fn statements(&self, are_tests: bool) -> impl Iterator<Item = Query> + '_ {
-        let wanted = self.0.code.queries.iter().filter(move |query| query.test.is_some() == are_tests);
+        let wanted = self
+            .0
+            .code
+            .queries
+            .iter()
+            .filter(move |query| query.test.is_some() == are_tests);
         wanted.map(|query| Query::new(self, query.clone(), Report::default(), self.0.code.clone()))
     }
 
     /// A machine for this program's code, or for that with a query added.
-    pub(super) fn machine(&self, code: compile::Program, limits: &Limits, output: Output) -> Machine {
-        Machine::new(Store::new(code.signature.clone(), limits.start()), code, self.0.parse.environment(output))
+    pub(super) fn machine(
+        &self,
+        code: compile::Program,
+        limits: &Limits,
+        output: Output,
+    ) -> Machine {
+        Machine::new(
+            Store::new(code.signature.clone(), limits.start()),
+            code,
+            self.0.parse.environment(output),
+        )
     }
 
     /// Lends a store that has no limits and an empty heap, for looking at a copy.
     pub(super) fn with_spare_store<T>(&self, action: impl FnOnce(&mut Store) -> T) -> T {
-        self.0.spares.lend(&self.0.code.signature, &mut Heap::default(), action)
+        self.0
+            .spares
+            .lend(&self.0.code.signature, &mut Heap::default(), action)
     }
 }
 

@@ -47,9 +47,21 @@ impl Query {
         warnings: Report,
         code: compile::Program,
     ) -> Query {
-        let compiled = Arc::new(Compiled { program: program.clone(), code, query, spares: program.0.spares.clone() });
+        let compiled = Arc::new(Compiled {
+            program: program.clone(),
+            code,
+            query,
+            spares: program.0.spares.clone(),
+        });
         let output = Output::new(std::io::stdout());
-        Query { compiled, warnings, limits: program.0.limits.clone(), output, bindings: vec![], trace: None }
+        Query {
+            compiled,
+            warnings,
+            limits: program.0.limits.clone(),
+            output,
+            bindings: vec![],
+            trace: None,
+        }
     }
 
     /// The statement or goal, as it was written.
@@ -79,25 +91,38 @@ impl Query {
 
     /// Sends what `print` and `write` write somewhere other than standard output.
     pub fn output(self, output: impl Write + Send + 'static) -> Query {
-        Query { output: Output::new(output), ..self }
+        Query {
+            output: Output::new(output),
+            ..self
+        }
     }
 
     /// Unifies a variable with a value before the goal runs. An unknown name, in either, is the run's error.
     ///
     /// A [`Term`](crate::Term) in the value is copied in without the goals that waited on it.
     pub fn bind(mut self, variable: &str, value: impl Into<Value>) -> Query {
-        self.bindings.push((variable.into(), Arc::new(value.into())));
+        self.bindings
+            .push((variable.into(), Arc::new(value.into())));
         self
     }
 
     /// Starts the query. Its time counts from now.
     pub fn answers(&self) -> Answers {
         let (mut machine, variables, holds) = self.prepare();
-        let holds = self.trace.iter().try_for_each(|trace| trace.attach(self, &mut machine)).and(holds);
+        let holds = self
+            .trace
+            .iter()
+            .try_for_each(|trace| trace.attach(self, &mut machine))
+            .and(holds);
         if matches!(holds, Ok(true)) {
             machine.start(self.compiled.query.predicate, &variables);
         }
-        Answers { compiled: self.compiled.clone(), machine, variables, error: holds.err() }
+        Answers {
+            compiled: self.compiled.clone(),
+            machine,
+            variables,
+            error: holds.err(),
+        }
     }
 
     /// The first answer, if there is one.
@@ -107,12 +132,26 @@ impl Query {
 
     /// A machine with the variables on its heap, and whether they could be given their values.
     pub(super) fn prepare(&self) -> (Machine, Vec<Cell>, Result<bool, Error>) {
-        let Compiled { program, code, query, .. } = &*self.compiled;
+        let Compiled {
+            program,
+            code,
+            query,
+            ..
+        } = &*self.compiled;
         let mut machine = program.machine(code.clone(), &self.limits, self.output.clone());
-        let variables: Vec<Cell> = query.variables.iter().map(|_| machine.store.fresh()).collect();
-        let named = query.variables.iter().cloned().zip(variables.iter().copied());
-        let holds =
-            self.bound(&variables).and_then(|pairs| unify_values(&mut machine.store, &pairs, named.collect(), &[]));
+        let variables: Vec<Cell> = query
+            .variables
+            .iter()
+            .map(|_| machine.store.fresh())
+            .collect();
+        let named = query
+            .variables
+            .iter()
+            .cloned()
+            .zip(variables.iter().copied());
+        let holds = self
+            .bound(&variables)
+            .and_then(|pairs| unify_values(&mut machine.store, &pairs, named.collect(), &[]));
         let holds = match machine.check_halt() {
             Ok(()) => holds.map_err(Error::misuse),
             Err(fault) => Err(Error::of_fault(fault, &code.sources)),
@@ -124,12 +163,16 @@ impl Query {
         let names = &self.compiled.query.variables;
         let find = |name: &Name| {
             names.iter().position(|known| known == name).ok_or_else(|| {
-                let error = Diagnostic::error(format!("the query has no variable `{name}` to bind"));
+                let error =
+                    Diagnostic::error(format!("the query has no variable `{name}` to bind"));
                 let error = error.help("it must be in the goal, and not start with `_`");
                 error.suggest(name, names.iter().map(Name::as_str))
             })
         };
-        self.bindings.iter().map(|(name, value)| Ok((variables[find(name)?], &**value))).collect()
+        self.bindings
+            .iter()
+            .map(|(name, value)| Ok((variables[find(name)?], &**value)))
+            .collect()
     }
 }
 
@@ -164,9 +207,13 @@ impl Iterator for Answers {
             return Some(Err(error));
         }
         match self.machine.next_answer() {
-            Ok(is_found) => {
-                is_found.then(|| Ok(Answer::new(self.compiled.clone(), &mut self.machine.store, &self.variables)))
-            }
+            Ok(is_found) => is_found.then(|| {
+                Ok(Answer::new(
+                    self.compiled.clone(),
+                    &mut self.machine.store,
+                    &self.variables,
+                ))
+            }),
             Err(fault) => Some(Err(Error::of_fault(fault, &self.compiled.code.sources))),
         }
     }

@@ -50,32 +50,70 @@ impl Program {
     pub fn summary(&self) -> Result<Summary, Error> {
         let (code, types) = (&self.0.code, self.0.code.types());
         let is_prelude = |ty: TypeId| types.span(ty).is_some_and(|span| span.file == code.prelude);
-        let own = || types.declared_types().filter(|&ty| types.span(ty).is_some() && !is_prelude(ty));
+        let own = || {
+            types
+                .declared_types()
+                .filter(|&ty| types.span(ty).is_some() && !is_prelude(ty))
+        };
         Ok(Summary {
             types: own().count(),
             parametric_types: own().filter(|&ty| !types.arguments(ty).is_empty()).count(),
-            features: types.features().filter(|feature| !is_prelude(feature.introducer)).count(),
+            features: types
+                .features()
+                .filter(|feature| !is_prelude(feature.introducer))
+                .count(),
             predicates: code.own_predicates().count(),
-            clauses: code.own_predicates().map(|predicate| predicate.clause_count()).sum(),
-            covers: types.declared_types().map(|ty| types.own_covers(ty).len()).sum(),
+            clauses: code
+                .own_predicates()
+                .map(|predicate| predicate.clause_count())
+                .sum(),
+            covers: types
+                .declared_types()
+                .map(|ty| types.own_covers(ty).len())
+                .sum(),
             goals: code.attached.len(),
             words: code.items.words.len(),
             rules: code.items.rules.len(),
             tdl_instances: code.items.instances.len(),
-            droppers: types.droppers().into_iter().map(|ty| types.name(ty)).collect(),
+            droppers: types
+                .droppers()
+                .into_iter()
+                .map(|ty| types.name(ty))
+                .collect(),
             needed: self.needed_instances()?,
         })
     }
 
     fn needed_instances(&self) -> Result<Option<NeededInstances>, Error> {
         let (code, types) = (&self.0.code, self.0.code.types());
-        match unfold(code, &mut Store::new(code.signature.clone(), self.0.limits.start()), &[], Reach::Instances) {
+        match unfold(
+            code,
+            &mut Store::new(code.signature.clone(), self.0.limits.start()),
+            &[],
+            Reach::Instances,
+        ) {
             Ok(unfolding) => {
-                let instances = || unfolding.types().filter(|&ty| matches!(types.kind(ty), Kind::Instance { .. }));
-                let depth = instances().map(|ty| types.parametric_depth(ty)).max().unwrap_or(0);
-                Ok(Some(NeededInstances { count: instances().count(), depth }))
+                let instances = || {
+                    unfolding
+                        .types()
+                        .filter(|&ty| matches!(types.kind(ty), Kind::Instance { .. }))
+                };
+                let depth = instances()
+                    .map(|ty| types.parametric_depth(ty))
+                    .max()
+                    .unwrap_or(0);
+                Ok(Some(NeededInstances {
+                    count: instances().count(),
+                    depth,
+                }))
             }
-            Err(Unfinished::TooMany | Unfinished::Halted(Halt { stop: Stop::TooDeep(_), .. })) => Ok(None),
+            Err(
+                Unfinished::TooMany
+                | Unfinished::Halted(Halt {
+                    stop: Stop::TooDeep(_),
+                    ..
+                }),
+            ) => Ok(None),
             Err(why) => Err(self.unfinished(&why)),
         }
     }

@@ -46,17 +46,32 @@ impl Snapshot {
 
 impl Term {
     /// A term for each of a block's roots.
-    pub(super) fn thaw(signature: &Arc<Signature>, spares: &Arc<Spares>, block: &Block, roots: &[Cell]) -> Vec<Term> {
-        let snapshot =
-            Arc::new(Snapshot { signature: signature.clone(), heap: Mutex::default(), spares: spares.clone() });
+    pub(super) fn thaw(
+        signature: &Arc<Signature>,
+        spares: &Arc<Spares>,
+        block: &Block,
+        roots: &[Cell],
+    ) -> Vec<Term> {
+        let snapshot = Arc::new(Snapshot {
+            signature: signature.clone(),
+            heap: Mutex::default(),
+            spares: spares.clone(),
+        });
         snapshot.with(|store| {
             let base = store.thaw_block(block);
-            roots.iter().map(|root| Term::new(&snapshot, store, root.shifted(base))).collect()
+            roots
+                .iter()
+                .map(|root| Term::new(&snapshot, store, root.shifted(base)))
+                .collect()
         })
     }
 
     fn new(snapshot: &Arc<Snapshot>, store: &Store, value: Cell) -> Term {
-        Term { snapshot: snapshot.clone(), value, view: store.view(value) }
+        Term {
+            snapshot: snapshot.clone(),
+            value,
+            view: store.view(value),
+        }
     }
 
     fn types(&self) -> &Hierarchy {
@@ -73,12 +88,20 @@ impl Term {
 
     /// The integer, if it is a particular one.
     pub fn as_int(&self) -> Option<i64> {
-        if let View::Int(value) = self.view { Some(value) } else { None }
+        if let View::Int(value) = self.view {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     /// The string, if it is a particular one.
     pub fn as_str(&self) -> Option<&str> {
-        if let View::Str(text) = self.view { Some(self.types().string(text)) } else { None }
+        if let View::Str(text) = self.view {
+            Some(self.types().string(text))
+        } else {
+            None
+        }
     }
 
     /// The name of its type: `dog`, `list(int)`, `animal & pet`, or `*top*` if nothing is known about it.
@@ -89,8 +112,9 @@ impl Term {
     /// Whether its type is at or below the declared type of this name. It is an error if there is no such type.
     pub fn isa(&self, name: &str) -> Result<bool, Error> {
         let types = self.types();
-        let general =
-            types.named(name).ok_or_else(|| Error::misuse(types.unknown_type(name, Dialect::Tfl, false, &[])))?;
+        let general = types
+            .named(name)
+            .ok_or_else(|| Error::misuse(types.unknown_type(name, Dialect::Tfl, false, &[])))?;
         Ok(types.is_below(self.ty(), general))
     }
 
@@ -101,14 +125,27 @@ impl Term {
 
     /// The value at the end of a path of features.
     pub fn at<'a>(&self, path: impl IntoIterator<Item = &'a str>) -> Option<Term> {
-        let path: Vec<_> = path.into_iter().map(|name| self.types().feature_named(name)).collect::<Option<_>>()?;
-        self.snapshot.with(|store| store.follow(self.value, &path).map(|value| Term::new(&self.snapshot, store, value)))
+        let path: Vec<_> = path
+            .into_iter()
+            .map(|name| self.types().feature_named(name))
+            .collect::<Option<_>>()?;
+        self.snapshot.with(|store| {
+            store
+                .follow(self.value, &path)
+                .map(|value| Term::new(&self.snapshot, store, value))
+        })
     }
 
     /// Every feature that its type has, with the value.
     pub fn features(&self) -> Vec<(&str, Term)> {
-        let names = self.types().features_of(self.ty()).iter().map(|&id| self.types().feature(id).name.as_str());
-        names.filter_map(|name| Some((name, self.get(name)?))).collect()
+        let names = self
+            .types()
+            .features_of(self.ty())
+            .iter()
+            .map(|&id| self.types().feature(id).name.as_str());
+        names
+            .filter_map(|name| Some((name, self.get(name)?)))
+            .collect()
     }
 
     /// The elements, if it is a list that ends. Any other list can be walked by `first` and `rest`.
@@ -116,14 +153,21 @@ impl Term {
         self.snapshot.with(|store| {
             let (elements, tail) = store.elements(self.value);
             let ends = store.is_below(store.type_of(tail), self.types().lists.nil);
-            ends.then(|| elements.into_iter().map(|value| Term::new(&self.snapshot, store, value)).collect())
+            ends.then(|| {
+                elements
+                    .into_iter()
+                    .map(|value| Term::new(&self.snapshot, store, value))
+                    .collect()
+            })
         })
     }
 
     /// The language's `==`. Terms of different answers are the same node only if they are equal constants.
     pub fn is_same_node(&self, other: &Term) -> bool {
         if Arc::ptr_eq(&self.snapshot, &other.snapshot) {
-            return self.snapshot.with(|store| store.same(self.value, other.value));
+            return self
+                .snapshot
+                .with(|store| store.same(self.value, other.value));
         }
         match (self.view, other.view) {
             (View::Type(a), View::Type(b)) => {
@@ -134,8 +178,13 @@ impl Term {
     }
 
     fn figure(&self, is_full: bool) -> Figure {
-        let detail = if is_full { Detail::Full } else { Detail::Minimal };
-        self.snapshot.with(|store| Figure::of_term(store, self.value, detail))
+        let detail = if is_full {
+            Detail::Full
+        } else {
+            Detail::Minimal
+        };
+        self.snapshot
+            .with(|store| Figure::of_term(store, self.value, detail))
     }
 
     /// The term in the language's own syntax.

@@ -72,31 +72,54 @@ impl Query {
     /// assert_eq!(events.iter().collect::<Vec<_>>(), ["call twice(4, _)", "exit twice(4, 8)"]);
     /// # Ok::<(), tfl::Error>(())
     /// ```
-    pub fn trace(mut self, only: &[&str], listener: impl FnMut(TraceEvent) + Send + 'static) -> Result<Query, Error> {
+    pub fn trace(
+        mut self,
+        only: &[&str],
+        listener: impl FnMut(TraceEvent) + Send + 'static,
+    ) -> Result<Query, Error> {
         let mut picked = Only::default();
-        only.iter().try_for_each(|name| picked.add(&self.compiled.code, name)).map_err(Error::misuse)?;
-        self.trace =
-            Some(Trace { only: (!only.is_empty()).then_some(picked), listener: Arc::new(Mutex::new(listener)) });
+        only.iter()
+            .try_for_each(|name| picked.add(&self.compiled.code, name))
+            .map_err(Error::misuse)?;
+        self.trace = Some(Trace {
+            only: (!only.is_empty()).then_some(picked),
+            listener: Arc::new(Mutex::new(listener)),
+        });
         Ok(self)
     }
 }
 
 impl Only {
     fn add(&mut self, code: &compile::Program, wanted: &str) -> Result<(), Diagnostic> {
-        let is_meant = |&(name, arity): &(&str, usize)| wanted == name || wanted == format!("{name}/{arity}");
-        let found: Vec<_> = code.callable().filter(is_meant).map(|(name, arity)| (name.to_owned(), arity)).collect();
+        let is_meant =
+            |&(name, arity): &(&str, usize)| wanted == name || wanted == format!("{name}/{arity}");
+        let found: Vec<_> = code
+            .callable()
+            .filter(is_meant)
+            .map(|(name, arity)| (name.to_owned(), arity))
+            .collect();
         let ty = code.types().named(wanted);
         let is_inlined = |(name, arity): &(String, usize)| {
-            code.find(&name.into(), *arity)
-                .is_some_and(|id| matches!(code.predicate(id).role, Role::Builtin(_) | Role::Control))
+            code.find(&name.into(), *arity).is_some_and(|id| {
+                matches!(code.predicate(id).role, Role::Builtin(_) | Role::Control)
+            })
         };
         if ty.is_none() && found.iter().all(is_inlined) {
             if !found.is_empty() {
-                return Err(Diagnostic::error(format!("`{wanted}` is built in, and has no calls to trace")));
+                return Err(Diagnostic::error(format!(
+                    "`{wanted}` is built in, and has no calls to trace"
+                )));
             }
-            let full: Vec<_> = code.callable().map(|(name, arity)| format!("{name}/{arity}")).collect();
-            let known = code.callable().map(|known| known.0).chain(code.types().type_names());
-            let error = Diagnostic::error(format!("there is no predicate or type `{wanted}` to trace"));
+            let full: Vec<_> = code
+                .callable()
+                .map(|(name, arity)| format!("{name}/{arity}"))
+                .collect();
+            let known = code
+                .callable()
+                .map(|known| known.0)
+                .chain(code.types().type_names());
+            let error =
+                Diagnostic::error(format!("there is no predicate or type `{wanted}` to trace"));
             return Err(error.suggest(wanted, known.chain(full.iter().map(String::as_str))));
         }
         self.predicates.extend(found);
@@ -115,44 +138,92 @@ impl Trace {
             (_, Role::Goal) => false,
             (None, _) => !predicate.name.starts_with('$'),
             (Some(only), &Role::Attached(ty)) => only.has_type(types, ty),
-            (Some(only), _) => {
-                only.predicates.iter().any(|(name, arity)| predicate.name == name && predicate.arity == *arity)
-            }
+            (Some(only), _) => only
+                .predicates
+                .iter()
+                .any(|(name, arity)| predicate.name == name && predicate.arity == *arity),
         }
     }
 
     /// Reports the promotions that compiling the query has done already, and has the machine report all the rest.
     pub fn attach(&self, query: &Query, machine: &mut Machine) -> Result<(), Error> {
-        let Compiled { program, code, query: statement, .. } = &*query.compiled;
+        let Compiled {
+            program,
+            code,
+            query: statement,
+            ..
+        } = &*query.compiled;
         let (folded, _) = program.inquire(code.clone(), &query.limits, |inquest| {
-            inquest.goal_of(statement).map_or(Ok(vec![]), |goal| inquest.folded_promotions(&goal))
+            inquest
+                .goal_of(statement)
+                .map_or(Ok(vec![]), |goal| inquest.folded_promotions(&goal))
         });
         let (trace, types) = (self.clone(), machine.program().signature.types.clone());
         let tracer = move |code: &compile::Program, store: &mut Store, event: Event| {
             if let Some(event) = trace.describe(code, store, event) {
-                trace.listener.lock().unwrap_or_else(PoisonError::into_inner)(event);
+                trace
+                    .listener
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)(event);
             }
         };
-        folded?
-            .into_iter()
-            .for_each(|[a, b, to]| tracer(code, &mut machine.store, Event::Promotion { depth: 0, from: [a, b], to }));
+        folded?.into_iter().for_each(|[a, b, to]| {
+            tracer(
+                code,
+                &mut machine.store,
+                Event::Promotion {
+                    depth: 0,
+                    from: [a, b],
+                    to,
+                },
+            )
+        });
         machine.trace(|predicate| self.picks(&types, predicate), Box::new(tracer));
         Ok(())
     }
 
-    fn describe(&self, code: &compile::Program, store: &mut Store, event: Event) -> Option<TraceEvent> {
+    fn describe(
+        &self,
+        code: &compile::Program,
+        store: &mut Store,
+        event: Event,
+    ) -> Option<TraceEvent> {
         let types = code.types();
         match event {
-            Event::Promotion { depth, from: [a, b], to } => {
-                self.only.as_ref().is_none_or(|only| only.has_type(types, to)).then(|| {
-                    let text = match [a, b].into_iter().find(|&ty| ty != to).filter(|_| a == to || b == to) {
+            Event::Promotion {
+                depth,
+                from: [a, b],
+                to,
+            } => self
+                .only
+                .as_ref()
+                .is_none_or(|only| only.has_type(types, to))
+                .then(|| {
+                    let text = match [a, b]
+                        .into_iter()
+                        .find(|&ty| ty != to)
+                        .filter(|_| a == to || b == to)
+                    {
                         Some(from) => format!("{} to {}", types.name(from), types.name(to)),
-                        None => format!("{} and {} to {}", types.name(a), types.name(b), types.name(to)),
+                        None => format!(
+                            "{} and {} to {}",
+                            types.name(a),
+                            types.name(b),
+                            types.name(to)
+                        ),
                     };
-                    TraceEvent { kind: TraceKind::Promote, depth, text }
-                })
-            }
-            Event::Port { port, depth, predicate, args } => {
+                    TraceEvent {
+                        kind: TraceKind::Promote,
+                        depth,
+                        text,
+                    }
+                }),
+            Event::Port {
+                port,
+                depth,
+                predicate,
+                args,
+            } => {
                 let predicate = code.predicate(predicate);
                 let kind = match (port, &predicate.role) {
                     (Port::Call, Role::Attached(_) | Role::Waiting(_)) => TraceKind::Wake,
@@ -160,17 +231,33 @@ impl Trace {
                     (Port::Exit, _) => TraceKind::Exit,
                     (Port::Fail, _) => TraceKind::Fail,
                 };
-                Some(TraceEvent { kind, depth, text: goal_text(code, store, predicate, args) })
+                Some(TraceEvent {
+                    kind,
+                    depth,
+                    text: goal_text(code, store, predicate, args),
+                })
             }
         }
     }
 }
 
-fn goal_text(code: &compile::Program, store: &mut Store, predicate: &Predicate, args: &[Cell]) -> String {
-    let args = args.iter().map(|&arg| briefly(store, arg, WIDTH)).collect::<Vec<_>>().join(", ");
+fn goal_text(
+    code: &compile::Program,
+    store: &mut Store,
+    predicate: &Predicate,
+    args: &[Cell],
+) -> String {
+    let args = args
+        .iter()
+        .map(|&arg| briefly(store, arg, WIDTH))
+        .collect::<Vec<_>>()
+        .join(", ");
     match &predicate.role {
         Role::Attached(ty) => format!("the goal of {}, on {args}", code.types().name(*ty)),
-        Role::Waiting(wait) => format!("{}, on {args}", abbreviate(code.sources.slice(wait.span), WIDTH)),
+        Role::Waiting(wait) => format!(
+            "{}, on {args}",
+            abbreviate(code.sources.slice(wait.span), WIDTH)
+        ),
         _ if args.is_empty() => quote_name(&predicate.name).into_owned(),
         _ => format!("{}({args})", quote_name(&predicate.name)),
     }
@@ -182,6 +269,11 @@ impl fmt::Display for TraceEvent {
         if self.depth > MAX_INDENT {
             write!(f, "[{}] ", self.depth)?;
         }
-        write!(f, "{} {}", format!("{:?}", self.kind).to_lowercase(), self.text)
+        write!(
+            f,
+            "{} {}",
+            format!("{:?}", self.kind).to_lowercase(),
+            self.text
+        )
     }
 }

@@ -54,7 +54,10 @@ impl Value {
             self.0.append(&mut next.0);
             return self;
         }
-        self.0.into_iter().rev().for_each(|step| next.0.push_front(step));
+        self.0
+            .into_iter()
+            .rev()
+            .for_each(|step| next.0.push_front(step));
         next
     }
 
@@ -76,13 +79,17 @@ impl Value {
     /// A list that ends.
     pub fn list(elements: impl IntoIterator<Item = impl Into<Value>>) -> Value {
         let add = |(code, count): (Value, usize), element: Value| (code.then(element), count + 1);
-        let (code, count) = elements.into_iter().map(Into::into).fold((Value(VecDeque::new()), 0), add);
+        let (code, count) = elements
+            .into_iter()
+            .map(Into::into)
+            .fold((Value(VecDeque::new()), 0), add);
         code.then(Value::new(Step::List(count)))
     }
 
     /// The same node, with this value for a feature.
     pub fn with(self, feature: &str, value: impl Into<Value>) -> Value {
-        self.then(value.into()).then(Value::new(Step::Feature(feature.into())))
+        self.then(value.into())
+            .then(Value::new(Step::Feature(feature.into())))
     }
 
     /// A node that both describe: `&`.
@@ -91,7 +98,13 @@ impl Value {
     }
 
     fn terms(&self) -> impl Iterator<Item = &Term> {
-        self.0.iter().filter_map(|step| if let Step::Term(term) = step { Some(term) } else { None })
+        self.0.iter().filter_map(|step| {
+            if let Step::Term(term) = step {
+                Some(term)
+            } else {
+                None
+            }
+        })
     }
 }
 
@@ -146,18 +159,37 @@ pub(super) fn unify_values(
     variables: FxHashMap<Name, Cell>,
     originals: &[(&Term, Cell)],
 ) -> Result<bool, Diagnostic> {
-    let mut maker = Maker { store, variables, copies: FxHashMap::default() };
+    let mut maker = Maker {
+        store,
+        variables,
+        copies: FxHashMap::default(),
+    };
     let mut terms: Vec<&Term> = pairs.iter().flat_map(|(_, value)| value.terms()).collect();
-    let is_used =
-        |(original, _): &(&Term, Cell)| terms.iter().any(|term| Arc::ptr_eq(&term.snapshot, &original.snapshot));
-    let originals = if originals.first().is_some_and(is_used) { originals } else { &[] };
+    let is_used = |(original, _): &(&Term, Cell)| {
+        terms
+            .iter()
+            .any(|term| Arc::ptr_eq(&term.snapshot, &original.snapshot))
+    };
+    let originals = if originals.first().is_some_and(is_used) {
+        originals
+    } else {
+        &[]
+    };
     terms.extend(originals.iter().map(|original| original.0));
     maker.copy_in(terms)?;
-    let done = originals.iter().try_for_each(|&(term, cell)| maker.unify(maker.copy_of(term), cell).map(drop));
+    let done = originals
+        .iter()
+        .try_for_each(|&(term, cell)| maker.unify(maker.copy_of(term), cell).map(drop));
     let done = done.and_then(|()| {
-        pairs.iter().try_for_each(|&(cell, value)| maker.make(value).and_then(|made| maker.unify(cell, made)).map(drop))
+        pairs.iter().try_for_each(|&(cell, value)| {
+            maker
+                .make(value)
+                .and_then(|made| maker.unify(cell, made))
+                .map(drop)
+        })
     });
-    done.map(|()| true).or_else(|unmade| unmade.map_or(Ok(false), Err))
+    done.map(|()| true)
+        .or_else(|unmade| unmade.map_or(Ok(false), Err))
 }
 
 impl Maker<'_> {
@@ -165,7 +197,11 @@ impl Maker<'_> {
     fn copy_in(&mut self, terms: Vec<&Term>) -> Result<(), Diagnostic> {
         let mut groups = FxHashMap::<*const Snapshot, (&Snapshot, Vec<Cell>)>::default();
         for term in terms {
-            groups.entry(Arc::as_ptr(&term.snapshot)).or_insert((&term.snapshot, vec![])).1.push(term.value);
+            groups
+                .entry(Arc::as_ptr(&term.snapshot))
+                .or_insert((&term.snapshot, vec![]))
+                .1
+                .push(term.value);
         }
         for (key, (snapshot, cells)) in groups {
             if !Arc::ptr_eq(&snapshot.signature, &self.store.signature) {
@@ -179,7 +215,12 @@ impl Maker<'_> {
                 })
             });
             let all = self.store.thaw(&frozen);
-            self.copies.extend(cells.into_iter().map(|cell| (key, cell)).zip(self.store.items(all)));
+            self.copies.extend(
+                cells
+                    .into_iter()
+                    .map(|cell| (key, cell))
+                    .zip(self.store.items(all)),
+            );
         }
         Ok(())
     }
@@ -206,9 +247,9 @@ impl Maker<'_> {
         match step {
             Step::Any => Ok(store.fresh()),
             Step::Int(number @ MIN_INT..=MAX_INT) => Ok(Cell::int(*number)),
-            Step::Int(number) => {
-                Err(Some(Diagnostic::error(format!("{number} is not between {MIN_INT} and {MAX_INT}"))))
-            }
+            Step::Int(number) => Err(Some(Diagnostic::error(format!(
+                "{number} is not between {MIN_INT} and {MAX_INT}"
+            )))),
             Step::Str(text) => Ok(store.string(text)),
             Step::Type(name) => {
                 let ty = store
@@ -217,10 +258,19 @@ impl Maker<'_> {
                     .ok_or_else(|| store.types().unknown_type(name, Dialect::Tfl, false, &[]))?;
                 store.bare(ty).and_then(|bare| store.make(bare)).ok_or(None)
             }
-            Step::Variable(name) => Ok(*self.variables.entry(name.clone()).or_insert_with(|| store.fresh())),
+            Step::Variable(name) => Ok(*self
+                .variables
+                .entry(name.clone())
+                .or_insert_with(|| store.fresh())),
             Step::Term(term) => Ok(self.copy_of(term)),
-            Step::List(count) => store.list(&stack.split_off(stack.len() - count)).ok_or(None),
-            Step::And => stack.pop().zip(stack.pop()).ok_or(None).and_then(|(a, b)| self.unify(a, b)),
+            Step::List(count) => store
+                .list(&stack.split_off(stack.len() - count))
+                .ok_or(None),
+            Step::And => stack
+                .pop()
+                .zip(stack.pop())
+                .ok_or(None)
+                .and_then(|(a, b)| self.unify(a, b)),
             Step::Feature(name) => {
                 let (value, node) = stack.pop().zip(stack.pop()).ok_or(None)?;
                 let slot = self.slot(node, name)?;
@@ -236,7 +286,14 @@ impl Maker<'_> {
             let known = types.features().map(|feature| feature.name.as_str());
             Diagnostic::error(format!("unknown feature `{name}`")).suggest(name, known)
         })?;
-        let bare = self.store.bare(types.feature(feature).introducer).ok_or(None)?;
-        self.store.constrain(node, bare).then(|| self.store.feature(node, feature)).flatten().ok_or(None)
+        let bare = self
+            .store
+            .bare(types.feature(feature).introducer)
+            .ok_or(None)?;
+        self.store
+            .constrain(node, bare)
+            .then(|| self.store.feature(node, feature))
+            .flatten()
+            .ok_or(None)
     }
 }

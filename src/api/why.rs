@@ -70,19 +70,28 @@ impl Program {
         let (mut code, mut errors) = (self.0.code.clone(), vec![]);
         let terms = [("<term 1>", first), ("<term 2>", second)]
             .map(|(name, text)| parse_term(code.sources.add(name, text), text, &mut errors));
-        let [Some(first), Some(second)] = terms else { return Err(Error::new(ErrorKind::Load, errors, &code.sources)) };
+        let [Some(first), Some(second)] = terms else {
+            return Err(Error::new(ErrorKind::Load, errors, &code.sources));
+        };
         let named = [(&first, "the first term"), (&second, "the second term")];
-        let (fails, why) =
-            self.inquire(code.clone(), &self.0.limits, |inquest| inquest.terms(&named, &Scene::default(), 0));
+        let (fails, why) = self.inquire(code.clone(), &self.0.limits, |inquest| {
+            inquest.terms(&named, &Scene::default(), 0)
+        });
         if fails? {
             return Ok(Unification::Fails(why));
         }
-        let equation = |first| Goal { kind: GoalKind::Unify(first, second.clone()), span: second.span };
+        let equation = |first| Goal {
+            kind: GoalKind::Unify(first, second.clone()),
+            span: second.span,
+        };
         let (taken, mut name) = (of_goal(&equation(first.clone())), "Result".to_owned());
         while taken.iter().any(|other| *other == name) {
             name.push('_');
         }
-        let compiled = code.set_query(&equation(with_variable(&name, &first)), &self.0.limits.start());
+        let compiled = code.set_query(
+            &equation(with_variable(&name, &first)),
+            &self.0.limits.start(),
+        );
         compiled.map_err(|errors| Error::new(ErrorKind::Load, errors, &code.sources))?;
         let answer = Query::new(self, code.queries[0].clone(), Report::default(), code).first()?;
         Ok(answer.map_or(Unification::Fails(why), Unification::Holds))
@@ -95,18 +104,32 @@ impl Program {
         limits: &Limits,
         action: impl FnOnce(&mut Inquest) -> Found<T>,
     ) -> (Result<T, Error>, Explanation) {
-        let new_machine = |code| self.machine(code, limits, crate::machine::Output::new(std::io::sink()));
+        let new_machine =
+            |code| self.machine(code, limits, crate::machine::Output::new(std::io::sink()));
         let mut inquest = Inquest::new(code, limits.start(), &new_machine);
         let result = action(&mut inquest);
         let (sources, steps) = (&inquest.code.sources, inquest.steps.into_iter());
         let locate = |span| sources.locate(span);
-        let reasons = steps.map(|step| Reason { depth: step.depth, text: step.text, location: step.span.map(locate) });
-        let clash = inquest.clash.map(|clash| Clash { path: clash.path, values: clash.sides.map(|side| side.0) });
+        let reasons = steps.map(|step| Reason {
+            depth: step.depth,
+            text: step.text,
+            location: step.span.map(locate),
+        });
+        let clash = inquest.clash.map(|clash| Clash {
+            path: clash.path,
+            values: clash.sides.map(|side| side.0),
+        });
         let result = result.map_err(|stopped| match stopped {
             Stopped::Fault(fault) => Error::of_fault(fault, sources),
             Stopped::Load(errors) => Error::new(ErrorKind::Load, errors, sources),
         });
-        (result, Explanation { clash, reasons: reasons.collect() })
+        (
+            result,
+            Explanation {
+                clash,
+                reasons: reasons.collect(),
+            },
+        )
     }
 }
 
@@ -116,21 +139,34 @@ impl Parser {
     /// The name of a root will do for that of a rule. The answer's one variable is the mother.
     pub fn apply(&mut self, rule: &str, daughters: &[&str]) -> Result<Unification, Error> {
         let (program, grammar) = (self.program.clone(), self.inner.grammar.clone());
-        let mut parts = grammar.parts_named(&program.0.code, rule).map_err(Error::misuse)?;
+        let mut parts = grammar
+            .parts_named(&program.0.code, rule)
+            .map_err(Error::misuse)?;
         let wanted = parts[0].daughters.len();
         parts.retain(|part| part.daughters.len() == daughters.len());
         if parts.is_empty() {
-            let message = format!("`{rule}` takes the words of {wanted} daughters, and was given {}", daughters.len());
+            let message = format!(
+                "`{rule}` takes the words of {wanted} daughters, and was given {}",
+                daughters.len()
+            );
             let error = Diagnostic::error(message.replace(" 1 daughters", " 1 daughter"));
             return Err(Error::misuse(
                 error.help("put each daughter's words in quotes of their own, or at the prompt put `|` between them"),
             ));
         }
-        let found = daughters.iter().map(|text| self.constituents(text)).collect::<Result<Vec<_>, _>>()?;
+        let found = daughters
+            .iter()
+            .map(|text| self.constituents(text))
+            .collect::<Result<Vec<_>, _>>()?;
         let (mother, why) = program.inquire(program.0.code.clone(), &self.limits, |inquest| {
-            parts.iter().find_map(|part| inquest.rule(&grammar, part, &found).transpose()).transpose()
+            parts
+                .iter()
+                .find_map(|part| inquest.rule(&grammar, part, &found).transpose())
+                .transpose()
         });
-        let Some(mother) = mother? else { return Ok(Unification::Fails(why)) };
+        let Some(mother) = mother? else {
+            return Ok(Unification::Fails(why));
+        };
         let compiled = program.query("Mother = _")?.compiled;
         let answer = program.with_spare_store(|store| {
             let mother = store.thaw(&mother);
@@ -141,9 +177,15 @@ impl Parser {
 
     fn constituents(&mut self, text: &str) -> Result<Constituents, Error> {
         let (tokens, mut forest) = self.forest(text)?;
-        let whole =
-            self.inner.constituents(&mut forest, MAX_TREES).map_err(|trouble| self.error(trouble, text, &tokens))?;
-        Ok(Constituents { words: tokens.into_iter().map(|token| token.text).collect(), trees: forest.trees, whole })
+        let whole = self
+            .inner
+            .constituents(&mut forest, MAX_TREES)
+            .map_err(|trouble| self.error(trouble, text, &tokens))?;
+        Ok(Constituents {
+            words: tokens.into_iter().map(|token| token.text).collect(),
+            trees: forest.trees,
+            whole,
+        })
     }
 }
 
@@ -161,17 +203,30 @@ impl Query {
     pub fn why_not(&self) -> Result<Option<Explanation>, Error> {
         let (mut machine, values, holds) = self.prepare();
         let (compiled, holds) = (&self.compiled, holds?);
-        let (fails, mut why) = compiled.program.inquire(compiled.code.clone(), &self.limits, |inquest| {
-            let Some(goal) = inquest.goal_of(&compiled.query).filter(|_| holds) else {
-                inquest.say(0, "nothing satisfies the values that its variables are bound to", None);
-                return Ok(true);
-            };
-            let scene = Scene::new(&mut machine.store, compiled.query.variables.clone(), values);
-            Ok(inquest.goal(&goal, &scene, 0)?.is_some())
-        });
+        let (fails, mut why) =
+            compiled
+                .program
+                .inquire(compiled.code.clone(), &self.limits, |inquest| {
+                    let Some(goal) = inquest.goal_of(&compiled.query).filter(|_| holds) else {
+                        inquest.say(
+                            0,
+                            "nothing satisfies the values that its variables are bound to",
+                            None,
+                        );
+                        return Ok(true);
+                    };
+                    let scene =
+                        Scene::new(&mut machine.store, compiled.query.variables.clone(), values);
+                    Ok(inquest.goal(&goal, &scene, 0)?.is_some())
+                });
         match fails {
             Err(error) if !why.reasons.is_empty() && error.kind() != ErrorKind::Cancelled => {
-                let cause: String = error.report().messages().take(1).map(|message| message.text).collect();
+                let cause: String = error
+                    .report()
+                    .messages()
+                    .take(1)
+                    .map(|message| message.text)
+                    .collect();
                 why.reasons.push(Reason {
                     depth: 0,
                     text: format!("no more could be found out: {cause}"),
@@ -187,9 +242,19 @@ impl Query {
 impl Explanation {
     /// One line for each reason, indented by its depth, with no line break at the end.
     pub fn render(&self, colour: bool) -> String {
-        let line = |Reason { depth, text, location }: &Reason| {
-            let place = location.as_ref().map_or(String::new(), |location| format!("  ({location})"));
-            let place = if colour && !place.is_empty() { place.fg(Color::BrightBlack).to_string() } else { place };
+        let line = |Reason {
+                        depth,
+                        text,
+                        location,
+                    }: &Reason| {
+            let place = location
+                .as_ref()
+                .map_or(String::new(), |location| format!("  ({location})"));
+            let place = if colour && !place.is_empty() {
+                place.fg(Color::BrightBlack).to_string()
+            } else {
+                place
+            };
             format!("{:1$}{text}{place}", "", 2 * depth)
         };
         self.reasons.iter().map(line).collect::<Vec<_>>().join("\n")
@@ -197,12 +262,22 @@ impl Explanation {
 
     /// One line of JSON, with `"clash"` and `"reasons"`.
     pub fn to_json(&self) -> String {
-        let reason = |Reason { depth, text, location }: &Reason| {
-            let location = location.as_ref().map(|at| json!({"file": at.file, "line": at.line, "column": at.column}));
+        let reason = |Reason {
+                          depth,
+                          text,
+                          location,
+                      }: &Reason| {
+            let location = location
+                .as_ref()
+                .map(|at| json!({"file": at.file, "line": at.line, "column": at.column}));
             json!({"depth": depth, "text": text, "location": location})
         };
-        let clash = self.clash.as_ref().map(|clash| json!({"path": clash.path, "values": clash.values}));
-        json!({"clash": clash, "reasons": self.reasons.iter().map(reason).collect::<Vec<_>>()}).to_string()
+        let clash = self
+            .clash
+            .as_ref()
+            .map(|clash| json!({"path": clash.path, "values": clash.values}));
+        json!({"clash": clash, "reasons": self.reasons.iter().map(reason).collect::<Vec<_>>()})
+            .to_string()
     }
 }
 

@@ -22,7 +22,13 @@ impl Emitter<'_, '_> {
         }
     }
 
-    pub fn comparison(&mut self, comparison: Comparison, holds: bool, left: &Arithmetic, right: &Arithmetic) -> Op {
+    pub fn comparison(
+        &mut self,
+        comparison: Comparison,
+        holds: bool,
+        left: &Arithmetic,
+        right: &Arithmetic,
+    ) -> Op {
         let accepts: u8 = match comparison {
             Comparison::Less => 0b001,
             Comparison::Equal => 0b010,
@@ -34,8 +40,18 @@ impl Emitter<'_, '_> {
         let accepts = if holds { accepts } else { accepts ^ 0b111 };
         let (left, right) = (self.operand(left), self.operand(right));
         match (self.in_slot(left), right) {
-            (left, Operand::Int(right)) => Op::CompareInt { accepts, left, right: Cell::int(right), otherwise: 0 },
-            (left, right) => Op::Compare { accepts, left, right: self.in_slot(right), otherwise: 0 },
+            (left, Operand::Int(right)) => Op::CompareInt {
+                accepts,
+                left,
+                right: Cell::int(right),
+                otherwise: 0,
+            },
+            (left, right) => Op::Compare {
+                accepts,
+                left,
+                right: self.in_slot(right),
+                otherwise: 0,
+            },
         }
     }
 
@@ -67,10 +83,17 @@ impl Emitter<'_, '_> {
         let left = self.in_slot(left);
         Operand::Result(match (operator, right) {
             (Operator::Add, Operand::Int(amount)) => self.add_int(left, amount),
-            (Operator::Subtract, Operand::Int(amount)) if amount >= 0 => self.add_int(left, -amount),
+            (Operator::Subtract, Operand::Int(amount)) if amount >= 0 => {
+                self.add_int(left, -amount)
+            }
             _ => {
                 let (right, to) = (self.in_slot(right), self.temporary());
-                self.emit(Op::Arithmetic { operator, to, left, right });
+                self.emit(Op::Arithmetic {
+                    operator,
+                    to,
+                    left,
+                    right,
+                });
                 to
             }
         })
@@ -79,7 +102,11 @@ impl Emitter<'_, '_> {
     /// The amount is shifted as a cell's value is, so that it can be added to a cell as it stands.
     fn add_int(&mut self, from: Slot, amount: i64) -> Slot {
         let to = self.temporary();
-        self.emit(Op::AddInt { to, from, amount: amount << 3 });
+        self.emit(Op::AddInt {
+            to,
+            from,
+            amount: amount << 3,
+        });
         to
     }
 

@@ -7,7 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::clause::{Clause, Scope};
 use super::load::Loader;
-use super::{Args, Builtin, FRAME_HEADER, Instr, Op, PlainCons, PredId, Predicate, Program, Query, Role, Unit};
+use super::{
+    Args, Builtin, FRAME_HEADER, Instr, Op, PlainCons, PredId, Predicate, Program, Query, Role,
+    Unit,
+};
 use crate::source::{Diagnostic, FileId, Name, Sources, Span};
 use crate::store::{Cell, Limits, Signature, Store};
 use crate::syntax::tree::{Ident, Statement, StatementKind};
@@ -35,7 +38,13 @@ pub struct HostDeclaration {
 pub(super) const MAX_CALL: usize = 12;
 
 /// The constructs that take goals as arguments, which the parser knows.
-const WITH_GOALS: [(&str, usize); 5] = [("findall", 3), ("forall", 2), ("once", 1), ("when", 2), ("catch", 3)];
+const WITH_GOALS: [(&str, usize); 5] = [
+    ("findall", 3),
+    ("forall", 2),
+    ("once", 1),
+    ("when", 2),
+    ("catch", 3),
+];
 
 /// A program, or the sources that its errors point into.
 pub type Loaded = Result<Program, Sources>;
@@ -63,15 +72,32 @@ impl Program {
 
     /// The program with more statements, and with only their queries and tests. Clauses are added to a copy, and
     /// anything else loads the program anew.
-    pub fn extend(&self, input: Input, limits: &Limits, diagnostics: &mut Vec<Diagnostic>) -> Loaded {
-        let mut program = Program { queries: im::Vector::new(), ..self.clone() };
-        let added = read_inputs(&[input], &mut program.sources, &mut program.files, diagnostics);
-        let Some(&file) = added.front() else { return Err(program.sources) };
+    pub fn extend(
+        &self,
+        input: Input,
+        limits: &Limits,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Loaded {
+        let mut program = Program {
+            queries: im::Vector::new(),
+            ..self.clone()
+        };
+        let added = read_inputs(
+            &[input],
+            &mut program.sources,
+            &mut program.files,
+            diagnostics,
+        );
+        let Some(&file) = added.front() else {
+            return Err(program.sources);
+        };
         program.inputs.push_back(file);
         let (mut errors, name) = (vec![], program.sources.name(file));
-        let statements = match name.to_lowercase().ends_with(".tdl") || self.inputs.contains(&file) {
+        let statements = match name.to_lowercase().ends_with(".tdl") || self.inputs.contains(&file)
+        {
             true => None,
-            false => Some(parse_tfl(file, program.sources.text(file), &mut errors)).filter(|_| errors.is_empty()),
+            false => Some(parse_tfl(file, program.sources.text(file), &mut errors))
+                .filter(|_| errors.is_empty()),
         };
         let only_adds = |statement: &Statement| match &statement.kind {
             StatementKind::Clause(clause) => {
@@ -86,7 +112,13 @@ impl Program {
             compiler.statements(&statements);
             return compiler.finish();
         }
-        let Program { sources, files, inputs, hosts, .. } = program;
+        let Program {
+            sources,
+            files,
+            inputs,
+            hosts,
+            ..
+        } = program;
         let mut program = from_files(sources, files, inputs, hosts, limits, diagnostics)?;
         program.queries.retain(|query| query.span.file == file);
         Ok(program)
@@ -100,9 +132,14 @@ impl Program {
         limits: &Limits,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Loaded {
-        let mut program = Program { queries: im::Vector::new(), ..self.clone() };
+        let mut program = Program {
+            queries: im::Vector::new(),
+            ..self.clone()
+        };
         let file = program.sources.add("<query>", text);
-        let Some(goal) = parse_goal(file, program.sources.text(file), diagnostics) else { return Err(program.sources) };
+        let Some(goal) = parse_goal(file, program.sources.text(file), diagnostics) else {
+            return Err(program.sources);
+        };
         let mut compiler = Compiler::new(program, limits, diagnostics);
         compiler.query(&goal, goal.span, None, shows_all);
         compiler.finish()
@@ -138,16 +175,29 @@ fn from_files(
     limits: &Limits,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Loaded {
-    let Unit { statements, config, prelude, lists } =
-        Loader::new(&mut sources, &mut files, diagnostics).load(inputs.iter().copied());
+    let Unit {
+        statements,
+        config,
+        prelude,
+        lists,
+    } = Loader::new(&mut sources, &mut files, diagnostics).load(inputs.iter().copied());
     // A statement that did not parse leaves its names unknown, and each use of them would be one more error.
     if diagnostics.iter().any(Diagnostic::is_error) {
         return Err(sources);
     }
     let setting = |name| config.as_ref().and_then(|config| config.name(name));
-    let (top, variables) =
-        (setting("top-type"), setting("semantics-path").map(|_| setting("semarg-type").unwrap_or("semarg".into())));
-    let mut declarations = Declarations { types: vec![], lists, closed_world: vec![], prelude, top, variables };
+    let (top, variables) = (
+        setting("top-type"),
+        setting("semantics-path").map(|_| setting("semarg-type").unwrap_or("semarg".into())),
+    );
+    let mut declarations = Declarations {
+        types: vec![],
+        lists,
+        closed_world: vec![],
+        prelude,
+        top,
+        variables,
+    };
     let mut is_acyclic = false;
     for statement in &statements {
         match &statement.kind {
@@ -159,7 +209,9 @@ fn from_files(
             StatementKind::Option(Ident { name, span }) => {
                 let error = Diagnostic::error(format!("unknown option `{name}`")).at(*span);
                 diagnostics.push(
-                    error.help("there are `closed-world` and `acyclic`").suggest(name, ["closed-world", "acyclic"]),
+                    error
+                        .help("there are `closed-world` and `acyclic`")
+                        .suggest(name, ["closed-world", "acyclic"]),
                 );
             }
             _ => {}
@@ -167,7 +219,9 @@ fn from_files(
     }
     let (types, attached) = declare(&declarations, diagnostics);
     let program = Program {
-        runtime_error: types.named("$runtime-error").or(types.named("runtime-error")),
+        runtime_error: types
+            .named("$runtime-error")
+            .or(types.named("runtime-error")),
         signature: Arc::new(Signature::new(types)),
         predicates: Default::default(),
         queries: Default::default(),
@@ -189,83 +243,182 @@ fn from_files(
     compiler.program.cons = compiler.plain_cons();
     compiler.add_built_ins();
     compiler.name_predicates(&statements);
-    compiler.program.attached = attached.iter().map(|goal| compiler.attached(goal)).collect();
+    compiler.program.attached = attached
+        .iter()
+        .map(|goal| compiler.attached(goal))
+        .collect();
     compiler.statements(&statements);
     compiler.items(statements, config);
     compiler.finish()
 }
 
 impl<'a> Compiler<'a> {
-    pub(super) fn new(program: Program, limits: &Limits, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
+    pub(super) fn new(
+        program: Program,
+        limits: &Limits,
+        diagnostics: &'a mut Vec<Diagnostic>,
+    ) -> Self {
         let store = Store::new(program.signature.clone(), limits.clone());
-        Compiler { program, store, is_sound: !diagnostics.iter().any(Diagnostic::is_error), diagnostics }
+        Compiler {
+            program,
+            store,
+            is_sound: !diagnostics.iter().any(Diagnostic::is_error),
+            diagnostics,
+        }
     }
 
     pub(super) fn finish(self) -> Loaded {
-        if self.diagnostics.iter().any(Diagnostic::is_error) { Err(self.program.sources) } else { Ok(self.program) }
+        if self.diagnostics.iter().any(Diagnostic::is_error) {
+            Err(self.program.sources)
+        } else {
+            Ok(self.program)
+        }
     }
 
     fn plain_cons(&mut self) -> Option<PlainCons> {
         let types = self.program.types();
-        let offset = |name| types.feature_named(name).map(|feature| types.feature(feature).offset);
-        if !self.is_sound || (offset("first"), offset("rest"), types.width(types.lists.cons)) != (Some(0), Some(1), 2) {
+        let offset = |name| {
+            types
+                .feature_named(name)
+                .map(|feature| types.feature(feature).offset)
+        };
+        if !self.is_sound
+            || (
+                offset("first"),
+                offset("rest"),
+                types.width(types.lists.cons),
+            ) != (Some(0), Some(1), 2)
+        {
             return None;
         }
         let (cons, list) = (types.lists.cons, types.lists.list);
-        let [header, Cell::TOP, rest] = *self.store.template(cons).ok()?.cells else { return None };
+        let [header, Cell::TOP, rest] = *self.store.template(cons).ok()?.cells else {
+            return None;
+        };
         let is_plain = types.open_covers(cons).is_empty() && !self.store.traits(cons).is_eager;
-        (is_plain && [Cell::TOP, Cell::unbuilt(list)].contains(&rest)).then_some(PlainCons { header, rest })
+        (is_plain && [Cell::TOP, Cell::unbuilt(list)].contains(&rest))
+            .then_some(PlainCons { header, rest })
     }
 
     /// Gives each built-in and host predicate code of its own, so that a closure can call it.
     fn add_built_ins(&mut self) {
         let hosts = self.program.hosts.clone();
         let mut add = |name: &str, arity: usize, role: Role, ops: &[Op]| {
-            let code = ops.iter().map(|op| Instr { op: op.clone(), frame: (FRAME_HEADER + arity) as u16 }).collect();
+            let code = ops
+                .iter()
+                .map(|op| Instr {
+                    op: op.clone(),
+                    frame: (FRAME_HEADER + arity) as u16,
+                })
+                .collect();
             let spans = vec![Span::new(self.program.prelude, 0, 0); ops.len()].into();
-            let id =
-                self.program.add(Predicate { name: name.into(), arity, role, code, spans, ..Predicate::default() });
+            let id = self.program.add(Predicate {
+                name: name.into(),
+                arity,
+                role,
+                code,
+                spans,
+                ..Predicate::default()
+            });
             self.program.library.insert((name.into(), arity), id);
         };
         for &(builtin, name, arity) in Builtin::ALL {
-            add(name, arity, Role::Builtin(builtin), &[Op::Builtin(builtin, Args::own(arity)), Op::Proceed]);
+            add(
+                name,
+                arity,
+                Role::Builtin(builtin),
+                &[Op::Builtin(builtin, Args::own(arity)), Op::Proceed],
+            );
         }
-        for (name, op) in [("true", Op::Proceed), ("$satisfy", Op::Proceed), ("fail", Op::Fail), ("false", Op::Fail)] {
+        for (name, op) in [
+            ("true", Op::Proceed),
+            ("$satisfy", Op::Proceed),
+            ("fail", Op::Fail),
+            ("false", Op::Fail),
+        ] {
             add(name, 0, Role::Control, &[op]);
         }
         for arity in 1..=MAX_CALL {
-            add("call", arity, Role::Control, &[Op::Apply { is_last: true, args: Args::own(arity) }]);
+            add(
+                "call",
+                arity,
+                Role::Control,
+                &[Op::Apply {
+                    is_last: true,
+                    args: Args::own(arity),
+                }],
+            );
         }
         for (host, HostDeclaration { name, arity }) in (0..).zip(&*hosts) {
-            let ops = [Op::Host { host, arity: *arity as u16 }, Op::Rehost { arity: *arity as u16 }, Op::Proceed];
+            let ops = [
+                Op::Host {
+                    host,
+                    arity: *arity as u16,
+                },
+                Op::Rehost {
+                    arity: *arity as u16,
+                },
+                Op::Proceed,
+            ];
             add(name, *arity, Role::Host, &ops);
         }
     }
 
     pub(super) fn scope(&self, span: Span) -> Scope {
-        if span.file == self.program.prelude { Scope::Library } else { Scope::Own }
+        if span.file == self.program.prelude {
+            Scope::Library
+        } else {
+            Scope::Own
+        }
     }
 
     /// Numbers the predicates first, because statement order is free.
     fn name_predicates(&mut self, statements: &[Statement]) {
         let mut previous = None;
         for statement in statements {
-            let StatementKind::Clause(clause) = &statement.kind else { continue };
-            let (name, arity, scope) = (&clause.head.name.name, clause.head.args.len(), self.scope(statement.span));
+            let StatementKind::Clause(clause) = &statement.kind else {
+                continue;
+            };
+            let (name, arity, scope) = (
+                &clause.head.name.name,
+                clause.head.args.len(),
+                self.scope(statement.span),
+            );
             if previous.replace((name, arity, scope)) == Some((name, arity, scope)) {
                 continue;
             }
             let (key, is_own) = ((name.clone(), arity), scope == Scope::Own);
-            let built_in = self.program.find(name, arity).map(|id| &self.program.predicate(id).role);
+            let built_in = self
+                .program
+                .find(name, arity)
+                .map(|id| &self.program.predicate(id).role);
             if matches!(built_in, Some(Role::Control)) || WITH_GOALS.contains(&(name, arity)) {
-                let error =
-                    Diagnostic::error(format!("`{name}/{arity}` is a control construct, and cannot be defined"));
-                self.diagnostics.push(error.at(clause.head.name.span).help("choose another name"));
+                let error = Diagnostic::error(format!(
+                    "`{name}/{arity}` is a control construct, and cannot be defined"
+                ));
+                self.diagnostics
+                    .push(error.at(clause.head.name.span).help("choose another name"));
             }
-            if !(if is_own { &self.program.own } else { &self.program.library }).contains_key(&key) {
+            if !(if is_own {
+                &self.program.own
+            } else {
+                &self.program.library
+            })
+            .contains_key(&key)
+            {
                 let role = if is_own { Role::User } else { Role::Library };
-                let id = self.program.add(Predicate { name: name.clone(), arity, role, ..Predicate::default() });
-                (if is_own { &mut self.program.own } else { &mut self.program.library }).insert(key, id);
+                let id = self.program.add(Predicate {
+                    name: name.clone(),
+                    arity,
+                    role,
+                    ..Predicate::default()
+                });
+                (if is_own {
+                    &mut self.program.own
+                } else {
+                    &mut self.program.library
+                })
+                .insert(key, id);
             }
         }
         for statement in statements {
@@ -291,12 +444,18 @@ impl<'a> Compiler<'a> {
                         .push(Arc::new(compiled));
                 }
                 StatementKind::Query(goal) => self.query(goal, statement.span, None, false),
-                StatementKind::Test { name, goal } => self.query(goal, statement.span, Some(name.name.clone()), false),
+                StatementKind::Test { name, goal } => {
+                    self.query(goal, statement.span, Some(name.name.clone()), false)
+                }
                 _ => {}
             }
         }
         for ((name, arity, scope), clauses) in added {
-            let names = if scope == Scope::Own { &self.program.own } else { &self.program.library };
+            let names = if scope == Scope::Own {
+                &self.program.own
+            } else {
+                &self.program.library
+            };
             let id = names[&(name.clone(), arity)];
             self.link(self.program.predicate(id).worker.unwrap_or(id), clauses);
         }
@@ -305,7 +464,8 @@ impl<'a> Compiler<'a> {
     pub(super) fn link(&mut self, id: PredId, clauses: Vec<Arc<Clause>>) {
         let predicate = self.program.predicate_mut(id);
         predicate.clauses.extend(clauses);
-        (predicate.code, predicate.spans) = super::link::link(&predicate.clauses, predicate.arity, &mut self.store);
+        (predicate.code, predicate.spans) =
+            super::link::link(&predicate.clauses, predicate.arity, &mut self.store);
     }
 
     pub(super) fn add_query(&mut self, query: Query) {

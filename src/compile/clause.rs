@@ -55,9 +55,19 @@ impl Compiler<'_> {
 }
 
 impl<'a, 'b> Emitter<'a, 'b> {
-    pub fn new(compiler: &'a mut Compiler<'b>, scope: Scope, arity: usize, body: Option<&Goal>, span: Span) -> Self {
+    pub fn new(
+        compiler: &'a mut Compiler<'b>,
+        scope: Scope,
+        arity: usize,
+        body: Option<&Goal>,
+        span: Span,
+    ) -> Self {
         let mut last_use = FxHashMap::default();
-        body.inspect(|body| in_goal(body, &mut |name, span| _ = last_use.insert(name.clone(), span.start)));
+        body.inspect(|body| {
+            in_goal(body, &mut |name, span| {
+                _ = last_use.insert(name.clone(), span.start)
+            })
+        });
         let (code, keys, slots, defined, known) = Default::default();
         Emitter {
             compiler,
@@ -76,12 +86,21 @@ impl<'a, 'b> Emitter<'a, 'b> {
 
     pub fn finish(mut self, span: Span) -> Clause {
         if self.frame > MAX_FRAME {
-            let error =
-                Diagnostic::error(format!("this needs more than the limit of {MAX_FRAME} variables and values"));
-            self.compiler.diagnostics.push(error.at(span).help("split it into smaller clauses"));
+            let error = Diagnostic::error(format!(
+                "this needs more than the limit of {MAX_FRAME} variables and values"
+            ));
+            self.compiler
+                .diagnostics
+                .push(error.at(span).help("split it into smaller clauses"));
         }
-        self.code.iter_mut().for_each(|(instr, _)| instr.frame = self.frame as u16);
-        Clause { code: self.code.into(), keys: self.keys.into(), span }
+        self.code
+            .iter_mut()
+            .for_each(|(instr, _)| instr.frame = self.frame as u16);
+        Clause {
+            code: self.code.into(),
+            keys: self.keys.into(),
+            span,
+        }
     }
 
     /// Variables first: they cost nothing, and a term that mentions one can then be built in one piece.
@@ -94,12 +113,16 @@ impl<'a, 'b> Emitter<'a, 'b> {
                 None => rest.push((term, slot(at))),
             }
         }
-        rest.into_iter().for_each(|(term, slot)| self.get(term, slot, true));
+        rest.into_iter()
+            .for_each(|(term, slot)| self.get(term, slot, true));
     }
 
     /// Makes these variables the arguments.
     pub fn parameters(&mut self, names: &[Name]) {
-        names.iter().enumerate().for_each(|(at, name)| self.define(name, (FRAME_HEADER + at) as Slot));
+        names
+            .iter()
+            .enumerate()
+            .for_each(|(at, name)| self.define(name, (FRAME_HEADER + at) as Slot));
     }
 
     pub fn emit(&mut self, op: Op) -> usize {
@@ -162,7 +185,9 @@ impl<'a, 'b> Emitter<'a, 'b> {
     pub fn scoped<T>(&mut self, compile: impl FnOnce(&mut Self) -> T) -> T {
         let known = self.defined.len();
         let result = compile(self);
-        self.defined.drain(known..).for_each(|name| _ = (self.slots.remove(&name), self.known.remove(&name)));
+        self.defined
+            .drain(known..)
+            .for_each(|name| _ = (self.slots.remove(&name), self.known.remove(&name)));
         result
     }
 
@@ -178,7 +203,10 @@ impl<'a, 'b> Emitter<'a, 'b> {
     }
 
     pub fn args(&mut self, slots: &[Slot]) -> Args {
-        let mut args = Args { count: slots.len() as u16, slots: [0; Args::LISTED] };
+        let mut args = Args {
+            count: slots.len() as u16,
+            slots: [0; Args::LISTED],
+        };
         if slots.len() <= Args::LISTED {
             args.slots[..slots.len()].copy_from_slice(slots);
         } else {
@@ -202,31 +230,45 @@ impl<'a, 'b> Emitter<'a, 'b> {
     /// Compiles a call, and says whether it was made as a last call.
     pub fn call(&mut self, call: &Call, is_last: bool) -> bool {
         let found = self.find(call);
-        if call.args.iter().any(|term| alone(term).is_none() && !self.is_atom(term)) {
+        if call
+            .args
+            .iter()
+            .any(|term| alone(term).is_none() && !self.is_atom(term))
+        {
             self.poll();
         }
         let slots: Vec<Slot> = call.args.iter().map(|term| self.put(term)).collect();
         self.span = call.span;
         let Some(id) = found else { return false };
-        let op = match (&self.compiler.program.predicate(id).role, call.name.name.as_str()) {
+        let op = match (
+            &self.compiler.program.predicate(id).role,
+            call.name.name.as_str(),
+        ) {
             (Role::Control, "true") => return false,
             (Role::Control, "$satisfy") => match self.compiler.program.satisfiability_check() {
                 Some(check) => Op::Satisfy(check),
                 None => return false,
             },
-            (Role::Control, "call") => Op::Apply { is_last, args: self.args(&slots) },
+            (Role::Control, "call") => Op::Apply {
+                is_last,
+                args: self.args(&slots),
+            },
             (Role::Control, _) => {
                 self.poll();
                 Op::Fail
             }
             (&Role::Builtin(builtin), _) => {
                 if builtin == Builtin::Dif {
-                    call.args.iter().for_each(|term| self.warn_of_new_node(term, "`dif`"));
+                    call.args
+                        .iter()
+                        .for_each(|term| self.warn_of_new_node(term, "`dif`"));
                 }
                 Op::Builtin(builtin, self.args(&slots))
             }
             // The caller's frame stays, so that an error in the library can name the place that called it.
-            (Role::Library | Role::Host, _) if self.scope == Scope::Own => Op::Call(id, self.args(&slots)),
+            (Role::Library | Role::Host, _) if self.scope == Scope::Own => {
+                Op::Call(id, self.args(&slots))
+            }
             _ if is_last => Op::Execute(id, self.args(&slots)),
             _ => Op::Call(id, self.args(&slots)),
         };
@@ -237,10 +279,15 @@ impl<'a, 'b> Emitter<'a, 'b> {
 
     fn find(&mut self, call: &Call) -> Option<PredId> {
         let (program, name, arity) = (&self.compiler.program, &call.name.name, call.args.len());
-        let found =
-            if self.scope == Scope::Own { program.find(name, arity) } else { program.find_in_library(name, arity) };
+        let found = if self.scope == Scope::Own {
+            program.find(name, arity)
+        } else {
+            program.find_in_library(name, arity)
+        };
         if found.is_none() {
-            let error = self.compiler.unknown_predicate(name, &format!("{}/{arity}", quote_name(name)));
+            let error = self
+                .compiler
+                .unknown_predicate(name, &format!("{}/{arity}", quote_name(name)));
             self.compiler.diagnostics.push(error.at(call.name.span));
         }
         found

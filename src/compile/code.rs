@@ -33,13 +33,22 @@ impl Args {
 
     /// The arguments of the frame itself.
     pub fn own(count: usize) -> Args {
-        Args { count: count as u16, slots: std::array::from_fn(|at| (FRAME_HEADER + at) as Slot) }
+        Args {
+            count: count as u16,
+            slots: std::array::from_fn(|at| (FRAME_HEADER + at) as Slot),
+        }
     }
 
     #[inline(always)]
     pub fn iter(&self) -> impl Iterator<Item = Slot> + '_ {
         let is_listed = usize::from(self.count) <= Args::LISTED;
-        (0..self.count).map(move |at| if is_listed { self.slots[usize::from(at)] } else { self.slots[0] + at })
+        (0..self.count).map(move |at| {
+            if is_listed {
+                self.slots[usize::from(at)]
+            } else {
+                self.slots[0] + at
+            }
+        })
     }
 }
 
@@ -256,9 +265,19 @@ impl Op {
             written.iter().for_each(|&slot| report(slot, true));
         };
         let mut build = |build: &Build| {
-            build.stored.iter().chain(&build.checked).for_each(|&(slot, _)| each(&[slot], &[]));
-            build.unified.iter().for_each(|&(slot, _)| each(&[slot], &[]));
-            build.defined.iter().for_each(|&(slot, _)| each(&[], &[slot]));
+            build
+                .stored
+                .iter()
+                .chain(&build.checked)
+                .for_each(|&(slot, _)| each(&[slot], &[]));
+            build
+                .unified
+                .iter()
+                .for_each(|&(slot, _)| each(&[slot], &[]));
+            build
+                .defined
+                .iter()
+                .for_each(|&(slot, _)| each(&[], &[slot]));
         };
         match *self {
             Op::Build(to, ref term) => {
@@ -271,34 +290,59 @@ impl Op {
                 each(&[source], &[]);
             }
             Op::Fresh(to) | Op::Atom(to, _) | Op::Guard(to, _) => each(&[], &[to]),
-            Op::Move { to, from } | Op::AddInt { to, from, .. } | Op::Recover { flag: from, ball: to } => {
-                each(&[from], &[to])
-            }
+            Op::Move { to, from }
+            | Op::AddInt { to, from, .. }
+            | Op::Recover {
+                flag: from,
+                ball: to,
+            } => each(&[from], &[to]),
             Op::Unify(left, right)
             | Op::Compare { left, right, .. }
             | Op::Same { left, right, .. }
             | Op::MayUnify { left, right, .. }
-            | Op::EndCatch { height: left, flag: right } => each(&[left, right], &[]),
+            | Op::EndCatch {
+                height: left,
+                flag: right,
+            } => each(&[left, right], &[]),
             Op::GetAtom(source, _)
             | Op::GetType(source, _)
             | Op::CompareInt { left: source, .. }
             | Op::Isa { source, .. }
             | Op::Switch { source, .. }
             | Op::CutTo(source, _) => each(&[source], &[]),
-            Op::GetCons { source, first, rest } | Op::SwitchCons { source, first, rest, .. } => {
-                each(&[source], &[first, rest])
+            Op::GetCons {
+                source,
+                first,
+                rest,
             }
-            Op::GetConsValue { source, first, rest } => each(&[source, first], &[rest]),
-            Op::Arithmetic { to, left, right, .. } => each(&[left, right], &[to]),
+            | Op::SwitchCons {
+                source,
+                first,
+                rest,
+                ..
+            } => each(&[source], &[first, rest]),
+            Op::GetConsValue {
+                source,
+                first,
+                rest,
+            } => each(&[source, first], &[rest]),
+            Op::Arithmetic {
+                to, left, right, ..
+            } => each(&[left, right], &[to]),
             Op::Catch { height, flag, .. } => each(&[], &[height, flag]),
-            Op::Call(_, args) | Op::Execute(_, args) | Op::Apply { args, .. } | Op::Builtin(_, args) => {
+            Op::Call(_, args)
+            | Op::Execute(_, args)
+            | Op::Apply { args, .. }
+            | Op::Builtin(_, args) => {
                 args.iter().for_each(|slot| each(&[slot], &[]));
             }
-            Op::Select(ref index) | Op::Reselect(ref index) => {
-                Args::own(index.arity).iter().for_each(|slot| each(&[slot], &[]))
-            }
+            Op::Select(ref index) | Op::Reselect(ref index) => Args::own(index.arity)
+                .iter()
+                .for_each(|slot| each(&[slot], &[])),
             Op::Host { arity, .. } | Op::Rehost { arity } | Op::Port { arity, .. } => {
-                Args::own(arity.into()).iter().for_each(|slot| each(&[slot], &[]));
+                Args::own(arity.into())
+                    .iter()
+                    .for_each(|slot| each(&[slot], &[]));
             }
             Op::Proceed | Op::Poll | Op::Satisfy(_) | Op::Jump(_) | Op::Fail => {}
             Op::Try(_) | Op::TryAt(_) | Op::Cut | Op::Stop { .. } => {}
@@ -307,14 +351,25 @@ impl Op {
 
     /// Whether the next instruction can follow this one.
     pub fn continues(&self) -> bool {
-        let ends = matches!(self, Op::Execute(..) | Op::Apply { is_last: true, .. } | Op::Proceed | Op::Stop { .. });
-        !(ends || matches!(self, Op::Jump(_) | Op::Fail | Op::Select(_) | Op::Reselect(_)))
+        let ends = matches!(
+            self,
+            Op::Execute(..) | Op::Apply { is_last: true, .. } | Op::Proceed | Op::Stop { .. }
+        );
+        !(ends
+            || matches!(
+                self,
+                Op::Jump(_) | Op::Fail | Op::Select(_) | Op::Reselect(_)
+            ))
     }
 
     /// The distance of the instruction's one jump, if it has one.
     pub fn jump_mut(&mut self) -> Option<&mut i32> {
         match self {
-            Op::Jump(to) | Op::Try(to) | Op::TryAt(to) | Op::Guard(_, to) | Op::Catch { recover: to, .. } => Some(to),
+            Op::Jump(to)
+            | Op::Try(to)
+            | Op::TryAt(to)
+            | Op::Guard(_, to)
+            | Op::Catch { recover: to, .. } => Some(to),
             Op::Compare { otherwise, .. }
             | Op::CompareInt { otherwise, .. }
             | Op::Isa { otherwise, .. }
@@ -326,14 +381,22 @@ impl Op {
 
     /// Whether it can bind or promote a node, and so wake something.
     pub fn unifies(&self) -> bool {
-        let gets = matches!(self, Op::GetAtom(..) | Op::GetType(..) | Op::GetNode(..) | Op::GetCons { .. });
-        gets || matches!(self, Op::GetConsValue { .. } | Op::Unify(..) | Op::Build(..) | Op::Builtin(..))
+        let gets = matches!(
+            self,
+            Op::GetAtom(..) | Op::GetType(..) | Op::GetNode(..) | Op::GetCons { .. }
+        );
+        gets || matches!(
+            self,
+            Op::GetConsValue { .. } | Op::Unify(..) | Op::Build(..) | Op::Builtin(..)
+        )
     }
 
     /// Whether it runs woken goals before it does anything else.
     pub fn polls(&self) -> bool {
-        let calls =
-            matches!(self, Op::Call(..) | Op::Execute(..) | Op::Apply { .. } | Op::Builtin(..) | Op::Satisfy(_));
+        let calls = matches!(
+            self,
+            Op::Call(..) | Op::Execute(..) | Op::Apply { .. } | Op::Builtin(..) | Op::Satisfy(_)
+        );
         calls || matches!(self, Op::Proceed | Op::Poll | Op::Cut | Op::CutTo(..))
     }
 }

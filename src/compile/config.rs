@@ -11,7 +11,10 @@ pub struct Config {
 
 impl Config {
     pub fn setting(&self, name: &str) -> Option<&Setting> {
-        self.settings.iter().rev().find(|setting| setting.name.name == name)
+        self.settings
+            .iter()
+            .rev()
+            .find(|setting| setting.name.name == name)
     }
 
     pub fn values(&self, name: &str) -> &[Ident] {
@@ -20,10 +23,13 @@ impl Config {
 
     /// The first value, in lower case.
     pub fn name(&self, name: &str) -> Option<Name> {
-        self.values(name).first().map(|value| value.name.to_lowercase().into())
+        self.values(name)
+            .first()
+            .map(|value| value.name.to_lowercase().into())
     }
 
     pub fn is_on(&self, name: &str) -> bool {
-        self.name(name).is_some_and(|value| ["yes", "true", "on", "enabled", "1"].contains(&value.as_str()))
+        self.name(name)
+            .is_some_and(|value| ["yes", "true", "on", "enabled", "1"].contains(&value.as_str()))
     }
 }

@@ -37,7 +37,10 @@ impl Emitter<'_, '_> {
     fn goal_itself(&mut self, goal: &Goal, is_last: bool, cut: Cut) -> bool {
         match &goal.kind {
             GoalKind::And(goals) => {
-                goals.iter().enumerate().for_each(|(at, goal)| self.goal(goal, is_last && at + 1 == goals.len(), cut));
+                goals
+                    .iter()
+                    .enumerate()
+                    .for_each(|(at, goal)| self.goal(goal, is_last && at + 1 == goals.len(), cut));
                 return !goals.is_empty();
             }
             GoalKind::Or(branches) => {
@@ -65,14 +68,26 @@ impl Emitter<'_, '_> {
                 self.poll();
                 let value = self.evaluate(steps);
                 self.known.extend(
-                    alone(term).filter(|name| self.slot_of(name).is_none()).map(|name| (name.clone(), TypeId::INT)),
+                    alone(term)
+                        .filter(|name| self.slot_of(name).is_none())
+                        .map(|name| (name.clone(), TypeId::INT)),
                 );
                 self.get(term, value, false);
             }
-            GoalKind::Same(..) | GoalKind::Isa(..) | GoalKind::Compare(..) => self.test(goal, true, &mut vec![]),
-            GoalKind::Findall { template, goal, list } => self.findall(template, goal, list),
+            GoalKind::Same(..) | GoalKind::Isa(..) | GoalKind::Compare(..) => {
+                self.test(goal, true, &mut vec![])
+            }
+            GoalKind::Findall {
+                template,
+                goal,
+                list,
+            } => self.findall(template, goal, list),
             GoalKind::When(condition, body) => self.when(goal, condition, body),
-            GoalKind::Catch { goal: inner, ball, recovery } => {
+            GoalKind::Catch {
+                goal: inner,
+                ball,
+                recovery,
+            } => {
                 self.hoist(goal);
                 self.catch(inner, ball, recovery);
             }
@@ -88,11 +103,17 @@ impl Emitter<'_, '_> {
             None if !term.facts.is_empty() => 1,
             _ => 2,
         };
-        let (built, matched) = if rank(left) <= rank(right) { (left, right) } else { (right, left) };
+        let (built, matched) = if rank(left) <= rank(right) {
+            (left, right)
+        } else {
+            (right, left)
+        };
         let (span, start) = (self.span, self.code.len());
         let slot = self.put(built);
         self.get(matched, slot, false);
-        self.code[start..].iter_mut().for_each(|instr| instr.1 = span);
+        self.code[start..]
+            .iter_mut()
+            .for_each(|instr| instr.1 = span);
     }
 
     fn branches(&mut self, branches: &[Branch], is_last: bool, cut: Cut) {
@@ -103,8 +124,12 @@ impl Emitter<'_, '_> {
             let to_next = self.scoped(|this| {
                 let mut to_next = vec![];
                 match condition {
-                    Some(condition) if this.is_test(condition) => this.test(condition, true, &mut to_next),
-                    Some(condition) => to_next.push(this.condition(|this, cut| this.goal(condition, false, cut))),
+                    Some(condition) if this.is_test(condition) => {
+                        this.test(condition, true, &mut to_next)
+                    }
+                    Some(condition) => {
+                        to_next.push(this.condition(|this, cut| this.goal(condition, false, cut)))
+                    }
                     None if is_final => {}
                     None => to_next.push(this.emit(Op::Try(0))),
                 }
@@ -149,17 +174,24 @@ impl Emitter<'_, '_> {
     /// Comes before a goal that will be undone, together with what its own checks have found out.
     fn check_early(&mut self) {
         let program = &self.compiler.program;
-        self.check_covers(program.satisfiability_check().and(program.find_in_library("$check-easy-groups", 0)));
+        self.check_covers(
+            program
+                .satisfiability_check()
+                .and(program.find_in_library("$check-easy-groups", 0)),
+        );
     }
 
     fn check_covers(&mut self, check: Option<PredId>) {
-        check.filter(|_| self.scope == Scope::Own).inspect(|&check| _ = self.emit(Op::Satisfy(check)));
+        check
+            .filter(|_| self.scope == Scope::Own)
+            .inspect(|&check| _ = self.emit(Op::Satisfy(check)));
     }
 
     /// Whether a goal binds nothing, wakes nothing and leaves no choice.
     fn is_test(&self, goal: &Goal) -> bool {
-        let is_simple =
-            |term: &Term| alone(term).map_or_else(|| self.is_atom(term), |name| self.slot_of(name).is_some());
+        let is_simple = |term: &Term| {
+            alone(term).map_or_else(|| self.is_atom(term), |name| self.slot_of(name).is_some())
+        };
         match &goal.kind {
             GoalKind::And(goals) => goals.iter().all(|goal| self.is_test(goal)),
             GoalKind::Not(inner) => !matches!(inner.kind, GoalKind::And(_)) && self.is_test(inner),
@@ -167,7 +199,9 @@ impl Emitter<'_, '_> {
             GoalKind::Isa(term, _) => is_simple(term),
             GoalKind::Compare(..) => {
                 let mut has_values = true;
-                super::variables::in_goal(goal, &mut |name, _| has_values &= self.slot_of(name).is_some());
+                super::variables::in_goal(goal, &mut |name, _| {
+                    has_values &= self.slot_of(name).is_some()
+                });
                 has_values
             }
             _ => false,
@@ -179,16 +213,30 @@ impl Emitter<'_, '_> {
         self.span = goal.span;
         self.poll();
         let op = match &goal.kind {
-            GoalKind::And(goals) => return goals.iter().for_each(|goal| self.test(goal, holds, jumps)),
+            GoalKind::And(goals) => {
+                return goals.iter().for_each(|goal| self.test(goal, holds, jumps));
+            }
             GoalKind::Not(inner) => return self.test(inner, !holds, jumps),
-            GoalKind::Compare(comparison, left, right) => self.comparison(*comparison, holds, left, right),
+            GoalKind::Compare(comparison, left, right) => {
+                self.comparison(*comparison, holds, left, right)
+            }
             GoalKind::Same(left, right) => {
-                [left, right].into_iter().for_each(|term| self.warn_of_new_node(term, "`==`"));
-                Op::Same { holds, left: self.put(left), right: self.put(right), otherwise: 0 }
+                [left, right]
+                    .into_iter()
+                    .for_each(|term| self.warn_of_new_node(term, "`==`"));
+                Op::Same {
+                    holds,
+                    left: self.put(left),
+                    right: self.put(right),
+                    otherwise: 0,
+                }
             }
-            GoalKind::Isa(term, ty) => {
-                Op::Isa { holds, source: self.put(term), ty: self.ground_type(ty), otherwise: 0 }
-            }
+            GoalKind::Isa(term, ty) => Op::Isa {
+                holds,
+                source: self.put(term),
+                ty: self.ground_type(ty),
+                otherwise: 0,
+            },
             _ => return,
         };
         self.span = goal.span;
@@ -198,8 +246,10 @@ impl Emitter<'_, '_> {
 
     pub fn ground_type(&mut self, written: &crate::syntax::tree::TypeArg) -> TypeId {
         let compiler = &mut *self.compiler;
-        let ty = Resolver::new(compiler.program.types(), Dialect::Tfl, compiler.diagnostics).ground_type(written);
-        ty.inspect(|&ty| compiler.note_use(ty)).unwrap_or(TypeId::TOP)
+        let ty = Resolver::new(compiler.program.types(), Dialect::Tfl, compiler.diagnostics)
+            .ground_type(written);
+        ty.inspect(|&ty| compiler.note_use(ty))
+            .unwrap_or(TypeId::TOP)
     }
 
     fn findall(&mut self, template: &Term, goal: &Goal, list: &Term) {
@@ -228,7 +278,11 @@ impl Emitter<'_, '_> {
     fn catch(&mut self, goal: &Goal, pattern: &Term, recovery: &Goal) {
         self.poll();
         let [height, flag, ball, matching] = [(); 4].map(|()| self.temporary());
-        let catch = self.emit(Op::Catch { height, flag, recover: 0 });
+        let catch = self.emit(Op::Catch {
+            height,
+            flag,
+            recover: 0,
+        });
         self.scoped(|this| this.goal(goal, false, Some(height)));
         self.poll();
         self.emit(Op::EndCatch { height, flag });
@@ -252,7 +306,9 @@ impl Emitter<'_, '_> {
         self.land(guard);
         self.builtin(Builtin::Throw, &[ball, flag]);
         self.emit(Op::Fail);
-        [done, recovered].into_iter().for_each(|jump| self.land(jump));
+        [done, recovered]
+            .into_iter()
+            .for_each(|jump| self.land(jump));
         self.is_dirty = true;
     }
 }

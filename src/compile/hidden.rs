@@ -37,7 +37,12 @@ impl Compiler<'_> {
         goal: &Goal,
         compile: impl FnOnce(&mut Emitter),
     ) -> PredId {
-        let id = self.program.add(Predicate { name: name.into(), arity, role, ..Predicate::default() });
+        let id = self.program.add(Predicate {
+            name: name.into(),
+            arity,
+            role,
+            ..Predicate::default()
+        });
         let mut emitter = Emitter::new(self, self.scope(goal.span), arity, Some(goal), goal.span);
         compile(&mut emitter);
         let clause = emitter.finish(goal.span);
@@ -46,7 +51,12 @@ impl Compiler<'_> {
     }
 
     /// A predicate that runs a goal with these variables as its arguments.
-    pub(super) fn goal_predicate(&mut self, label: &str, variables: &[Name], goal: &Goal) -> PredId {
+    pub(super) fn goal_predicate(
+        &mut self,
+        label: &str,
+        variables: &[Name],
+        goal: &Goal,
+    ) -> PredId {
         self.hidden(label, variables.len(), Role::Goal, goal, |emitter| {
             emitter.parameters(variables);
             emitter.whole_body(goal);
@@ -56,27 +66,49 @@ impl Compiler<'_> {
     pub(super) fn query(&mut self, goal: &Goal, span: Span, test: Option<Name>, shows_all: bool) {
         let mut variables = of_goal(goal);
         variables.retain(|name| test.is_none() && (shows_all || !name.starts_with('_')));
-        let label = if test.is_some() { "the test" } else { "the query" };
+        let label = if test.is_some() {
+            "the test"
+        } else {
+            "the query"
+        };
         let predicate = self.hidden(label, variables.len(), Role::Goal, goal, |emitter| {
             emitter.parameters(&variables);
             emitter.goal(goal, false, None);
             emitter.satisfy();
             emitter.emit(Op::Proceed);
         });
-        self.add_query(Query { predicate, variables, span, goal: goal.span, test });
+        self.add_query(Query {
+            predicate,
+            variables,
+            span,
+            goal: goal.span,
+            test,
+        });
     }
 
     /// A predicate of the node. Its head only finds the variables, because the constraint holds already.
     pub(super) fn attached(&mut self, attached: &AttachedGoal) -> PredId {
-        let AttachedGoal { owner, term, goal, parameters } = *attached;
+        let AttachedGoal {
+            owner,
+            term,
+            goal,
+            parameters,
+        } = *attached;
         in_goal(goal, &mut |name, span| {
             if parameters.iter().any(|param| param.name.name == *name) {
-                let error = Diagnostic::error(format!("`{name}` is a parameter, and a goal cannot use one"));
-                self.diagnostics
-                    .push(error.at(span).help("give a feature that type, and use a variable for its value"));
+                let error = Diagnostic::error(format!(
+                    "`{name}` is a parameter, and a goal cannot use one"
+                ));
+                self.diagnostics.push(
+                    error
+                        .at(span)
+                        .help("give a feature that type, and use a variable for its value"),
+                );
             }
         });
-        let head = term.filter(|_| self.is_sound).map(|term| paths_to(term, &of_goal(goal)));
+        let head = term
+            .filter(|_| self.is_sound)
+            .map(|term| paths_to(term, &of_goal(goal)));
         self.hidden("", 1, Role::Attached(owner), goal, |emitter| {
             emitter.head(head.as_slice());
             emitter.whole_body(goal);
@@ -86,20 +118,33 @@ impl Compiler<'_> {
     /// Moves a predicate's clauses to a worker, and makes the predicate consult a table.
     pub(super) fn table(&mut self, name: &Ident, arity: usize) {
         let Some(&id) = self.program.own.get(&(name.name.clone(), arity)) else {
-            let error =
-                Diagnostic::error(format!("`{}/{arity}` is tabled, but has no clauses", name.name)).at(name.span);
-            return self.diagnostics.push(error.suggest(&name.name, self.program.own.keys().map(|key| key.0.as_str())));
+            let error = Diagnostic::error(format!(
+                "`{}/{arity}` is tabled, but has no clauses",
+                name.name
+            ))
+            .at(name.span);
+            return self.diagnostics.push(error.suggest(
+                &name.name,
+                self.program.own.keys().map(|key| key.0.as_str()),
+            ));
         };
-        let (None, Some(tabled)) = (self.program.predicate(id).worker, self.program.find_in_library("$tabled", 1))
-        else {
+        let (None, Some(tabled)) = (
+            self.program.predicate(id).worker,
+            self.program.find_in_library("$tabled", 1),
+        ) else {
             return;
         };
         let worker = self.program.add(self.program.predicate(id).clone());
         self.program.predicate_mut(id).worker = Some(worker);
         let mut emitter = Emitter::new(self, Scope::Own, arity, None, name.span);
         let (call, predicate) = (emitter.fresh(), emitter.atom(Cell::int(worker.0.into())));
-        emitter
-            .builtin(Builtin::Chain, &[call, predicate].into_iter().chain(Args::own(arity).iter()).collect::<Vec<_>>());
+        emitter.builtin(
+            Builtin::Chain,
+            &[call, predicate]
+                .into_iter()
+                .chain(Args::own(arity).iter())
+                .collect::<Vec<_>>(),
+        );
         let args = emitter.args(&[call]);
         emitter.emit(Op::Execute(tabled, args));
         let (code, spans): (Vec<_>, Vec<_>) = emitter.finish(name.span).code.into_iter().unzip();
@@ -126,7 +171,11 @@ pub fn paths_to(term: &Term, variables: &[Name]) -> Term {
         }
     }
     facts.reverse();
-    Term { facts, nodes: term.nodes, span: term.span }
+    Term {
+        facts,
+        nodes: term.nodes,
+        span: term.span,
+    }
 }
 
 impl Emitter<'_, '_> {
@@ -137,13 +186,24 @@ impl Emitter<'_, '_> {
         let condition = self.waited_for(condition, &variables, &mut slots);
         let mut holes = vec![];
         in_goal(whole, &mut |name, span| {
-            holes.extend(variables.iter().position(|known| known == name).map(|at| (span, at)))
+            holes.extend(
+                variables
+                    .iter()
+                    .position(|known| known == name)
+                    .map(|at| (span, at)),
+            )
         });
-        let role = Role::Waiting(Box::new(Wait { condition, span: whole.span, holes }));
-        let id = self.compiler.hidden("", slots.len(), role, body, |emitter| {
-            emitter.parameters(&variables);
-            emitter.whole_body(body);
-        });
+        let role = Role::Waiting(Box::new(Wait {
+            condition,
+            span: whole.span,
+            holes,
+        }));
+        let id = self
+            .compiler
+            .hidden("", slots.len(), role, body, |emitter| {
+                emitter.parameters(&variables);
+                emitter.whole_body(body);
+            });
         self.span = whole.span;
         slots.insert(0, self.atom(Cell::int(id.0.into())));
         self.builtin(Builtin::Wait, &slots);
@@ -153,16 +213,24 @@ impl Emitter<'_, '_> {
     fn waited_for(&mut self, goal: &Goal, variables: &[Name], slots: &mut Vec<Slot>) -> Condition {
         match &goal.kind {
             GoalKind::Isa(term, ty) => {
-                let known = alone(term).and_then(|name| variables.iter().position(|known| known == name));
-                let argument = known.unwrap_or_else(|| (slots.push(self.put(term)), slots.len() - 1).1);
+                let known =
+                    alone(term).and_then(|name| variables.iter().position(|known| known == name));
+                let argument =
+                    known.unwrap_or_else(|| (slots.push(self.put(term)), slots.len() - 1).1);
                 Condition::Isa(argument, self.ground_type(ty))
             }
-            GoalKind::And(goals) => {
-                Condition::All(goals.iter().map(|goal| self.waited_for(goal, variables, slots)).collect())
-            }
-            GoalKind::Or(branches) => {
-                Condition::Any(branches.iter().map(|branch| self.waited_for(&branch.body, variables, slots)).collect())
-            }
+            GoalKind::And(goals) => Condition::All(
+                goals
+                    .iter()
+                    .map(|goal| self.waited_for(goal, variables, slots))
+                    .collect(),
+            ),
+            GoalKind::Or(branches) => Condition::Any(
+                branches
+                    .iter()
+                    .map(|branch| self.waited_for(&branch.body, variables, slots))
+                    .collect(),
+            ),
             _ => Condition::All(vec![]),
         }
     }

@@ -50,15 +50,47 @@ impl Column {
         }
         let keyed = || groups.iter().filter(|group| group.0 != Cell::TOP);
         let word = |&(key, _): &(Cell, u32)| {
-            let width = if key.is_unbuilt() { store.types().width(key.ty()) } else { 0 };
-            if width > 0 { Cell::header(key.ty(), width) } else { key }
+            let width = if key.is_unbuilt() {
+                store.types().width(key.ty())
+            } else {
+                0
+            };
+            if width > 0 {
+                Cell::header(key.ty(), width)
+            } else {
+                key
+            }
         };
-        let (words, keyed): (Box<[Cell]>, _) = (keyed().map(word).collect(), keyed().map(|group| group.1).sum());
+        let (words, keyed): (Box<[Cell]>, _) = (
+            keyed().map(word).collect(),
+            keyed().map(|group| group.1).sum(),
+        );
         // An unknown tail of a list is as common as a new variable.
-        let likely = words.iter().copied().chain([Cell::unbuilt(store.types().lists.list)]);
-        let cases = WordMap::new(&likely.map(|word| (word, compatible(&groups, store, word))).collect::<Vec<_>>());
-        let typed = (0..).zip(&keys).filter(|(_, key)| !key.is_atom()).map(|(clause, _)| clause).collect();
-        Column { source, offset, keys, typed, keyed, words, cases, groups: groups.into(), buckets: OnceLock::new() }
+        let likely = words
+            .iter()
+            .copied()
+            .chain([Cell::unbuilt(store.types().lists.list)]);
+        let cases = WordMap::new(
+            &likely
+                .map(|word| (word, compatible(&groups, store, word)))
+                .collect::<Vec<_>>(),
+        );
+        let typed = (0..)
+            .zip(&keys)
+            .filter(|(_, key)| !key.is_atom())
+            .map(|(clause, _)| clause)
+            .collect();
+        Column {
+            source,
+            offset,
+            keys,
+            typed,
+            keyed,
+            words,
+            cases,
+            groups: groups.into(),
+            buckets: OnceLock::new(),
+        }
     }
 
     /// In a small predicate, a bit for each clause that could match, if that was worked out beforehand.
@@ -86,7 +118,11 @@ impl Column {
 }
 
 fn compatible(groups: &[(Cell, u32)], store: &mut Store, content: Cell) -> u32 {
-    groups.iter().filter(|group| Index::could_match(store, content, group.0)).map(|group| group.1).sum()
+    groups
+        .iter()
+        .filter(|group| Index::could_match(store, content, group.0))
+        .map(|group| group.1)
+        .sum()
 }
 
 #[derive(Debug)]
@@ -110,7 +146,9 @@ impl Index {
     pub fn could_match(store: &mut Store, content: Cell, key: Cell) -> bool {
         match content.is_atom() && key.is_atom() {
             true => content == key,
-            false => key == Cell::TOP || content == Cell::TOP || store.compatible(content.ty(), key.ty()),
+            false => {
+                key == Cell::TOP || content == Cell::TOP || store.compatible(content.ty(), key.ty())
+            }
         }
     }
 }
@@ -123,7 +161,12 @@ pub(super) fn columns(clauses: &[Arc<Clause>], store: &mut Store) -> Vec<Column>
         .for_each(|key| *counts.entry((key.source, key.offset)).or_default() += 1);
     let mut places: Vec<_> = counts.into_iter().collect();
     places.sort_by_key(|&((source, offset), count)| {
-        (offset.is_some(), offset.map(|_| usize::MAX - count), source, offset)
+        (
+            offset.is_some(),
+            offset.map(|_| usize::MAX - count),
+            source,
+            offset,
+        )
     });
     let column = |((source, offset), _)| {
         let key = |clause: &Arc<Clause>| {
@@ -136,5 +179,10 @@ pub(super) fn columns(clauses: &[Arc<Clause>], store: &mut Store) -> Vec<Column>
         Column::new(source, offset, clauses.iter().map(key).collect(), store)
     };
     let differs = |column: &Column| column.keys.iter().any(|&key| key != column.keys[0]);
-    places.into_iter().map(column).filter(differs).take(Index::MAX_COLUMNS).collect()
+    places
+        .into_iter()
+        .map(column)
+        .filter(differs)
+        .take(Index::MAX_COLUMNS)
+        .collect()
 }

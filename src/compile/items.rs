@@ -10,7 +10,8 @@ use super::{Config, PredId};
 use crate::source::{Diagnostic, Name, Span};
 use crate::store::{Cell, Store};
 use crate::syntax::tree::{
-    Affix, Dialect, Goal, Ident, Instance, LetterSet, NodeId, Says, Statement, StatementKind, Term, TypeRef,
+    Affix, Dialect, Goal, Ident, Instance, LetterSet, NodeId, Says, Statement, StatementKind, Term,
+    TypeRef,
 };
 use crate::types::{Claim, Description, Hierarchy, Op, TypeId, check_coreferences};
 
@@ -31,7 +32,9 @@ impl Item {
     /// Puts the item on the heap, and gives the value of every node of its description.
     pub fn instantiate(&self, store: &mut Store) -> Option<Vec<Cell>> {
         let mut values = vec![];
-        store.apply(&self.description, TypeId::TOP, &mut values).then_some(values)
+        store
+            .apply(&self.description, TypeId::TOP, &mut values)
+            .then_some(values)
     }
 }
 
@@ -58,11 +61,16 @@ pub struct Items {
 
 impl Items {
     /// Each TDL instance that a term names as if it were a type, with the place.
-    pub(super) fn taken_for_types(&self, term: &Term, types: &Hierarchy) -> impl Iterator<Item = (&Item, Span)> {
+    pub(super) fn taken_for_types(
+        &self,
+        term: &Term,
+        types: &Hierarchy,
+    ) -> impl Iterator<Item = (&Item, Span)> {
         term.facts.iter().filter_map(|fact| match &fact.says {
-            Says::Type(TypeRef { name, .. }) if types.named(name).is_none() => {
-                Some((&self.instances[*self.instance_names.get(name)?].item, fact.span))
-            }
+            Says::Type(TypeRef { name, .. }) if types.named(name).is_none() => Some((
+                &self.instances[*self.instance_names.get(name)?].item,
+                fact.span,
+            )),
             _ => None,
         })
     }
@@ -70,7 +78,10 @@ impl Items {
 
 impl Compiler<'_> {
     pub(super) fn items(&mut self, statements: Vec<Statement>, config: Option<Config>) {
-        let mut items = Items { config, ..Items::default() };
+        let mut items = Items {
+            config,
+            ..Items::default()
+        };
         let mut addenda = vec![];
         super::lint::strings_as_daughters(&statements, self.diagnostics);
         for Statement { kind, span } in statements {
@@ -83,12 +94,30 @@ impl Compiler<'_> {
                         goal.as_ref(),
                     ));
                 }
-                StatementKind::Rule { name, mother, daughters, goal } => {
+                StatementKind::Rule {
+                    name,
+                    mother,
+                    daughters,
+                    goal,
+                } => {
                     let terms: Vec<_> = [&mother].into_iter().chain(&daughters).collect();
-                    items.rules.extend(self.item(&name, &format!("the rule `{}`", name.name), &terms, goal.as_ref()));
+                    items.rules.extend(self.item(
+                        &name,
+                        &format!("the rule `{}`", name.name),
+                        &terms,
+                        goal.as_ref(),
+                    ));
                 }
                 StatementKind::Root(term) => {
-                    items.roots.extend(self.item(&Ident { name: "root".into(), span }, "this root", &[&term], None));
+                    items.roots.extend(self.item(
+                        &Ident {
+                            name: "root".into(),
+                            span,
+                        },
+                        "this root",
+                        &[&term],
+                        None,
+                    ));
                 }
                 StatementKind::Without(name) => items.without.push(name),
                 StatementKind::LetterSet(set) => items.letter_sets.push(set),
@@ -97,7 +126,9 @@ impl Compiler<'_> {
                 _ => {}
             }
         }
-        addenda.into_iter().for_each(|addendum| self.addendum(&addendum, &mut items));
+        addenda
+            .into_iter()
+            .for_each(|addendum| self.addendum(&addendum, &mut items));
         for TdlInstance { item, .. } in &items.instances {
             self.check(item, &format!("`{}`", item.name));
         }
@@ -110,39 +141,92 @@ impl Compiler<'_> {
         self.store.undo(savepoint);
     }
 
-    fn item(&mut self, name: &Ident, what: &str, terms: &[&Term], goal: Option<&Goal>) -> Option<Item> {
+    fn item(
+        &mut self,
+        name: &Ident,
+        what: &str,
+        terms: &[&Term],
+        goal: Option<&Goal>,
+    ) -> Option<Item> {
         let (description, nodes) = self.describe(terms, Dialect::Tfl, true)?;
         let goal = goal.map(|goal| {
             let used = of_goal(goal);
-            let (names, nodes): (Vec<_>, _) =
-                description.variables.iter().filter(|known| used.contains(&known.0)).cloned().unzip();
-            (self.goal_predicate(&format!("the goal of {what}"), &names, goal), nodes)
+            let (names, nodes): (Vec<_>, _) = description
+                .variables
+                .iter()
+                .filter(|known| used.contains(&known.0))
+                .cloned()
+                .unzip();
+            (
+                self.goal_predicate(&format!("the goal of {what}"), &names, goal),
+                nodes,
+            )
         });
-        let item = Item { name: name.name.clone(), span: name.span, description, nodes, goal };
+        let item = Item {
+            name: name.name.clone(),
+            span: name.span,
+            description,
+            nodes,
+            goal,
+        };
         self.check(&item, what);
         Some(item)
     }
 
     fn instance(&mut self, instance: Instance, items: &mut Items) {
-        let Instance { name: Ident { name, span }, spelling, status, affix, term, .. } = instance;
+        let Instance {
+            name: Ident { name, span },
+            spelling,
+            status,
+            affix,
+            term,
+            ..
+        } = instance;
         let (description, nodes) = self.describe_instance(&term, items).unwrap_or_default();
-        let item = Item { name: name.clone(), span, description, nodes, goal: None };
-        if let Some(earlier) = items.instance_names.insert(name, items.instances.len()).map(|at| &items.instances[at]) {
-            let warning =
-                Diagnostic::warning(format!("`{}` is defined twice, and both definitions are kept", item.name));
-            self.diagnostics
-                .push(warning.label(span, "defined again here").label(earlier.item.span, "first defined here"));
+        let item = Item {
+            name: name.clone(),
+            span,
+            description,
+            nodes,
+            goal: None,
+        };
+        if let Some(earlier) = items
+            .instance_names
+            .insert(name, items.instances.len())
+            .map(|at| &items.instances[at])
+        {
+            let warning = Diagnostic::warning(format!(
+                "`{}` is defined twice, and both definitions are kept",
+                item.name
+            ));
+            self.diagnostics.push(
+                warning
+                    .label(span, "defined again here")
+                    .label(earlier.item.span, "first defined here"),
+            );
         }
-        items.instances.push(TdlInstance { item, spelling, status, affix });
+        items.instances.push(TdlInstance {
+            item,
+            spelling,
+            status,
+            affix,
+        });
     }
 
-    fn describe_instance(&mut self, term: &Term, items: &Items) -> Option<(Description, Vec<NodeId>)> {
+    fn describe_instance(
+        &mut self,
+        term: &Term,
+        items: &Items,
+    ) -> Option<(Description, Vec<NodeId>)> {
         check_coreferences(term, self.diagnostics);
         if let Some((instance, span)) = items.taken_for_types(term, self.program.types()).next() {
-            let error =
-                Diagnostic::error(format!("`{}` is an instance, and only a type can stand here", instance.name));
+            let error = Diagnostic::error(format!(
+                "`{}` is an instance, and only a type can stand here",
+                instance.name
+            ));
             let error = error.at(span).label(instance.span, "defined here");
-            self.diagnostics.push(error.help("name its type, or move its definition to a file of types"));
+            self.diagnostics
+                .push(error.help("name its type, or move its definition to a file of types"));
             return None;
         }
         self.describe(&[term], Dialect::Tdl, true)
@@ -151,29 +235,54 @@ impl Compiler<'_> {
     fn addendum(&mut self, addendum: &Instance, items: &mut Items) {
         let Ident { name, span } = &addendum.name;
         let Some(&at) = items.instance_names.get(name) else {
-            let error =
-                Diagnostic::error(format!("cannot add to `{name}`, because no such instance is defined")).at(*span);
-            return self.diagnostics.push(match self.program.types().named(name) {
-                Some(_) => {
-                    error.help(format!("`{name}` is a type: move this between `:begin :type.` and `:end :type.`"))
-                }
-                None => error.suggest_after(self.diagnostics, name, items.instance_names.keys().map(Name::as_str)),
-            });
+            let error = Diagnostic::error(format!(
+                "cannot add to `{name}`, because no such instance is defined"
+            ))
+            .at(*span);
+            return self
+                .diagnostics
+                .push(match self.program.types().named(name) {
+                    Some(_) => error.help(format!(
+                        "`{name}` is a type: move this between `:begin :type.` and `:end :type.`"
+                    )),
+                    None => error.suggest_after(
+                        self.diagnostics,
+                        name,
+                        items.instance_names.keys().map(Name::as_str),
+                    ),
+                });
         };
-        let Some((more, _)) = self.describe_instance(&addendum.term, items) else { return };
+        let Some((more, _)) = self.describe_instance(&addendum.term, items) else {
+            return;
+        };
         // The addendum's nodes follow the instance's own, but for its root, which is the instance's.
         let description = &mut items.instances[at].item.description;
-        let (base, variables) = (description.nodes.max(1) - 1, description.variables.len() as u32);
+        let (base, variables) = (
+            description.nodes.max(1) - 1,
+            description.variables.len() as u32,
+        );
         let moved = |node: NodeId| if node == 0 { 0 } else { base + node };
-        description.claims.extend(more.claims.into_iter().map(|Claim { node, mut op, span }| {
-            match &mut op {
-                Op::Arc { value, .. } => *value = moved(*value),
-                Op::Variable { index, first } => (*index, *first) = (*index + variables, moved(*first)),
-                _ => {}
-            }
-            Claim { node: moved(node), op, span }
-        }));
-        description.variables.extend(more.variables.into_iter().map(|(name, node)| (name, moved(node))));
+        description
+            .claims
+            .extend(more.claims.into_iter().map(|Claim { node, mut op, span }| {
+                match &mut op {
+                    Op::Arc { value, .. } => *value = moved(*value),
+                    Op::Variable { index, first } => {
+                        (*index, *first) = (*index + variables, moved(*first))
+                    }
+                    _ => {}
+                }
+                Claim {
+                    node: moved(node),
+                    op,
+                    span,
+                }
+            }));
+        description.variables.extend(
+            more.variables
+                .into_iter()
+                .map(|(name, node)| (name, moved(node))),
+        );
         description.nodes = base + more.nodes;
     }
 }

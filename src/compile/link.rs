@@ -13,8 +13,16 @@ use crate::source::Span;
 use crate::store::{Cell, Store};
 use crate::types::TypeId;
 
-pub(super) fn link(clauses: &[Arc<Clause>], arity: usize, store: &mut Store) -> (Box<[Instr]>, Box<[Span]>) {
-    let mut linker = Linker { code: vec![], spans: vec![], frame: (FRAME_HEADER + arity) as u16 };
+pub(super) fn link(
+    clauses: &[Arc<Clause>],
+    arity: usize,
+    store: &mut Store,
+) -> (Box<[Instr]>, Box<[Span]>) {
+    let mut linker = Linker {
+        code: vec![],
+        spans: vec![],
+        frame: (FRAME_HEADER + arity) as u16,
+    };
     let columns = columns(clauses, store);
     // A column that only rules out a last resort is not worth a look if the clauses before it commit.
     if columns.is_empty() || clauses.len() == 2 && is_guarded(&clauses[0]).is_some() {
@@ -38,16 +46,27 @@ fn is_guarded(clause: &Clause) -> Option<usize> {
         Op::Isa { otherwise, .. } | Op::Same { otherwise, .. } => *otherwise == 0,
         _ => matches!(op, Op::Atom(..) | Op::AddInt { .. } | Op::Arithmetic { .. }),
     };
-    clause.code.iter().position(|(instr, _)| !is_test(&instr.op)).filter(|&at| matches!(clause.code[at].0.op, Op::Cut))
+    clause
+        .code
+        .iter()
+        .position(|(instr, _)| !is_test(&instr.op))
+        .filter(|&at| matches!(clause.code[at].0.op, Op::Cut))
 }
 
 fn has_neck_cut(clause: &Clause) -> bool {
-    clause.code.iter().find(|(instr, _)| !instr.op.unifies()).is_some_and(|(instr, _)| matches!(instr.op, Op::Cut))
+    clause
+        .code
+        .iter()
+        .find(|(instr, _)| !instr.op.unifies())
+        .is_some_and(|(instr, _)| matches!(instr.op, Op::Cut))
 }
 
 impl Linker {
     fn emit(&mut self, op: Op, span: Span) -> usize {
-        self.code.push(Instr { op, frame: self.frame });
+        self.code.push(Instr {
+            op,
+            frame: self.frame,
+        });
         self.spans.push(span);
         self.code.len() - 1
     }
@@ -89,40 +108,75 @@ impl Linker {
     /// Jumps this far if a head that repeats a variable cannot match.
     fn pretest(&mut self, clause: &Clause, otherwise: i32) {
         if let Op::Unify(left, right) = clause.code[0].0.op {
-            self.emit(Op::MayUnify { left, right, otherwise }, clause.span);
+            self.emit(
+                Op::MayUnify {
+                    left,
+                    right,
+                    otherwise,
+                },
+                clause.span,
+            );
         }
     }
 
-    fn indexed(&mut self, clauses: &[Arc<Clause>], arity: usize, columns: Vec<Column>, store: &mut Store) {
-        let (span, source, cases) = (clauses[0].span, columns[0].source, cases(clauses, &columns, store));
-        let list_case =
-            cases.iter().find_map(|(word, candidates)| list_case(clauses, source, (*word)?, candidates.as_deref()?));
+    fn indexed(
+        &mut self,
+        clauses: &[Arc<Clause>],
+        arity: usize,
+        columns: Vec<Column>,
+        store: &mut Store,
+    ) {
+        let (span, source, cases) = (
+            clauses[0].span,
+            columns[0].source,
+            cases(clauses, &columns, store),
+        );
+        let list_case = cases.iter().find_map(|(word, candidates)| {
+            list_case(clauses, source, (*word)?, candidates.as_deref()?)
+        });
         let list_switch = list_case.map(|_| self.emit(Op::Fail, span));
         let switch = (!cases.is_empty()).then(|| self.emit(Op::Fail, span));
         let select = self.emit(Op::Fail, span);
         self.emit(Op::Fail, span);
-        let starts: Vec<usize> =
-            clauses.iter().map(|clause| (self.code.len(), self.append(clause.code.iter())).0).collect();
+        let starts: Vec<usize> = clauses
+            .iter()
+            .map(|clause| (self.code.len(), self.append(clause.code.iter())).0)
+            .collect();
         if let (Some(at), Some((clause, first, rest))) = (list_switch, list_case) {
             // Reading a list cell wakes nothing, so a `Poll` after it can be skipped too.
             let skipped = 1 + usize::from(matches!(clauses[clause].code[1].0.op, Op::Poll));
-            self.code[at].op = Op::SwitchCons { source, first, rest, clause: (starts[clause] + skipped - at) as i32 };
+            self.code[at].op = Op::SwitchCons {
+                source,
+                first,
+                rest,
+                clause: (starts[clause] + skipped - at) as i32,
+            };
         }
         if let Some(at) = switch {
             let (mut table, mut other_int) = (vec![], 0);
             for (word, candidates) in cases {
-                let distance =
-                    (candidates.map_or(select, |candidates| self.chain(clauses, &starts, &candidates)) - at) as i32;
+                let distance = (candidates.map_or(select, |candidates| {
+                    self.chain(clauses, &starts, &candidates)
+                }) - at) as i32;
                 match word {
                     Some(word) => table.push((word, distance)),
                     None => other_int = distance,
                 }
             }
-            self.code[at].op = Op::Switch { source, other_int, table: Arc::new(WordMap::new(&table)) };
+            self.code[at].op = Op::Switch {
+                source,
+                other_int,
+                table: Arc::new(WordMap::new(&table)),
+            };
         }
         let starts = starts.iter().map(|start| (start - select) as i32).collect();
-        let index = Arc::new(Index { arity, columns: columns.into(), starts });
-        (self.code[select].op, self.code[select + 1].op) = (Op::Select(index.clone()), Op::Reselect(index));
+        let index = Arc::new(Index {
+            arity,
+            columns: columns.into(),
+            starts,
+        });
+        (self.code[select].op, self.code[select + 1].op) =
+            (Op::Select(index.clone()), Op::Reselect(index));
     }
 
     /// The start of code that tries these clauses in turn.
@@ -146,23 +200,45 @@ impl Linker {
 }
 
 /// The clause and its two slots, if the case is for a list cell, and its only clause starts by taking that apart.
-fn list_case(clauses: &[Arc<Clause>], switched: Slot, word: Cell, candidates: &[usize]) -> Option<(usize, Slot, Slot)> {
+fn list_case(
+    clauses: &[Arc<Clause>],
+    switched: Slot,
+    word: Cell,
+    candidates: &[usize],
+) -> Option<(usize, Slot, Slot)> {
     let &[only] = candidates else { return None };
-    let has_word = clauses[only].keys.iter().any(|key| (key.source, key.offset, key.cell) == (switched, None, word));
+    let has_word = clauses[only]
+        .keys
+        .iter()
+        .any(|key| (key.source, key.offset, key.cell) == (switched, None, word));
     match clauses[only].code[0].0.op {
-        Op::GetCons { source, first, rest } if source == switched && has_word => Some((only, first, rest)),
+        Op::GetCons {
+            source,
+            first,
+            rest,
+        } if source == switched && has_word => Some((only, first, rest)),
         _ => None,
     }
 }
 
 /// Each likely word of the first column, or none for any other integer, with its clauses, unless other columns tell those apart.
-fn cases(clauses: &[Arc<Clause>], columns: &[Column], store: &mut Store) -> Vec<(Option<Cell>, Option<Vec<usize>>)> {
+fn cases(
+    clauses: &[Arc<Clause>],
+    columns: &[Column],
+    store: &mut Store,
+) -> Vec<(Option<Cell>, Option<Vec<usize>>)> {
     let first = &columns[0];
     if first.offset.is_some() || first.words.is_empty() {
         return vec![];
     }
     let mut words: Vec<Option<Cell>> = first.words.iter().copied().map(Some).collect();
-    words.extend(words.iter().flatten().any(|word| word.is_int()).then_some(None));
+    words.extend(
+        words
+            .iter()
+            .flatten()
+            .any(|word| word.is_int())
+            .then_some(None),
+    );
     words.push(Some(Cell::TOP));
     let lists = store.types().lists;
     if words.iter().flatten().any(|word| word.ty() == lists.cons) {
@@ -175,15 +251,30 @@ fn cases(clauses: &[Arc<Clause>], columns: &[Column], store: &mut Store) -> Vec<
         };
         let candidates: Vec<usize> = (0..first.keys.len()).filter(fits).collect();
         let tells_apart = |column: &Column| {
-            let mut keys = candidates.iter().map(|&clause| column.keys[clause]).filter(|&key| key != Cell::TOP);
+            let mut keys = candidates
+                .iter()
+                .map(|&clause| column.keys[clause])
+                .filter(|&key| key != Cell::TOP);
             let is_within = column.source == first.source && !word.is_some_and(Cell::is_header);
-            !is_within && keys.next().is_some_and(|one| keys.any(|other| other != one))
+            !is_within
+                && keys
+                    .next()
+                    .is_some_and(|one| keys.any(|other| other != one))
         };
         // A clause that was written for this word, and cuts straight after its head, is seldom worth a closer look.
-        let commits = |&clause: &usize| first.keys[clause] != Cell::TOP && has_neck_cut(&clauses[clause]);
-        let is_decided = word.is_some_and(|word| !word.is_unbuilt()) && candidates.first().is_some_and(commits);
-        let is_few = candidates.iter().filter(|&&clause| first.keys[clause] != Cell::TOP).count() == 1;
-        (word, (is_decided && is_few || !columns[1..].iter().any(tells_apart)).then_some(candidates))
+        let commits =
+            |&clause: &usize| first.keys[clause] != Cell::TOP && has_neck_cut(&clauses[clause]);
+        let is_decided =
+            word.is_some_and(|word| !word.is_unbuilt()) && candidates.first().is_some_and(commits);
+        let is_few = candidates
+            .iter()
+            .filter(|&&clause| first.keys[clause] != Cell::TOP)
+            .count()
+            == 1;
+        (
+            word,
+            (is_decided && is_few || !columns[1..].iter().any(tells_apart)).then_some(candidates),
+        )
     };
     words.into_iter().map(case).collect()
 }

@@ -16,14 +16,18 @@ macro_rules! standard {
     ($($name:literal)*) => { [$((concat!("std/", $name), include_str!(concat!("../../stdlib/", $name, ".tfl")))),*] };
 }
 
-const STANDARD: [(&str, &str); 7] = standard!("agreement" "append" "bool" "computation" "length" "nat" "ndet");
+const STANDARD: [(&str, &str); 7] =
+    standard!("agreement" "append" "bool" "computation" "length" "nat" "ndet");
 
 /// How long a chain of files that use one another may be.
 const MAX_DEPTH: usize = 200;
 
 /// The names that a program's own `list`, `cons` and `nil` are looked for under, in this order.
-pub const USUAL_LIST_NAMES: [&[&str]; 3] =
-    [&["*list*", "list"], &["*cons*", "cons"], &["*null*", "*nil*", "null", "nil"]];
+pub const USUAL_LIST_NAMES: [&[&str]; 3] = [
+    &["*list*", "list"],
+    &["*cons*", "cons"],
+    &["*null*", "*nil*", "null", "nil"],
+];
 
 /// The statements of a program, with each used file's in the place of the statement that uses it.
 pub struct Unit {
@@ -52,7 +56,15 @@ impl<'a> Loader<'a> {
         diagnostics: &'a mut Vec<Diagnostic>,
     ) -> Self {
         let (statements, loaded, open) = Default::default();
-        Loader { sources, files, diagnostics, statements, config: None, loaded, open }
+        Loader {
+            sources,
+            files,
+            diagnostics,
+            statements,
+            config: None,
+            loaded,
+            open,
+        }
     }
 
     pub fn read(&mut self, path: &Path, wanted_at: Option<Span>) -> Option<FileId> {
@@ -60,9 +72,16 @@ impl<'a> Loader<'a> {
         if let Some(&known) = self.files.get(&key) {
             return Some(known);
         }
-        let file = self.sources.read(path, wanted_at).map_err(|error| self.diagnostics.push(error)).ok()?;
+        let file = self
+            .sources
+            .read(path, wanted_at)
+            .map_err(|error| self.diagnostics.push(error))
+            .ok()?;
         // A module's own source file, when it is loaded to be tested, stands for the compiled-in copy.
-        if let Some((name, _)) = STANDARD.iter().find(|(_, text)| *text == self.sources.text(file)) {
+        if let Some((name, _)) = STANDARD
+            .iter()
+            .find(|(_, text)| *text == self.sources.text(file))
+        {
             self.files.entry(name.into()).or_insert(file);
         }
         self.files.insert(key, file);
@@ -70,7 +89,10 @@ impl<'a> Loader<'a> {
     }
 
     fn built_in(&mut self, name: &str, text: &str) -> FileId {
-        *self.files.entry(name.into()).or_insert_with(|| self.sources.add(name, text))
+        *self
+            .files
+            .entry(name.into())
+            .or_insert_with(|| self.sources.add(name, text))
     }
 
     /// Reads the inputs, and puts the prelude before them.
@@ -95,34 +117,54 @@ impl<'a> Loader<'a> {
             _ => true,
         });
         self.statements.splice(0..0, statements);
-        Unit { statements: self.statements, config: self.config, prelude, lists }
+        Unit {
+            statements: self.statements,
+            config: self.config,
+            prelude,
+            lists,
+        }
     }
 
     fn declarations(&self) -> impl Iterator<Item = &TypeDecl> {
-        self.statements.iter().filter_map(|statement| match &statement.kind {
-            StatementKind::Type(declaration) if !declaration.extends => Some(&**declaration),
-            _ => None,
-        })
+        self.statements
+            .iter()
+            .filter_map(|statement| match &statement.kind {
+                StatementKind::Type(declaration) if !declaration.extends => Some(&**declaration),
+                _ => None,
+            })
     }
 
     /// The types behind list syntax, and whether the program declares them itself.
     fn list_names(&mut self) -> (ListNames, bool) {
-        let alternatives = self.declarations().flat_map(|found| &found.cover).filter_map(|found| found.name.as_ref());
-        let declared: FxHashSet<&Name> =
-            self.declarations().map(|found| &found.name).chain(alternatives).map(|name| &name.name).collect();
+        let alternatives = self
+            .declarations()
+            .flat_map(|found| &found.cover)
+            .filter_map(|found| found.name.as_ref());
+        let declared: FxHashSet<&Name> = self
+            .declarations()
+            .map(|found| &found.name)
+            .chain(alternatives)
+            .map(|name| &name.name)
+            .collect();
         let mut errors = vec![];
         let mut find = |setting: &str, usual: &[&'static str]| {
-            let configured =
-                self.config.as_ref().and_then(|config| Some((config.name(setting)?, config.values(setting)[0].span)));
+            let configured = self
+                .config
+                .as_ref()
+                .and_then(|config| Some((config.name(setting)?, config.values(setting)[0].span)));
             match configured {
                 Some((name, _)) if declared.contains(&name) => return Some(name),
                 Some((name, span)) if setting != "diff-list-type" => {
-                    let error = Diagnostic::error(format!("the grammar has no type `{name}`")).at(span);
+                    let error =
+                        Diagnostic::error(format!("the grammar has no type `{name}`")).at(span);
                     errors.push(error.suggest(&name, declared.iter().map(|name| name.as_str())));
                 }
                 _ => {}
             }
-            usual.iter().map(|name| Name::new_static(name)).find(|name| declared.contains(name))
+            usual
+                .iter()
+                .map(|name| Name::new_static(name))
+                .find(|name| declared.contains(name))
         };
         let diff_list = find("diff-list-type", &["*diff-list*", "diff-list"]);
         let list = find("list-type", USUAL_LIST_NAMES[0]);
@@ -133,28 +175,59 @@ impl<'a> Loader<'a> {
             self.diagnostics.extend(errors);
         }
         match (list, cons, nil) {
-            (Some(list), Some(cons), Some(nil)) => (ListNames { list, cons, nil, diff_list }, true),
-            _ => (ListNames { list: "list".into(), cons: "cons".into(), nil: "nil".into(), diff_list }, false),
+            (Some(list), Some(cons), Some(nil)) => (
+                ListNames {
+                    list,
+                    cons,
+                    nil,
+                    diff_list,
+                },
+                true,
+            ),
+            _ => (
+                ListNames {
+                    list: "list".into(),
+                    cons: "cons".into(),
+                    nil: "nil".into(),
+                    diff_list,
+                },
+                false,
+            ),
         }
     }
 
     /// Reads a file as its name, or failing that the statement that asks for it, says.
-    fn file(&mut self, file: FileId, environment: Environment, wanted: Option<(&StatementKind, Span)>) {
+    fn file(
+        &mut self,
+        file: FileId,
+        environment: Environment,
+        wanted: Option<(&StatementKind, Span)>,
+    ) {
         if let (Some((_, span)), true) = (wanted, self.open.last() == Some(&file)) {
             let error = Diagnostic::error(format!("{} uses itself", self.sources.name(file)));
-            return self
-                .diagnostics
-                .push(error.at(span).help("remove this statement, or name the file that you meant"));
+            return self.diagnostics.push(
+                error
+                    .at(span)
+                    .help("remove this statement, or name the file that you meant"),
+            );
         }
         if self.open.len() >= MAX_DEPTH {
-            let error = Diagnostic::error(format!("files that use one another nest deeper than {MAX_DEPTH}"));
-            return self.diagnostics.push(error.maybe_at(wanted.map(|(_, span)| span)));
+            let error = Diagnostic::error(format!(
+                "files that use one another nest deeper than {MAX_DEPTH}"
+            ));
+            return self
+                .diagnostics
+                .push(error.maybe_at(wanted.map(|(_, span)| span)));
         }
         if !self.loaded.insert(file) {
             return;
         }
-        let (name, text) = (self.sources.name(file).to_lowercase(), self.sources.text(file));
-        let is_tdl = name.ends_with(".tdl") || matches!(wanted, Some((StatementKind::Include { .. }, _)));
+        let (name, text) = (
+            self.sources.name(file).to_lowercase(),
+            self.sources.text(file),
+        );
+        let is_tdl =
+            name.ends_with(".tdl") || matches!(wanted, Some((StatementKind::Include { .. }, _)));
         let is_grammar = match wanted {
             Some((StatementKind::Grammar(_), _)) => true,
             Some((StatementKind::Include { .. }, _)) => false,
@@ -169,7 +242,9 @@ impl<'a> Loader<'a> {
                 false => parse_tfl(file, text, self.diagnostics),
             };
             self.statements.reserve(statements.len());
-            statements.into_iter().for_each(|statement| self.statement(statement, wanted.is_none()));
+            statements
+                .into_iter()
+                .for_each(|statement| self.statement(statement, wanted.is_none()));
         }
         self.open.pop();
     }
@@ -178,7 +253,9 @@ impl<'a> Loader<'a> {
         let (path, environment, extensions) = match &statement.kind {
             StatementKind::Use(path) => (path, Environment::Types, &["tfl", "tdl"][..]),
             StatementKind::Grammar(path) => (path, Environment::Types, &[][..]),
-            StatementKind::Include { path, environment } => (path, environment.clone(), &["tdl"][..]),
+            StatementKind::Include { path, environment } => {
+                (path, environment.clone(), &["tdl"][..])
+            }
             StatementKind::Query(_) | StatementKind::Test { .. } if !is_input => return,
             _ => return self.statements.push(statement),
         };
@@ -191,28 +268,40 @@ impl<'a> Loader<'a> {
     fn find(&mut self, path: &Ident, extensions: &[&str]) -> Option<FileId> {
         let plain = self.sources.beside(path.span.file, &path.name);
         if path.name.starts_with("std/") && extensions.contains(&"tfl") {
-            match STANDARD.iter().find(|(name, _)| *name == path.name.trim_end_matches(".tfl")) {
+            match STANDARD
+                .iter()
+                .find(|(name, _)| *name == path.name.trim_end_matches(".tfl"))
+            {
                 Some((name, text)) => return Some(self.built_in(name, text)),
                 None if plain.exists() => {}
                 None => {
                     let names = STANDARD.map(|(name, _)| name);
-                    let error = Diagnostic::error(format!("there is no standard module `{}`", path.name)).at(path.span);
-                    self.diagnostics
-                        .push(error.help(format!("there are {}", names.join(", "))).suggest(&path.name, names));
+                    let error =
+                        Diagnostic::error(format!("there is no standard module `{}`", path.name))
+                            .at(path.span);
+                    self.diagnostics.push(
+                        error
+                            .help(format!("there are {}", names.join(", ")))
+                            .suggest(&path.name, names),
+                    );
                     return None;
                 }
             }
         }
-        let extended = extensions.iter().map(|extension| plain.with_added_extension(extension));
-        let found = std::iter::once(plain.clone()).chain(extended.clone()).find(|path| path.is_file());
+        let extended = extensions
+            .iter()
+            .map(|extension| plain.with_added_extension(extension));
+        let found = std::iter::once(plain.clone())
+            .chain(extended.clone())
+            .find(|path| path.is_file());
         self.read(&found.unwrap_or(plain.clone()), Some(path.span))
     }
 
     fn grammar(&mut self, file: FileId, wanted_at: Option<Span>) {
         if self.config.is_some() {
-            return self
-                .diagnostics
-                .push(Diagnostic::error("a program can import only one grammar").maybe_at(wanted_at));
+            return self.diagnostics.push(
+                Diagnostic::error("a program can import only one grammar").maybe_at(wanted_at),
+            );
         }
         let (mut config, errors) = (Config::default(), self.diagnostics.len());
         let text = self.sources.text(file);
@@ -221,33 +310,61 @@ impl<'a> Loader<'a> {
         }
         let top = config.values("grammar-top").first().cloned();
         let is_slip = |name: &&Ident| nearest(&name.name, ["grammar-top"]).is_some();
-        let slip = config.settings.iter().map(|setting| &setting.name).find(is_slip).map(|name| name.span);
+        let slip = config
+            .settings
+            .iter()
+            .map(|setting| &setting.name)
+            .find(is_slip)
+            .map(|name| name.span);
         let has_settings = !config.settings.is_empty();
         self.config = Some(config);
         match top {
             Some(path) => {
-                let kind = StatementKind::Include { path: path.clone(), environment: Environment::Types };
-                self.statement(Statement { kind, span: path.span }, false);
+                let kind = StatementKind::Include {
+                    path: path.clone(),
+                    environment: Environment::Types,
+                };
+                self.statement(
+                    Statement {
+                        kind,
+                        span: path.span,
+                    },
+                    false,
+                );
             }
             None if self.diagnostics.len() > errors => {}
             None => self.diagnostics.push(
-                Diagnostic::error(format!("{} does not set `grammar-top`", self.sources.name(file)))
-                    .maybe_at(slip.or(wanted_at))
-                    .help(match has_settings {
-                        true => "name the file that includes all the others: `grammar-top := \"top.tdl\".`",
-                        false => "`grammar` takes an ACE config file; for any other TDL file, write `use`",
-                    }),
+                Diagnostic::error(format!(
+                    "{} does not set `grammar-top`",
+                    self.sources.name(file)
+                ))
+                .maybe_at(slip.or(wanted_at))
+                .help(match has_settings {
+                    true => {
+                        "name the file that includes all the others: `grammar-top := \"top.tdl\".`"
+                    }
+                    false => {
+                        "`grammar` takes an ACE config file; for any other TDL file, write `use`"
+                    }
+                }),
             ),
         }
     }
 
     fn settings(&mut self, file: FileId, config: &mut Config) {
         for setting in parse_config(file, self.sources.text(file), self.diagnostics) {
-            match setting.values.first().filter(|_| setting.name.name == ":include") {
+            match setting
+                .values
+                .first()
+                .filter(|_| setting.name.name == ":include")
+            {
                 Some(path) => {
-                    let included = self.find(path, &["tdl"]).filter(|&included| self.loaded.insert(included));
-                    included
-                        .inspect(|&included| stacker::maybe_grow(1 << 16, 1 << 20, || self.settings(included, config)));
+                    let included = self
+                        .find(path, &["tdl"])
+                        .filter(|&included| self.loaded.insert(included));
+                    included.inspect(|&included| {
+                        stacker::maybe_grow(1 << 16, 1 << 20, || self.settings(included, config))
+                    });
                 }
                 None => config.settings.push(setting),
             }

@@ -45,9 +45,9 @@ impl Normal {
         for claim in &self.description.claims {
             let node = &mut nodes[claim.node as usize];
             match claim.op {
-                types::Op::Variable { index, .. } => {
-                    node.variables.push(self.description.variables[index as usize].0.clone())
-                }
+                types::Op::Variable { index, .. } => node
+                    .variables
+                    .push(self.description.variables[index as usize].0.clone()),
                 types::Op::Arc { offset, value, .. } => node.arcs.push((offset, value)),
                 _ => node.has_type = true,
             }
@@ -75,27 +75,55 @@ impl Emitter<'_, '_> {
     }
 
     /// Compiles the term's code from its normal form. A term that has none compiles to failure.
-    fn with_normal<T>(&mut self, term: &Term, compile: impl FnOnce(&mut Self, &Normal) -> T) -> Option<T> {
+    fn with_normal<T>(
+        &mut self,
+        term: &Term,
+        compile: impl FnOnce(&mut Self, &Normal) -> T,
+    ) -> Option<T> {
         let is_own = self.scope == Scope::Own;
-        let description = self.compiler.describe(&[term], Dialect::Tfl, is_own).map(|(description, _)| description);
+        let description = self
+            .compiler
+            .describe(&[term], Dialect::Tfl, is_own)
+            .map(|(description, _)| description);
         let savepoint = self.compiler.store.save();
         let result = description.and_then(|description| {
             let mut values = vec![];
             // A program's own list types may refuse a list that the library writes. That is no fault of the program.
             let holds = match is_own {
-                true => self.compiler.satisfy(&description, &mut values, "this term", term.span),
+                true => self
+                    .compiler
+                    .satisfy(&description, &mut values, "this term", term.span),
                 false => {
-                    self.compiler.is_sound && self.compiler.store.apply(&description, types::TypeId::TOP, &mut values)
+                    self.compiler.is_sound
+                        && self
+                            .compiler
+                            .store
+                            .apply(&description, types::TypeId::TOP, &mut values)
                 }
             };
-            let is_allowed =
-                holds && (!self.compiler.program.is_acyclic || self.compiler.store.is_acyclic(&values[..1]));
+            let is_allowed = holds
+                && (!self.compiler.program.is_acyclic
+                    || self.compiler.store.is_acyclic(&values[..1]));
             is_allowed.then(|| {
-                let new = description.variables.iter().filter(|(name, _)| self.slot_of(name).is_none());
+                let new = description
+                    .variables
+                    .iter()
+                    .filter(|(name, _)| self.slot_of(name).is_none());
                 let types: Vec<_> = new
-                    .map(|(name, node)| (name.clone(), self.compiler.store.type_of(values[*node as usize])))
+                    .map(|(name, node)| {
+                        (
+                            name.clone(),
+                            self.compiler.store.type_of(values[*node as usize]),
+                        )
+                    })
                     .collect();
-                let result = compile(self, &Normal { description, values });
+                let result = compile(
+                    self,
+                    &Normal {
+                        description,
+                        values,
+                    },
+                );
                 self.known.extend(types);
                 result
             })
@@ -115,13 +143,21 @@ impl Emitter<'_, '_> {
             (Some(name), _) => self.variable(name),
             (_, Some(atom)) => self.atom(atom),
             _ if term.facts.is_empty() => self.fresh(),
-            _ => self.with_normal(term, Self::put_normal).unwrap_or_else(|| self.fresh()),
+            _ => self
+                .with_normal(term, Self::put_normal)
+                .unwrap_or_else(|| self.fresh()),
         }
     }
 
     fn put_normal(&mut self, normal: &Normal) -> Slot {
-        let variables = normal.description.variables.iter().map(|(name, node)| (name.clone(), *node));
-        let variables: Vec<_> = variables.map(|(name, node)| (self.slot_of(&name).is_some(), name, node)).collect();
+        let variables = normal
+            .description
+            .variables
+            .iter()
+            .map(|(name, node)| (name.clone(), *node));
+        let variables: Vec<_> = variables
+            .map(|(name, node)| (self.slot_of(&name).is_some(), name, node))
+            .collect();
         for (_, name, _) in variables.iter().filter(|variable| !variable.0) {
             let slot = self.temporary();
             self.define(name, slot);
@@ -132,7 +168,12 @@ impl Emitter<'_, '_> {
     }
 
     /// The block for one node. Each variable comes with whether it has a value before the block is built.
-    fn build(&mut self, normal: &Normal, root: NodeId, variables: &[(bool, Name, NodeId)]) -> Build {
+    fn build(
+        &mut self,
+        normal: &Normal,
+        root: NodeId,
+        variables: &[(bool, Name, NodeId)],
+    ) -> Build {
         let nodes = std::iter::once(root).chain(variables.iter().map(|variable| variable.2));
         let mut values: Vec<Cell> = nodes.map(|node| normal.values[node as usize]).collect();
         let mut block = self.compiler.store.freeze_all(&mut values);
@@ -142,20 +183,49 @@ impl Emitter<'_, '_> {
             let slot = self.variable(name);
             match has_value {
                 false => defined.push((slot, value)),
-                true if value.is_reference() && block.cells[value.addr()].is_unbuilt() && taken.insert(value) => {
+                true if value.is_reference()
+                    && block.cells[value.addr()].is_unbuilt()
+                    && taken.insert(value) =>
+                {
                     let wanted = &mut block.cells[value.addr()];
-                    if self.known.get(name).is_some_and(|&ty| self.compiler.store.is_below(ty, wanted.ty())) {
+                    if self
+                        .known
+                        .get(name)
+                        .is_some_and(|&ty| self.compiler.store.is_below(ty, wanted.ty()))
+                    {
                         *wanted = Cell::TOP;
                     }
-                    if *wanted == Cell::TOP { &mut stored } else { &mut checked }.push((slot, value.addr() as u32));
+                    if *wanted == Cell::TOP {
+                        &mut stored
+                    } else {
+                        &mut checked
+                    }
+                    .push((slot, value.addr() as u32));
                 }
                 true => unified.push((slot, value)),
             }
         }
         let is_plain = unified.is_empty() && self.compiler.store.is_inert(&block);
-        let (stored, checked, unified, defined) = (stored.into(), checked.into(), unified.into(), defined.into());
-        let build = Build { block, root: values[0], stored, checked, unified, defined, is_plain, flat: None };
-        Build { flat: flatten(&build), ..build }
+        let (stored, checked, unified, defined) = (
+            stored.into(),
+            checked.into(),
+            unified.into(),
+            defined.into(),
+        );
+        let build = Build {
+            block,
+            root: values[0],
+            stored,
+            checked,
+            unified,
+            defined,
+            is_plain,
+            flat: None,
+        };
+        Build {
+            flat: flatten(&build),
+            ..build
+        }
     }
 
     /// Unifies the value in a slot with the term. In a head, the term also gives the clause its keys.
@@ -165,7 +235,11 @@ impl Emitter<'_, '_> {
             return self.get_variable(name, source);
         }
         if let Some(atom) = self.as_atom(term) {
-            self.keys.extend(is_head.then_some(Key { source, offset: None, cell: atom }));
+            self.keys.extend(is_head.then_some(Key {
+                source,
+                offset: None,
+                cell: atom,
+            }));
             self.emit(Op::GetAtom(source, atom));
         } else if !term.facts.is_empty() {
             self.with_normal(term, |this, normal| {
@@ -182,13 +256,32 @@ impl Emitter<'_, '_> {
     }
 
     fn add_keys(&mut self, normal: &Normal, source: Slot) {
-        let content = |node: NodeId| self.compiler.store.heap.resolve(normal.values[node as usize]).1;
-        self.keys.push(Key { source, offset: None, cell: content(ROOT) });
-        for claim in normal.description.claims.iter().filter(|claim| claim.node == ROOT) {
+        let content = |node: NodeId| {
+            self.compiler
+                .store
+                .heap
+                .resolve(normal.values[node as usize])
+                .1
+        };
+        self.keys.push(Key {
+            source,
+            offset: None,
+            cell: content(ROOT),
+        });
+        for claim in normal
+            .description
+            .claims
+            .iter()
+            .filter(|claim| claim.node == ROOT)
+        {
             if let types::Op::Arc { offset, value, .. } = claim.op
                 && content(value).is_atom()
             {
-                self.keys.push(Key { source, offset: Some(offset), cell: content(value) });
+                self.keys.push(Key {
+                    source,
+                    offset: Some(offset),
+                    cell: content(value),
+                });
             }
         }
     }
@@ -201,27 +294,59 @@ impl Emitter<'_, '_> {
         }
     }
 
-    fn get_node(&mut self, normal: &Normal, nodes: &[Node], id: NodeId, source: Slot, may_write: bool) {
+    fn get_node(
+        &mut self,
+        normal: &Normal,
+        nodes: &[Node],
+        id: NodeId,
+        source: Slot,
+        may_write: bool,
+    ) {
         let node = &nodes[id as usize];
-        node.variables.iter().for_each(|name| self.get_variable(name, source));
-        let content = self.compiler.store.heap.resolve(normal.values[id as usize]).1;
-        let is_cons = self.compiler.program.cons.is_some_and(|cons| cons.header == content);
+        node.variables
+            .iter()
+            .for_each(|name| self.get_variable(name, source));
+        let content = self
+            .compiler
+            .store
+            .heap
+            .resolve(normal.values[id as usize])
+            .1;
+        let is_cons = self
+            .compiler
+            .program
+            .cons
+            .is_some_and(|cons| cons.header == content);
         if let (true, &[(0, first), (1, rest)]) = (is_cons, &node.arcs[..]) {
             let known = match &nodes[first as usize] {
-                Node { variables, arcs, has_type: false } if arcs.is_empty() && variables.len() == 1 => {
-                    self.slot_of(&variables[0])
-                }
+                Node {
+                    variables,
+                    arcs,
+                    has_type: false,
+                } if arcs.is_empty() && variables.len() == 1 => self.slot_of(&variables[0]),
                 _ => None,
             };
             let slots = (known.unwrap_or_else(|| self.temporary()), self.temporary());
             self.emit(match known {
-                Some(first) => Op::GetConsValue { source, first, rest: slots.1 },
-                None => Op::GetCons { source, first: slots.0, rest: slots.1 },
+                Some(first) => Op::GetConsValue {
+                    source,
+                    first,
+                    rest: slots.1,
+                },
+                None => Op::GetCons {
+                    source,
+                    first: slots.0,
+                    rest: slots.1,
+                },
             });
             self.get_node(normal, nodes, first, slots.0, may_write);
             return self.get_node(normal, nodes, rest, slots.1, may_write);
         }
-        let arcs: Vec<_> = node.arcs.iter().filter(|arc| !nodes[arc.1 as usize].is_blank()).collect();
+        let arcs: Vec<_> = node
+            .arcs
+            .iter()
+            .filter(|arc| !nodes[arc.1 as usize].is_blank())
+            .collect();
         if arcs.is_empty() {
             if node.has_type || !node.arcs.is_empty() {
                 let op = if content.is_atom() {
@@ -244,28 +369,51 @@ impl Emitter<'_, '_> {
         }
         let at = self.emit(Op::Fail);
         let loads: Box<[_]> = arcs.iter().map(|arc| (self.temporary(), arc.0)).collect();
-        arcs.iter().zip(&loads).for_each(|(arc, load)| self.get_node(normal, nodes, arc.1, load.0, false));
-        let write = may_write.then(|| (self.build(normal, id, &variables), (self.code.len() - at) as i32));
-        self.code[at].0.op = Op::GetNode(source, Arc::new(NodePattern { header: content, loads, write }));
+        arcs.iter()
+            .zip(&loads)
+            .for_each(|(arc, load)| self.get_node(normal, nodes, arc.1, load.0, false));
+        let write = may_write.then(|| {
+            (
+                self.build(normal, id, &variables),
+                (self.code.len() - at) as i32,
+            )
+        });
+        self.code[at].0.op = Op::GetNode(
+            source,
+            Arc::new(NodePattern {
+                header: content,
+                loads,
+                write,
+            }),
+        );
         self.is_dirty = true;
     }
 
     /// Warns if a term, which is compared by identity, is a new node and so differs from every other.
     pub fn warn_of_new_node(&mut self, term: &Term, operator: &str) {
-        let names_node = term.facts.iter().any(|fact| fact.node == ROOT && matches!(fact.says, Says::Var(_)));
+        let names_node = term
+            .facts
+            .iter()
+            .any(|fact| fact.node == ROOT && matches!(fact.says, Says::Var(_)));
         let types = self.compiler.program.types();
         let is_settled = |fact: &crate::syntax::tree::Fact| match &fact.says {
-            Says::Type(reference) => {
-                types.named(&reference.name).is_none_or(|ty| self.compiler.store.bare(ty).is_none_or(Cell::is_atom))
-            }
+            Says::Type(reference) => types
+                .named(&reference.name)
+                .is_none_or(|ty| self.compiler.store.bare(ty).is_none_or(Cell::is_atom)),
             says => matches!(says, Says::Int(_) | Says::Str(_)),
         };
-        let is_atom = self.is_atom(term) || term.facts.iter().any(|fact| fact.node == ROOT && is_settled(fact));
+        let is_atom = self.is_atom(term)
+            || term
+                .facts
+                .iter()
+                .any(|fact| fact.node == ROOT && is_settled(fact));
         if self.scope == Scope::Own && !names_node && !is_atom {
             self.compiler.diagnostics.push(
-                Diagnostic::warning(format!("{operator} compares nodes, and this term makes a new one"))
-                    .at(term.span)
-                    .help("to test a type, use `isa`; to compare shapes, use `variant/2`"),
+                Diagnostic::warning(format!(
+                    "{operator} compares nodes, and this term makes a new one"
+                ))
+                .at(term.span)
+                .help("to test a type, use `isa`; to compare shapes, use `variant/2`"),
             );
         }
     }
@@ -274,19 +422,35 @@ impl Emitter<'_, '_> {
 fn flatten(build: &Build) -> Option<Flat> {
     let (&header, cells) = build.block.cells.split_first()?;
     let is_small = (1..=Flat::MAX_WIDTH).contains(&cells.len()) && header.is_header();
-    if !(is_small && build.is_plain && build.block.nodes == 1 && cells.iter().all(|cell| !cell.is_reference())) {
+    if !(is_small
+        && build.is_plain
+        && build.block.nodes == 1
+        && cells.iter().all(|cell| !cell.is_reference()))
+    {
         return None;
     }
-    let mut fillers: [Filler; Flat::MAX_WIDTH] =
-        std::array::from_fn(|at| Filler { cell: *cells.get(at).unwrap_or(&Cell::HOLE), from: 0, to: 0 });
+    let mut fillers: [Filler; Flat::MAX_WIDTH] = std::array::from_fn(|at| Filler {
+        cell: *cells.get(at).unwrap_or(&Cell::HOLE),
+        from: 0,
+        to: 0,
+    });
     for &(slot, at) in build.stored.iter().chain(&build.checked) {
         fillers[at as usize - 1].from = slot;
     }
     for &(slot, value) in &build.defined {
-        let filler = fillers.get_mut(value.addr().checked_sub(1).filter(|_| value.is_reference())?)?;
+        let filler = fillers.get_mut(
+            value
+                .addr()
+                .checked_sub(1)
+                .filter(|_| value.is_reference())?,
+        )?;
         (filler.from == 0 && filler.to == 0).then(|| filler.to = slot)?;
     }
-    Some(Flat { header, width: cells.len(), fillers })
+    Some(Flat {
+        header,
+        width: cells.len(),
+        fillers,
+    })
 }
 
 impl super::build::Compiler<'_> {
@@ -298,8 +462,15 @@ impl super::build::Compiler<'_> {
         is_own: bool,
     ) -> Option<(Description, Vec<NodeId>)> {
         let mut ignored = vec![];
-        let mut resolver =
-            Resolver::new(self.program.types(), dialect, if is_own { self.diagnostics } else { &mut ignored });
+        let mut resolver = Resolver::new(
+            self.program.types(),
+            dialect,
+            if is_own {
+                self.diagnostics
+            } else {
+                &mut ignored
+            },
+        );
         let roots = terms.iter().map(|term| resolver.term(term)).collect();
         let Some(description) = resolver.finish() else {
             self.point_to_instances(terms);
@@ -307,9 +478,11 @@ impl super::build::Compiler<'_> {
         };
         for fact in terms.iter().flat_map(|term| &term.facts) {
             if let Says::Closure { name, args } = &fact.says
-                && (args.len()..args.len() + MAX_CALL).all(|arity| self.program.find(name, arity).is_none())
+                && (args.len()..args.len() + MAX_CALL)
+                    .all(|arity| self.program.find(name, arity).is_none())
             {
-                self.diagnostics.push(self.unknown_predicate(name, name).at(fact.span));
+                self.diagnostics
+                    .push(self.unknown_predicate(name, name).at(fact.span));
             }
         }
         for claim in description.claims.iter().filter(|_| is_own) {

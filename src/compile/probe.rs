@@ -23,8 +23,15 @@ impl Program {
     }
 
     /// Adds a predicate that runs a goal, with these variables as its arguments.
-    pub fn add_goal(&mut self, goal: &Goal, variables: &[Name], limits: &Limits) -> Result<PredId, Vec<Diagnostic>> {
-        self.compile(limits, |compiler| Some(compiler.goal_predicate("the goal", variables, goal)))
+    pub fn add_goal(
+        &mut self,
+        goal: &Goal,
+        variables: &[Name],
+        limits: &Limits,
+    ) -> Result<PredId, Vec<Diagnostic>> {
+        self.compile(limits, |compiler| {
+            Some(compiler.goal_predicate("the goal", variables, goal))
+        })
     }
 
     /// Makes a goal the program's only query.
@@ -37,8 +44,14 @@ impl Program {
     }
 
     /// Looks up the names in some terms, which share their variables, and gives the node of each.
-    pub fn resolve(&mut self, terms: &[&Term], limits: &Limits) -> Result<(Description, Vec<NodeId>), Vec<Diagnostic>> {
-        self.compile(limits, |compiler| compiler.describe(terms, Dialect::Tfl, true))
+    pub fn resolve(
+        &mut self,
+        terms: &[&Term],
+        limits: &Limits,
+    ) -> Result<(Description, Vec<NodeId>), Vec<Diagnostic>> {
+        self.compile(limits, |compiler| {
+            compiler.describe(terms, Dialect::Tfl, true)
+        })
     }
 }
 

@@ -64,7 +64,10 @@ impl Predicate {
 
     /// Whether its source is the program's own.
     pub fn is_own(&self) -> bool {
-        !matches!(self.role, Role::Library | Role::Builtin(_) | Role::Control | Role::Host)
+        !matches!(
+            self.role,
+            Role::Library | Role::Builtin(_) | Role::Control | Role::Host
+        )
     }
 }
 
@@ -126,7 +129,10 @@ impl Program {
     /// The predicate that the program's own code means by this name.
     pub fn find(&self, name: &Name, arity: usize) -> Option<PredId> {
         let key = (name.clone(), arity);
-        self.own.get(&key).or_else(|| self.library.get(&key).filter(|_| !name.starts_with('$'))).copied()
+        self.own
+            .get(&key)
+            .or_else(|| self.library.get(&key).filter(|_| !name.starts_with('$')))
+            .copied()
     }
 
     pub(super) fn find_in_library(&self, name: &str, arity: usize) -> Option<PredId> {
@@ -135,7 +141,8 @@ impl Program {
 
     /// The predicate that checks that the open covers can be decided, if the program can have any.
     pub fn satisfiability_check(&self) -> Option<PredId> {
-        self.find_in_library("$satisfiable", 0).filter(|_| self.types().has_relations())
+        self.find_in_library("$satisfiable", 0)
+            .filter(|_| self.types().has_relations())
     }
 
     /// The predicate `true`.
@@ -145,13 +152,21 @@ impl Program {
 
     /// The predicates that the program defines. For a tabled one, this is the one that has its clauses.
     pub fn own_predicates(&self) -> impl Iterator<Item = &Predicate> {
-        self.own.values().map(|&id| self.predicate(self.predicate(id).worker.unwrap_or(id)))
+        self.own
+            .values()
+            .map(|&id| self.predicate(self.predicate(id).worker.unwrap_or(id)))
     }
 
     /// The names and arities that the program's own code can call.
     pub fn callable(&self) -> impl Iterator<Item = (&str, usize)> {
-        let library = self.library.keys().filter(|(name, _)| !name.starts_with('$'));
-        self.own.keys().chain(library).map(|(name, arity)| (name.as_str(), *arity))
+        let library = self
+            .library
+            .keys()
+            .filter(|(name, _)| !name.starts_with('$'));
+        self.own
+            .keys()
+            .chain(library)
+            .map(|(name, arity)| (name.as_str(), *arity))
     }
 
     pub(super) fn add(&mut self, predicate: Predicate) -> PredId {

@@ -17,15 +17,29 @@ impl Compiler<'_> {
         let signature = self.program.signature.clone();
         let types = &signature.types;
         let (mut reported, mut said) = (FxHashSet::default(), FxHashSet::default());
-        let checks = [Self::check_constraint, Self::check_traits, Self::check_covers];
+        let checks = [
+            Self::check_constraint,
+            Self::check_traits,
+            Self::check_covers,
+        ];
         for check in checks {
-            for ty in types.declared_types().filter(|_| self.is_sound).collect::<Vec<_>>() {
+            for ty in types
+                .declared_types()
+                .filter(|_| self.is_sound)
+                .collect::<Vec<_>>()
+            {
                 // A subtype inherits its supertype's fault, and is not to be blamed for it.
-                if types.supers(ty).iter().any(|above| reported.contains(above)) && !self.closes_circle(ty) {
+                if types
+                    .supers(ty)
+                    .iter()
+                    .any(|above| reported.contains(above))
+                    && !self.closes_circle(ty)
+                {
                     reported.insert(ty);
                 } else if let Some(error) = check(self, ty, &mut reported) {
                     reported.insert(ty);
-                    self.diagnostics.extend(said.insert(error.message.clone()).then_some(error));
+                    self.diagnostics
+                        .extend(said.insert(error.message.clone()).then_some(error));
                 }
                 if self.store.halt.is_some() {
                     let doing = match types.span(ty) {
@@ -42,21 +56,30 @@ impl Compiler<'_> {
 
     /// Whether constraints that need one another were found to do so at this type. The others leave the error to it.
     fn closes_circle(&mut self, ty: TypeId) -> bool {
-        self.program.types().width(ty) > 0 && matches!(self.store.template(ty), Err(Flaw::NeedsItself(_)))
+        self.program.types().width(ty) > 0
+            && matches!(self.store.template(ty), Err(Flaw::NeedsItself(_)))
     }
 
     /// Reports a limit that was just met. Nothing is unified after that.
     fn report_halt(&mut self, doing: &str, span: Option<Span>) -> bool {
-        let Some(halt) = self.store.halt else { return false };
+        let Some(halt) = self.store.halt else {
+            return false;
+        };
         let mut error = halt.diagnostic(self.program.types(), doing);
-        error.labels.splice(0..0, Diagnostic::error("").maybe_at(span).labels);
+        error
+            .labels
+            .splice(0..0, Diagnostic::error("").maybe_at(span).labels);
         error.labels.dedup();
         self.diagnostics.push(error);
         self.is_sound = false;
         true
     }
 
-    fn check_constraint(&mut self, ty: TypeId, reported: &mut FxHashSet<TypeId>) -> Option<Diagnostic> {
+    fn check_constraint(
+        &mut self,
+        ty: TypeId,
+        reported: &mut FxHashSet<TypeId>,
+    ) -> Option<Diagnostic> {
         let signature = self.program.signature.clone();
         let (types, span) = (&signature.types, signature.types.span(ty));
         if !self.store.check_limits(0, None) || types.width(ty) == 0 {
@@ -65,23 +88,38 @@ impl Compiler<'_> {
         let (mut culprit, mut flaw) = (ty, self.store.template(ty).err()?);
         // A declared type answers for its own flaw. One that was made on demand has nowhere else to be reported.
         while let Flaw::Needs(needed) = flaw {
-            if matches!(types.kind(needed), Kind::Declared(_)) && needed != ty || !reported.insert(needed) {
+            if matches!(types.kind(needed), Kind::Declared(_)) && needed != ty
+                || !reported.insert(needed)
+            {
                 reported.insert(ty);
                 return (types.width(needed) == 0 || self.store.template(needed).is_ok())
                     .then(|| self.no_alternative(needed, span))?;
             }
-            (culprit, flaw) = (needed, self.store.template(needed).err().unwrap_or(Flaw::Clash));
+            (culprit, flaw) = (
+                needed,
+                self.store.template(needed).err().unwrap_or(Flaw::Clash),
+            );
         }
         let name = types.name(ty);
         let what = match culprit == ty {
             true => format!("the constraint of `{name}` cannot hold"),
-            false => format!("`{name}` needs a `{}`, whose constraint cannot hold", types.name(culprit)),
+            false => format!(
+                "`{name}` needs a `{}`, whose constraint cannot hold",
+                types.name(culprit)
+            ),
         };
         match flaw {
             Flaw::NeedsItself(between) => {
-                let names: Vec<_> = between.iter().take(6).map(|&ty| format!("`{}`", types.name(ty))).collect();
-                let route =
-                    if names.is_empty() { String::new() } else { format!(", by way of {}", names.join(" and ")) };
+                let names: Vec<_> = between
+                    .iter()
+                    .take(6)
+                    .map(|&ty| format!("`{}`", types.name(ty)))
+                    .collect();
+                let route = if names.is_empty() {
+                    String::new()
+                } else {
+                    format!(", by way of {}", names.join(" and "))
+                };
                 let inner = types.name(culprit);
                 Some(
                     Diagnostic::error(format!(
@@ -94,7 +132,12 @@ impl Compiler<'_> {
                 )
             }
             Flaw::Halted => None,
-            _ => Some(clash(self.store.explain_constraint(culprit), &what, span, types)),
+            _ => Some(clash(
+                self.store.explain_constraint(culprit),
+                &what,
+                span,
+                types,
+            )),
         }
     }
 
@@ -103,7 +146,10 @@ impl Compiler<'_> {
         let types = &signature.types;
         let block = (types.width(ty) > 0).then(|| self.store.template(ty).ok())??;
         if self.program.is_acyclic && block.is_cyclic {
-            let message = format!("the constraint of `{}` has a cycle, which `option acyclic` forbids", types.name(ty));
+            let message = format!(
+                "the constraint of `{}` has a cycle, which `option acyclic` forbids",
+                types.name(ty)
+            );
             return Some(Diagnostic::error(message).maybe_at(types.span(ty)));
         }
         let traits = self.store.traits(ty);
@@ -113,7 +159,11 @@ impl Compiler<'_> {
         let is_flawed = |inner: crate::store::Traits| !inner.exists || inner.is_endless;
         let is_cause = |cell: &Cell| cell.is_unbuilt() && is_flawed(self.store.traits(cell.ty()));
         let at = block.cells.iter().position(is_cause)?;
-        let (name, path, inner) = (types.name(ty), types.path_name(&block.path_to(types, at)), block.cells[at].ty());
+        let (name, path, inner) = (
+            types.name(ty),
+            types.path_name(&block.path_to(types, at)),
+            block.cells[at].ty(),
+        );
         if traits.exists {
             return Some(
                 Diagnostic::error(format!("every `{name}` has a `{}` at `{path}`, so goals would run without end", types.name(inner)))
@@ -121,8 +171,16 @@ impl Compiler<'_> {
                     .help("a value with a goal is always built, so a type with a goal cannot contain itself; give the feature a supertype that has no goal"),
             );
         }
-        let what = format!("`{name}` needs a `{}` at `{path}`, which cannot exist", types.name(inner));
-        Some(clash(self.store.explain_constraint(inner), &what, types.span(ty), types))
+        let what = format!(
+            "`{name}` needs a `{}` at `{path}`, which cannot exist",
+            types.name(inner)
+        );
+        Some(clash(
+            self.store.explain_constraint(inner),
+            &what,
+            types.span(ty),
+            types,
+        ))
     }
 
     fn check_covers(&mut self, ty: TypeId, _: &mut FxHashSet<TypeId>) -> Option<Diagnostic> {
@@ -130,31 +188,47 @@ impl Compiler<'_> {
         if !types.has_relations() || ty <= TypeId::STRING {
             return None;
         }
-        let Some(bare) = self.store.bare(ty) else { return self.no_alternative(ty, None) };
+        let Some(bare) = self.store.bare(ty) else {
+            return self.no_alternative(ty, None);
+        };
         (!has_resolvant(&mut self.store, bare) && self.store.halt.is_none()).then(|| {
             let types = self.program.types();
-            Diagnostic::error(format!("`{}` has no resolvant: its covers cannot all be decided", types.name(ty)))
-                .maybe_at(types.span(ty))
-                .help("every choice of alternatives clashes with the type's constraint")
+            Diagnostic::error(format!(
+                "`{}` has no resolvant: its covers cannot all be decided",
+                types.name(ty)
+            ))
+            .maybe_at(types.span(ty))
+            .help("every choice of alternatives clashes with the type's constraint")
         })
     }
 
     /// The error for a type that is below a cover but has nothing in common with any of its alternatives.
     fn no_alternative(&self, ty: TypeId, needed_at: Option<Span>) -> Option<Diagnostic> {
         let types = self.program.types();
-        let cover = types.open_covers(ty).into_iter().min_by_key(|cover| cover.alternatives.len())?;
+        let cover = types
+            .open_covers(ty)
+            .into_iter()
+            .min_by_key(|cover| cover.alternatives.len())?;
         let (name, owner) = (types.name(ty), types.name(cover.owner));
         Some(
-            Diagnostic::error(format!("`{name}` has no resolvant: it can be none of the alternatives of `{owner}`"))
-                .maybe_at(types.span(ty))
-                .maybe_at(needed_at)
-                .label(cover.span, format!("every `{owner}` must be one of these"))
-                .help(format!("make `{name}` an alternative, or a subtype of one")),
+            Diagnostic::error(format!(
+                "`{name}` has no resolvant: it can be none of the alternatives of `{owner}`"
+            ))
+            .maybe_at(types.span(ty))
+            .maybe_at(needed_at)
+            .label(cover.span, format!("every `{owner}` must be one of these"))
+            .help(format!("make `{name}` an alternative, or a subtype of one")),
         )
     }
 
     /// Makes a description true of new nodes. If nothing can satisfy it, whatever the covers, that is an error.
-    pub(super) fn satisfy(&mut self, description: &Description, nodes: &mut Vec<Cell>, what: &str, span: Span) -> bool {
+    pub(super) fn satisfy(
+        &mut self,
+        description: &Description,
+        nodes: &mut Vec<Cell>,
+        what: &str,
+        span: Span,
+    ) -> bool {
         if !self.is_sound {
             return false;
         }
@@ -164,25 +238,41 @@ impl Compiler<'_> {
         if self.report_halt(&format!("while building {what}"), Some(span)) {
             return false;
         }
-        let mut plain = Store::new(Arc::new(self.program.signature.without_relations()), self.store.limits.clone());
-        let store = if self.program.types().has_relations() { &mut plain } else { &mut self.store };
+        let mut plain = Store::new(
+            Arc::new(self.program.signature.without_relations()),
+            self.store.limits.clone(),
+        );
+        let store = if self.program.types().has_relations() {
+            &mut plain
+        } else {
+            &mut self.store
+        };
         if !store.briefly(|store| store.apply(description, TypeId::TOP, &mut vec![])) {
             let what = format!("nothing can satisfy {what}");
             let why = store.explain_claims(description, &[], &[]);
-            self.diagnostics.push(clash(why, &what, Some(span), self.program.types()));
+            self.diagnostics
+                .push(clash(why, &what, Some(span), self.program.types()));
         }
         false
     }
 }
 
 /// The error for a clash, with advice if it is of a kind that comes from a slip of notation.
-fn clash(why: Option<Explanation>, what: &str, span: Option<Span>, types: &Hierarchy) -> Diagnostic {
-    let Some(why) = why else { return Diagnostic::error(what).maybe_at(span) };
+fn clash(
+    why: Option<Explanation>,
+    what: &str,
+    span: Option<Span>,
+    types: &Hierarchy,
+) -> Diagnostic {
+    let Some(why) = why else {
+        return Diagnostic::error(what).maybe_at(span);
+    };
     // An instance such as `list(int)` goes by the name before its arguments.
     let named = |shown: &str| types.named(shown.split('(').next()?.trim_matches('\''));
     let is_list = |shown: &str| named(shown).is_some_and(|ty| types.is_below(ty, types.lists.list));
     let is_string = |shown: &str| shown.starts_with('"') || named(shown) == Some(TypeId::STRING);
-    let advice = |one: &str, other: &str| match named(other) {
+    let advice = |one: &str, other: &str| {
+        match named(other) {
         Some(ty) if is_string(one) && types.width(ty) > 0 => Some(
             "a string is not a list and has no features: end the path at the string, or change the type there"
                 .to_owned(),
@@ -197,9 +287,13 @@ fn clash(why: Option<Explanation>, what: &str, span: Option<Span>, types: &Hiera
             Some(format!("{one} is a string: to name the type, leave out the quotes"))
         }
         _ => None,
+    }
     };
     let [(one, _), (other, _)] = &why.sides;
-    Diagnostic { help: advice(one, other).or_else(|| advice(other, one)), ..why.diagnostic(what, span) }
+    Diagnostic {
+        help: advice(one, other).or_else(|| advice(other, one)),
+        ..why.diagnostic(what, span)
+    }
 }
 
 /// False only if a bounded search shows that a node which says no more than `bare` cannot have its covers decided.
@@ -210,7 +304,9 @@ pub fn has_resolvant(store: &mut Store, bare: Cell) -> bool {
         return true;
     }
     store.briefly(|store| {
-        let Some(node) = store.make(bare) else { return false };
+        let Some(node) = store.make(bare) else {
+            return false;
+        };
         store.build(node);
         store.pending.push(node);
         can_decide(store, 0, &mut { SEARCH_BUDGET })
@@ -221,7 +317,12 @@ pub fn has_resolvant(store: &mut Store, bare: Cell) -> bool {
 fn can_decide(store: &mut Store, next: usize, budget: &mut usize) -> bool {
     let signature = store.signature.clone();
     let open = |&node: &Cell| signature.types.relations(store.type_of(node)).open.first();
-    let Some((at, cover)) = store.pending.iter().enumerate().skip(next).find_map(|(at, node)| Some((at, open(node)?)))
+    let Some((at, cover)) = store
+        .pending
+        .iter()
+        .enumerate()
+        .skip(next)
+        .find_map(|(at, node)| Some((at, open(node)?)))
     else {
         return true;
     };
@@ -230,7 +331,10 @@ fn can_decide(store: &mut Store, next: usize, budget: &mut usize) -> bool {
         *budget == 0
             || store.briefly(|store| {
                 let node = store.pending[at];
-                store.bare(alternative).is_some_and(|bare| store.constrain(node, bare)) && can_decide(store, at, budget)
+                store
+                    .bare(alternative)
+                    .is_some_and(|bare| store.constrain(node, bare))
+                    && can_decide(store, at, budget)
             })
     })
 }

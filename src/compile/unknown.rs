@@ -7,19 +7,40 @@ use crate::syntax::tree::Term;
 
 /// What Prolog programmers reach for, and what to write here.
 const PROLOG_HABITS: &[(&[&str], &str)] = &[
-    (&["nl", "writeln", "format", "writeq"], "`print/1` writes a term and a newline, and `write/1` a string"),
-    (&["assert", "asserta", "assertz", "retract"], "there is no database: pass state as arguments, or use `table`"),
-    (&["var", "nonvar", "atom", "integer", "number", "is_list"], "test a node's type with `isa`, as in `X isa int`"),
-    (&["bagof", "setof", "aggregate_all"], "use `findall/3`, and then `sort/2`"),
+    (
+        &["nl", "writeln", "format", "writeq"],
+        "`print/1` writes a term and a newline, and `write/1` a string",
+    ),
+    (
+        &["assert", "asserta", "assertz", "retract"],
+        "there is no database: pass state as arguments, or use `table`",
+    ),
+    (
+        &["var", "nonvar", "atom", "integer", "number", "is_list"],
+        "test a node's type with `isa`, as in `X isa int`",
+    ),
+    (
+        &["bagof", "setof", "aggregate_all"],
+        "use `findall/3`, and then `sort/2`",
+    ),
     (&["functor", "arg"], "use `type-name/2` and `feature/3`"),
     (&["copy_term"], "use `copy/2`"),
     (&["not"], "write `\\+ Goal`"),
     (&["freeze"], "write `when(X isa T, Goal)`"),
     (&["nth0", "nth1"], "use `nth/3`, which counts from 1"),
     (&["memberchk"], "write `once(member(X, List))`"),
-    (&["atom_length", "atom_concat"], "use `string-length/2` and `string-concat/3`"),
-    (&["halt", "quit", "exit"], "a run ends after its last query; to leave the prompt, write `:quit`"),
-    (&["help", "trace", "listing", "consult"], "at the prompt, commands start with a colon, and `:help` lists them"),
+    (
+        &["atom_length", "atom_concat"],
+        "use `string-length/2` and `string-concat/3`",
+    ),
+    (
+        &["halt", "quit", "exit"],
+        "a run ends after its last query; to leave the prompt, write `:quit`",
+    ),
+    (
+        &["help", "trace", "listing", "consult"],
+        "at the prompt, commands start with a colon, and `:help` lists them",
+    ),
     (
         &["findall", "forall", "once", "when", "catch"],
         "this takes a goal, and is written in place with all its arguments; for a closure, wrap it in a predicate",
@@ -33,37 +54,61 @@ impl Compiler<'_> {
     /// Mends the advice for each unknown type that is really an entry or a rule of the grammar.
     pub(super) fn point_to_instances(&mut self, terms: &[&Term]) {
         let (items, types) = (&self.program.items, self.program.types());
-        for (Item { name, .. }, span) in terms.iter().flat_map(|term| items.taken_for_types(term, types)) {
-            if let Some(error) =
-                self.diagnostics.iter_mut().rfind(|error| error.labels.iter().any(|label| label.span == span))
+        for (Item { name, .. }, span) in terms
+            .iter()
+            .flat_map(|term| items.taken_for_types(term, types))
+        {
+            if let Some(error) = self
+                .diagnostics
+                .iter_mut()
+                .rfind(|error| error.labels.iter().any(|label| label.span == span))
             {
-                error.help =
-                    Some(format!("`{name}` is a TDL instance, which the goal `instance(\"{name}\", X)` gives"));
+                error.help = Some(format!(
+                    "`{name}` is a TDL instance, which the goal `instance(\"{name}\", X)` gives"
+                ));
             }
         }
     }
 
     pub(super) fn unknown_predicate(&self, name: &str, shown: &str) -> Diagnostic {
-        let (program, error) = (&self.program, Diagnostic::error(format!("unknown predicate `{shown}`")));
+        let (program, error) = (
+            &self.program,
+            Diagnostic::error(format!("unknown predicate `{shown}`")),
+        );
         if self.diagnostics.len() > MAX_ADVISED {
             return error;
         }
-        let mut arities: Vec<usize> = program.callable().filter(|known| known.0 == name).map(|known| known.1).collect();
+        let mut arities: Vec<usize> = program
+            .callable()
+            .filter(|known| known.0 == name)
+            .map(|known| known.1)
+            .collect();
         arities.sort_unstable();
         arities.dedup();
         if !arities.is_empty() {
-            let known: Vec<_> = arities.iter().map(|arity| format!("`{name}/{arity}`")).collect();
+            let known: Vec<_> = arities
+                .iter()
+                .map(|arity| format!("`{name}/{arity}`"))
+                .collect();
             return error.help(format!("there is {}", known.join(", and ")));
         }
-        if let Some((_, help)) = PROLOG_HABITS.iter().find(|(names, _)| names.contains(&name)) {
+        if let Some((_, help)) = PROLOG_HABITS
+            .iter()
+            .find(|(names, _)| names.contains(&name))
+        {
             return error.help(*help);
         }
         if program.types().named(name).is_some() {
-            return error.help(format!("`{name}` is a type: to make a node of it, write `X = {name}`"));
+            return error.help(format!(
+                "`{name}` is a type: to make a node of it, write `X = {name}`"
+            ));
         }
         error.suggest(
             name,
-            program.callable().map(|known| known.0).chain(["findall", "forall", "once", "when", "catch"]),
+            program
+                .callable()
+                .map(|known| known.0)
+                .chain(["findall", "forall", "once", "when", "catch"]),
         )
     }
 }

@@ -26,30 +26,42 @@ pub(super) fn in_goal<'a>(goal: &'a Goal, visit: Visit<'a, '_>) {
     match &goal.kind {
         GoalKind::And(goals) => goals.iter().for_each(|goal| in_goal(goal, visit)),
         GoalKind::Or(branches) => {
-            let goals = branches.iter().flat_map(|branch| branch.condition.iter().chain([&branch.body]));
+            let goals = branches
+                .iter()
+                .flat_map(|branch| branch.condition.iter().chain([&branch.body]));
             goals.for_each(|goal| in_goal(goal, visit));
         }
         GoalKind::Not(goal) | GoalKind::Once(goal) => in_goal(goal, visit),
         GoalKind::Cut => {}
         GoalKind::Call(call) => call.args.iter().for_each(|term| in_term(term, visit)),
-        GoalKind::Unify(left, right) | GoalKind::Same(left, right) => {
-            [left, right].into_iter().for_each(|term| in_term(term, visit))
-        }
+        GoalKind::Unify(left, right) | GoalKind::Same(left, right) => [left, right]
+            .into_iter()
+            .for_each(|term| in_term(term, visit)),
         GoalKind::Isa(term, _) => in_term(term, visit),
         GoalKind::Is(term, steps) => {
             in_term(term, visit);
             in_arithmetic(steps, visit);
         }
-        GoalKind::Compare(_, left, right) => [left, right].into_iter().for_each(|steps| in_arithmetic(steps, visit)),
-        GoalKind::Findall { template, goal, list } => {
+        GoalKind::Compare(_, left, right) => [left, right]
+            .into_iter()
+            .for_each(|steps| in_arithmetic(steps, visit)),
+        GoalKind::Findall {
+            template,
+            goal,
+            list,
+        } => {
             in_term(template, visit);
             in_goal(goal, visit);
             in_term(list, visit);
         }
-        GoalKind::Forall(first, second) | GoalKind::When(first, second) => {
-            [first, second].into_iter().for_each(|goal| in_goal(goal, visit))
-        }
-        GoalKind::Catch { goal, ball, recovery } => {
+        GoalKind::Forall(first, second) | GoalKind::When(first, second) => [first, second]
+            .into_iter()
+            .for_each(|goal| in_goal(goal, visit)),
+        GoalKind::Catch {
+            goal,
+            ball,
+            recovery,
+        } => {
             in_goal(goal, visit);
             in_term(ball, visit);
             in_goal(recovery, visit);
@@ -60,7 +72,9 @@ pub(super) fn in_goal<'a>(goal: &'a Goal, visit: Visit<'a, '_>) {
 /// The variables of a goal, each once, in order of appearance.
 pub fn of_goal(goal: &Goal) -> Vec<Name> {
     let (mut names, mut seen) = (vec![], rustc_hash::FxHashSet::default());
-    in_goal(goal, &mut |name, _| names.extend(seen.insert(name).then(|| name.clone())));
+    in_goal(goal, &mut |name, _| {
+        names.extend(seen.insert(name).then(|| name.clone()))
+    });
     names
 }
 

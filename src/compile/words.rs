@@ -16,9 +16,16 @@ impl<T: Copy + Default> WordMap<T> {
         let (mut size, mut multiplier) = (entries.len().next_power_of_two().max(2), 1_u64);
         loop {
             for _ in 0..8 {
-                multiplier = multiplier.wrapping_mul(0x9E37_79B9_7F4A_7C15).rotate_left(17) | 1;
+                multiplier = multiplier
+                    .wrapping_mul(0x9E37_79B9_7F4A_7C15)
+                    .rotate_left(17)
+                    | 1;
                 let places = vec![(Cell::HOLE, T::default()); size].into();
-                let mut map = WordMap { multiplier, shift: 64 - size.ilog2(), places };
+                let mut map = WordMap {
+                    multiplier,
+                    shift: 64 - size.ilog2(),
+                    places,
+                };
                 if entries.iter().all(|&entry| map.insert(entry)) {
                     return map;
                 }
@@ -40,7 +47,10 @@ impl<T: Copy + Default> WordMap<T> {
     /// The word must not be a hole.
     #[inline(always)]
     pub fn get(&self, word: Cell) -> Option<T> {
-        self.places.get(self.place(word)).filter(|found| found.0 == word).map(|found| found.1)
+        self.places
+            .get(self.place(word))
+            .filter(|found| found.0 == word)
+            .map(|found| found.1)
     }
 }
 
@@ -53,7 +63,10 @@ mod tests {
         for shift in 0..55 {
             let entries: Vec<_> = (0..32).map(|at| (Cell::int(at << shift), at)).collect();
             let map = WordMap::new(&entries);
-            assert!(entries.iter().all(|&(word, at)| map.get(word) == Some(at)) && map.get(Cell::int(-1)).is_none());
+            assert!(
+                entries.iter().all(|&(word, at)| map.get(word) == Some(at))
+                    && map.get(Cell::int(-1)).is_none()
+            );
             assert!(map.places.len() <= 1024, "{shift}");
         }
     }

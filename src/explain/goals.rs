@@ -18,7 +18,10 @@ const MARK: &str = "'";
 
 impl Inquest<'_> {
     fn quote(&self, span: Span) -> String {
-        format!("`{}`", abbreviate(self.code.sources.slice(span), GOAL_WIDTH))
+        format!(
+            "`{}`",
+            abbreviate(self.code.sources.slice(span), GOAL_WIDTH)
+        )
     }
 
     /// Explains the first conjunct after the longest prefix that has a solution, for the first such solution.
@@ -29,27 +32,43 @@ impl Inquest<'_> {
         let (mut holds, mut fails, mut reached) = (0, goals.len() + 1, None);
         while holds + 1 < fails {
             let middle = (holds + fails) / 2;
-            match self.solve(&all_of(goals[..middle].iter().copied().cloned(), goal.span), scene)? {
+            match self.solve(
+                &all_of(goals[..middle].iter().copied().cloned(), goal.span),
+                scene,
+            )? {
                 Some(after) => (holds, reached) = (middle, Some(after)),
                 None => fails = middle,
             }
         }
-        let Some(&failed) = goals.get(holds) else { return Ok(None) };
+        let Some(&failed) = goals.get(holds) else {
+            return Ok(None);
+        };
         let scene = reached.as_ref().unwrap_or(scene);
-        self.say(depth, format!("{} fails", self.quote(failed.span)), Some(failed.span));
+        self.say(
+            depth,
+            format!("{} fails", self.quote(failed.span)),
+            Some(failed.span),
+        );
         self.values(failed, scene, depth + 1);
         if self.has_room(depth + 1) {
             self.conjunct(failed, scene, depth + 1)?;
         }
-        Ok(Some(goals[..holds].iter().any(|goal| goal.kind == GoalKind::Cut)))
+        Ok(Some(
+            goals[..holds].iter().any(|goal| goal.kind == GoalKind::Cut),
+        ))
     }
 
     fn values(&mut self, goal: &Goal, scene: &Scene, depth: usize) {
         let (mut machine, values) = self.stage(scene);
         let mut shown = vec![];
-        for (name, at) in of_goal(goal).into_iter().filter_map(|name| scene.find(&name).map(|at| (name, at))) {
+        for (name, at) in of_goal(goal)
+            .into_iter()
+            .filter_map(|name| scene.find(&name).map(|at| (name, at)))
+        {
             let store = &mut machine.store;
-            let twin = shown.iter().find(|&&other: &&usize| store.same(values[other], values[at]));
+            let twin = shown
+                .iter()
+                .find(|&&other: &&usize| store.same(values[other], values[at]));
             let value = match twin.filter(|_| store.heap.resolve(values[at]).0.is_reference()) {
                 Some(&other) => scene.names[other].to_string(),
                 None => briefly(store, values[at], VALUE_WIDTH),
@@ -65,29 +84,54 @@ impl Inquest<'_> {
         let span = goal.span;
         match &goal.kind {
             GoalKind::Unify(left, right) => {
-                self.terms(&[(left, "the left side"), (right, "the right side")], scene, depth)?;
+                self.terms(
+                    &[(left, "the left side"), (right, "the right side")],
+                    scene,
+                    depth,
+                )?;
             }
             GoalKind::Call(call) => self.call(call, scene, depth)?,
             GoalKind::Or(branches) => self.branches(branches, scene, depth)?,
-            GoalKind::Once(inner) | GoalKind::When(_, inner) => _ = self.goal(inner, scene, depth)?,
+            GoalKind::Once(inner) | GoalKind::When(_, inner) => {
+                _ = self.goal(inner, scene, depth)?
+            }
             GoalKind::Not(inner) => {
-                let Some(after) = self.solve(inner, scene)? else { return Ok(()) };
+                let Some(after) = self.solve(inner, scene)? else {
+                    return Ok(());
+                };
                 self.say(depth, "what it denies has a solution", None);
                 self.values(inner, &after, depth + 1);
             }
             GoalKind::Forall(generator, test) => {
-                let denial = Goal { kind: GoalKind::Not(test.clone()), span };
-                if let Some(after) = self.solve(&all_of([*generator.clone(), denial], span), scene)? {
+                let denial = Goal {
+                    kind: GoalKind::Not(test.clone()),
+                    span,
+                };
+                if let Some(after) =
+                    self.solve(&all_of([*generator.clone(), denial], span), scene)?
+                {
                     self.goal(test, &after, depth)?;
                 }
             }
-            GoalKind::Findall { template, goal, list } => {
-                let kind = |list| GoalKind::Findall { template: template.clone(), goal: goal.clone(), list };
+            GoalKind::Findall {
+                template,
+                goal,
+                list,
+            } => {
+                let kind = |list| GoalKind::Findall {
+                    template: template.clone(),
+                    goal: goal.clone(),
+                    list,
+                };
                 self.result("$the list of answers", kind, list, scene, depth)?;
             }
-            GoalKind::Is(term, steps) => {
-                self.result("$the value", |own| GoalKind::Is(own, steps.clone()), term, scene, depth)?
-            }
+            GoalKind::Is(term, steps) => self.result(
+                "$the value",
+                |own| GoalKind::Is(own, steps.clone()),
+                term,
+                scene,
+                depth,
+            )?,
             GoalKind::Same(..) => self.say(depth, "they are not the same node", None),
             _ => {}
         }
@@ -104,13 +148,27 @@ impl Inquest<'_> {
         depth: usize,
     ) -> Found {
         let result = variable(name, wanted.span);
-        let Some(after) = self.solve(&Goal { kind: kind(result.clone()), span: wanted.span }, scene)? else {
+        let Some(after) = self.solve(
+            &Goal {
+                kind: kind(result.clone()),
+                span: wanted.span,
+            },
+            scene,
+        )?
+        else {
             return Ok(());
         };
         let (mut machine, values) = self.stage(&after);
-        let value = after.find(name).map(|at| briefly(&mut machine.store, values[at], VALUE_WIDTH));
-        self.say(depth, format!("{} is {}", &name[1..], value.unwrap_or_default()), None);
-        self.terms(&[(&result, ""), (wanted, "the goal")], &after, depth).map(drop)
+        let value = after
+            .find(name)
+            .map(|at| briefly(&mut machine.store, values[at], VALUE_WIDTH));
+        self.say(
+            depth,
+            format!("{} is {}", &name[1..], value.unwrap_or_default()),
+            None,
+        );
+        self.terms(&[(&result, ""), (wanted, "the goal")], &after, depth)
+            .map(drop)
     }
 
     fn branches(&mut self, branches: &[Branch], scene: &Scene, depth: usize) -> Found {
@@ -134,7 +192,9 @@ impl Inquest<'_> {
     }
 
     fn call(&mut self, call: &Call, scene: &Scene, depth: usize) -> Found {
-        let Some(id) = self.code.find(&call.name.name, call.args.len()) else { return Ok(()) };
+        let Some(id) = self.code.find(&call.name.name, call.args.len()) else {
+            return Ok(());
+        };
         let term = as_term(call, "");
         // An argument may be impossible by itself, once its variables have their values.
         if self.terms(&[(&term, "the call")], scene, depth)? {
@@ -157,9 +217,17 @@ impl Inquest<'_> {
         let heads: Vec<Span> = self.code.predicate(id).heads().collect();
         let (mut matches, mut mismatches) = (0, vec![]);
         for &span in heads.iter().take(MAX_TRIED) {
-            let Some(Clause { head, body }) = self.clause_at(span) else { continue };
+            let Some(Clause { head, body }) = self.clause_at(span) else {
+                continue;
+            };
             let head = as_term(&head, MARK);
-            let Some(after) = self.solve(&Goal { kind: GoalKind::Unify(call.clone(), head.clone()), span }, scene)?
+            let Some(after) = self.solve(
+                &Goal {
+                    kind: GoalKind::Unify(call.clone(), head.clone()),
+                    span,
+                },
+                scene,
+            )?
             else {
                 mismatches.push(head);
                 continue;
@@ -169,24 +237,54 @@ impl Inquest<'_> {
                 self.say(depth, "and so on", None);
                 break;
             }
-            self.say(depth, format!("the head {} matches", self.quote(span)), Some(span));
+            self.say(
+                depth,
+                format!("the head {} matches", self.quote(span)),
+                Some(span),
+            );
             let inner = self.callee_scene(&after);
-            match body.map(|body| self.goal(&body, &inner, depth + 1)).transpose()?.flatten() {
+            match body
+                .map(|body| self.goal(&body, &inner, depth + 1))
+                .transpose()?
+                .flatten()
+            {
                 Some(false) => {}
-                Some(true) => return self.end(depth + 1, "a cut keeps later clauses from being tried"),
-                None => return self.end(depth + 1, "the clause holds, but a cut keeps it from being tried"),
+                Some(true) => {
+                    return self.end(depth + 1, "a cut keeps later clauses from being tried");
+                }
+                None => {
+                    return self.end(
+                        depth + 1,
+                        "the clause holds, but a cut keeps it from being tried",
+                    );
+                }
             }
         }
         if matches == 0 && heads.len() <= MAX_TRIED {
             for head in mismatches.iter().take(MAX_MISMATCHES) {
-                self.say(depth, format!("the head {} does not match", self.quote(head.span)), Some(head.span));
+                self.say(
+                    depth,
+                    format!("the head {} does not match", self.quote(head.span)),
+                    Some(head.span),
+                );
                 self.terms(&[(call, "the call"), (head, "the head")], scene, depth + 1)?;
             }
             if let more @ 1.. = mismatches.len().saturating_sub(MAX_MISMATCHES) {
-                self.say(depth, format!("nor does any of the {more} other heads"), None);
+                self.say(
+                    depth,
+                    format!("nor does any of the {more} other heads"),
+                    None,
+                );
             }
         } else if matches == 0 {
-            self.say(depth, format!("none of the first {MAX_TRIED} of its {} heads matches", heads.len()), None);
+            self.say(
+                depth,
+                format!(
+                    "none of the first {MAX_TRIED} of its {} heads matches",
+                    heads.len()
+                ),
+                None,
+            );
         }
         Ok(())
     }
@@ -194,8 +292,11 @@ impl Inquest<'_> {
     /// Just the head's variables, under their own names.
     fn callee_scene(&self, scene: &Scene) -> Scene {
         let (mut machine, values) = self.stage_at_rest(scene);
-        let own =
-            scene.names.iter().zip(values).filter_map(|(name, value)| Some((name.strip_suffix(MARK)?.into(), value)));
+        let own = scene
+            .names
+            .iter()
+            .zip(values)
+            .filter_map(|(name, value)| Some((name.strip_suffix(MARK)?.into(), value)));
         Scene::of(&mut machine.store, own)
     }
 }

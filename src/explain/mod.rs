@@ -63,11 +63,22 @@ pub struct Inquest<'a> {
 
 impl<'a> Inquest<'a> {
     pub fn new(code: Program, limits: Limits, new_machine: &'a dyn Fn(Program) -> Machine) -> Self {
-        Inquest { code, steps: vec![], clash: None, limits, new_machine, files: Default::default() }
+        Inquest {
+            code,
+            steps: vec![],
+            clash: None,
+            limits,
+            new_machine,
+            files: Default::default(),
+        }
     }
 
     pub fn say(&mut self, depth: usize, text: impl Into<String>, span: Option<Span>) {
-        self.steps.push(Step { depth, text: text.into(), span });
+        self.steps.push(Step {
+            depth,
+            text: text.into(),
+            span,
+        });
     }
 
     /// Says the last thing that there is to say about something.
@@ -106,19 +117,32 @@ impl<'a> Inquest<'a> {
     /// The scene after a goal's first solution.
     fn solve(&mut self, goal: &Goal, scene: &Scene) -> Found<Option<Scene>> {
         let mut names = scene.names.clone();
-        names.extend(of_goal(goal).into_iter().filter(|name| !scene.names.contains(name)));
+        names.extend(
+            of_goal(goal)
+                .into_iter()
+                .filter(|name| !scene.names.contains(name)),
+        );
         let predicate = self.code.add_goal(goal, &names, &self.limits)?;
         let (mut machine, mut values) = self.stage(scene);
         values.resize_with(names.len(), || machine.store.fresh());
         machine.start(predicate, &values);
-        let Some(mut after) = machine.next_answer()?.then(|| Scene::new(&mut machine.store, names, values)) else {
+        let Some(mut after) = machine
+            .next_answer()?
+            .then(|| Scene::new(&mut machine.store, names, values))
+        else {
             return Ok(None);
         };
         after.history.clone_from(&scene.history);
-        after.history.extend(syntax::conjuncts(goal).into_iter().filter_map(|goal| match &goal.kind {
-            GoalKind::Unify(left, right) => Some((left.clone(), right.clone())),
-            _ => None,
-        }));
+        after
+            .history
+            .extend(
+                syntax::conjuncts(goal)
+                    .into_iter()
+                    .filter_map(|goal| match &goal.kind {
+                        GoalKind::Unify(left, right) => Some((left.clone(), right.clone())),
+                        _ => None,
+                    }),
+            );
         Ok(Some(after))
     }
 }

@@ -28,11 +28,17 @@ pub struct Constituents {
 impl Constituents {
     fn size(&self, tree: TreeId) -> usize {
         let mut todo = vec![tree];
-        std::iter::from_fn(|| todo.pop().map(|tree| todo.extend(&self.trees[tree].daughters))).count()
+        std::iter::from_fn(|| {
+            todo.pop()
+                .map(|tree| todo.extend(&self.trees[tree].daughters))
+        })
+        .count()
     }
 
     fn label(&self, tree: TreeId) -> String {
-        let Tree { name, start, end, .. } = &self.trees[tree];
+        let Tree {
+            name, start, end, ..
+        } = &self.trees[tree];
         let words = self.words[*start..*end].join(" ");
         if words.to_lowercase() == name.to_lowercase() {
             format!("\"{words}\"")
@@ -57,30 +63,66 @@ impl Composite {
     fn add(&mut self, part: &Part, label: &str) -> NodeId {
         let (all, own) = (&mut self.description, &part.item.description);
         let (base, variables) = (all.nodes, all.variables.len() as u32);
-        all.claims.extend(own.claims.iter().cloned().map(|Claim { node, mut op, span }| {
-            match &mut op {
-                Op::Arc { value, .. } => *value += base,
-                Op::Variable { index, first } => (*index, *first) = (*index + variables, *first + base),
-                _ => {}
-            }
-            Claim { node: node + base, op, span }
-        }));
-        all.variables.extend(own.variables.iter().map(|(name, node)| (name.clone(), node + base)));
+        all.claims.extend(
+            own.claims
+                .iter()
+                .cloned()
+                .map(|Claim { node, mut op, span }| {
+                    match &mut op {
+                        Op::Arc { value, .. } => *value += base,
+                        Op::Variable { index, first } => {
+                            (*index, *first) = (*index + variables, *first + base)
+                        }
+                        _ => {}
+                    }
+                    Claim {
+                        node: node + base,
+                        op,
+                        span,
+                    }
+                }),
+        );
+        all.variables.extend(
+            own.variables
+                .iter()
+                .map(|(name, node)| (name.clone(), node + base)),
+        );
         all.nodes += own.nodes;
         for (at, node) in part.item.nodes.iter().enumerate() {
-            let label = if at == 0 { label.to_owned() } else { format!("daughter {at}") };
-            self.voices.push(Voice { node: base + node, speaker: part.title.clone(), label });
+            let label = if at == 0 {
+                label.to_owned()
+            } else {
+                format!("daughter {at}")
+            };
+            self.voices.push(Voice {
+                node: base + node,
+                speaker: part.title.clone(),
+                label,
+            });
         }
         base
     }
 
     /// Makes the root of a tree a daughter. A daughter that is a root itself is then known as that tree.
     fn tie(&mut self, daughter: NodeId, root: NodeId, part: &Part, label: String) {
-        let Description { claims, variables, .. } = &mut self.description;
-        let op = Op::Variable { index: variables.len() as u32, first: root };
-        claims.push(Claim { node: daughter, op, span: part.item.span });
+        let Description {
+            claims, variables, ..
+        } = &mut self.description;
+        let op = Op::Variable {
+            index: variables.len() as u32,
+            first: root,
+        };
+        claims.push(Claim {
+            node: daughter,
+            op,
+            span: part.item.span,
+        });
         variables.push(("$".into(), root));
-        if let Some(voice) = self.voices.iter_mut().find(|voice| voice.node == daughter && voice.node != ROOT) {
+        if let Some(voice) = self
+            .voices
+            .iter_mut()
+            .find(|voice| voice.node == daughter && voice.node != ROOT)
+        {
             voice.label = label;
         }
     }
@@ -88,26 +130,59 @@ impl Composite {
 
 impl Inquest<'_> {
     /// The mother that a rule builds on some choice of trees. If there is none, this says why.
-    pub fn rule(&mut self, grammar: &Grammar, part: &Part, daughters: &[Constituents]) -> Found<Option<Frozen>> {
+    pub fn rule(
+        &mut self,
+        grammar: &Grammar,
+        part: &Part,
+        daughters: &[Constituents],
+    ) -> Found<Option<Frozen>> {
         let mut choices: Vec<Choice> = vec![vec![]];
         for (at, (&node, found)) in part.daughters.iter().zip(daughters).enumerate() {
             let mut trees = found.whole.clone();
             trees.retain(|&tree| !(part.is_lexical && grammar.is_phrase(&found.trees[tree])));
             trees.sort_by_cached_key(|&tree| found.size(tree));
-            let alone: Vec<Choice> = trees.iter().map(|&tree| vec![(node, found, tree)]).collect();
+            let alone: Vec<Choice> = trees
+                .iter()
+                .map(|&tree| vec![(node, found, tree)])
+                .collect();
             trees.retain(|&tree| self.build(part, &vec![(node, found, tree)]).is_some());
             if trees.is_empty() {
-                let (words, kind) = (found.words.join(" "), if part.is_lexical { "word" } else { "constituent" });
+                let (words, kind) = (
+                    found.words.join(" "),
+                    if part.is_lexical {
+                        "word"
+                    } else {
+                        "constituent"
+                    },
+                );
                 let text = match alone.is_empty() {
-                    true => format!("{} does not apply, because no {kind} spans \"{words}\"", part.title),
-                    false if daughters.len() == 1 => format!("{} does not apply to \"{words}\"", part.title),
-                    false => format!("\"{words}\" cannot be daughter {} of {}", at + 1, part.title),
+                    true => format!(
+                        "{} does not apply, because no {kind} spans \"{words}\"",
+                        part.title
+                    ),
+                    false if daughters.len() == 1 => {
+                        format!("{} does not apply to \"{words}\"", part.title)
+                    }
+                    false => format!(
+                        "\"{words}\" cannot be daughter {} of {}",
+                        at + 1,
+                        part.title
+                    ),
                 };
                 self.say(0, text, Some(part.item.span));
                 return self.choices(grammar, part, &alone).map(|()| None);
             }
-            let longer = |choice| trees.iter().map(move |&tree| [choice, &[(node, found, tree)][..]].concat());
-            choices = choices.iter().map(Vec::as_slice).flat_map(longer).take(MAX_TRIED + 1).collect();
+            let longer = |choice| {
+                trees
+                    .iter()
+                    .map(move |&tree| [choice, &[(node, found, tree)][..]].concat())
+            };
+            choices = choices
+                .iter()
+                .map(Vec::as_slice)
+                .flat_map(longer)
+                .take(MAX_TRIED + 1)
+                .collect();
         }
         for choice in &choices {
             if let Some(mother) = self.mother(grammar, part, choice)? {
@@ -119,15 +194,26 @@ impl Inquest<'_> {
         } else {
             String::new()
         };
-        let alone = if daughters.len() > 1 { ", though each daughter fits by itself" } else { "" };
-        self.say(0, format!("{} does not apply{tried}{alone}", part.title), Some(part.item.span));
+        let alone = if daughters.len() > 1 {
+            ", though each daughter fits by itself"
+        } else {
+            ""
+        };
+        self.say(
+            0,
+            format!("{} does not apply{tried}{alone}", part.title),
+            Some(part.item.span),
+        );
         self.choices(grammar, part, &choices).map(|()| None)
     }
 
     /// A machine on which the rule is unified with the signs, and the value of each of the rule's nodes.
     fn build(&self, part: &Part, choice: &Choice) -> Option<(Machine, Vec<Cell>)> {
         let (mut machine, _) = self.stage(&Scene::default());
-        let (nodes, store) = (part.item.instantiate(&mut machine.store)?, &mut machine.store);
+        let (nodes, store) = (
+            part.item.instantiate(&mut machine.store)?,
+            &mut machine.store,
+        );
         let fits = choice.iter().all(|&(node, found, tree)| {
             let sign = store.thaw(&found.trees[tree].sign);
             store.unify(nodes[node as usize], sign)
@@ -136,9 +222,21 @@ impl Inquest<'_> {
     }
 
     fn mother(&self, grammar: &Grammar, part: &Part, choice: &Choice) -> Found<Option<Frozen>> {
-        let Some((mut machine, nodes)) = self.build(part, choice) else { return Ok(None) };
-        let (goal, args) = part.item.goal.clone().unwrap_or((self.code.truth(), vec![]));
-        machine.start(goal, &args.into_iter().map(|node| nodes[node as usize]).collect::<Vec<_>>());
+        let Some((mut machine, nodes)) = self.build(part, choice) else {
+            return Ok(None);
+        };
+        let (goal, args) = part
+            .item
+            .goal
+            .clone()
+            .unwrap_or((self.code.truth(), vec![]));
+        machine.start(
+            goal,
+            &args
+                .into_iter()
+                .map(|node| nodes[node as usize])
+                .collect::<Vec<_>>(),
+        );
         while machine.next_answer()? {
             let mother = grammar.mother(&mut machine.store, nodes[0]);
             if mother.block.as_ref().is_none_or(|block| !block.is_cyclic) {
@@ -156,12 +254,19 @@ impl Inquest<'_> {
                 break;
             }
             tried += 1;
-            let labels: Vec<String> = choice.iter().map(|&(_, found, tree)| found.label(tree)).collect();
+            let labels: Vec<String> = choice
+                .iter()
+                .map(|&(_, found, tree)| found.label(tree))
+                .collect();
             let title = format!("with {}", labels.join(" and "));
             match self.derivations(grammar, part, choice)? {
                 Some(clash) if seen.contains(&clash.essence()) => {
                     let [(one, _), (other, _)] = clash.essence();
-                    self.say(1, format!("{title}, `{one}` clashes with `{other}` as above"), None);
+                    self.say(
+                        1,
+                        format!("{title}, `{one}` clashes with `{other}` as above"),
+                        None,
+                    );
                 }
                 Some(clash) => {
                     seen.push(clash.essence());
@@ -177,13 +282,25 @@ impl Inquest<'_> {
             }
         }
         if tried < choices.len() {
-            self.say(1, format!("nor with the other choices of trees, which number {}", choices.len() - tried), None);
+            self.say(
+                1,
+                format!(
+                    "nor with the other choices of trees, which number {}",
+                    choices.len() - tried
+                ),
+                None,
+            );
         }
         Ok(())
     }
 
     /// Explains a clash down to the entries, if there is one and the rules and entries alone make it.
-    fn derivations(&mut self, grammar: &Grammar, part: &Part, choice: &Choice) -> Found<Option<Explanation>> {
+    fn derivations(
+        &mut self,
+        grammar: &Grammar,
+        part: &Part,
+        choice: &Choice,
+    ) -> Found<Option<Explanation>> {
         if self.build(part, choice).is_some() {
             return Ok(None);
         }
@@ -191,25 +308,33 @@ impl Inquest<'_> {
         let (mut todo, mut ties) = (choice.clone(), vec![]);
         all.add(part, "");
         while let Some((daughter, found, tree)) = todo.pop() {
-            let Some(own) = grammar.part_of(&self.code, &mut machine.store, &found.trees[tree]) else {
+            let Some(own) = grammar.part_of(&self.code, &mut machine.store, &found.trees[tree])
+            else {
                 return Ok(None);
             };
             let base = all.add(&own, &found.label(tree));
             todo.extend(
-                own.daughters.iter().zip(&found.trees[tree].daughters).map(|(node, &tree)| (base + node, found, tree)),
+                own.daughters
+                    .iter()
+                    .zip(&found.trees[tree].daughters)
+                    .map(|(node, &tree)| (base + node, found, tree)),
             );
             ties.push((daughter, base + ROOT, own, found.label(tree)));
         }
         // Each tree is whole before it is put in its place, so the clash is one that the rule brings about.
         ties.sort_by_key(|tie| tie.0 < part.item.description.nodes);
-        ties.into_iter().for_each(|(daughter, root, own, label)| all.tie(daughter, root, &own, label));
-        let clash = machine.store.explain_claims(&all.description, &all.voices, &[]);
+        ties.into_iter()
+            .for_each(|(daughter, root, own, label)| all.tie(daughter, root, &own, label));
+        let clash = machine
+            .store
+            .explain_claims(&all.description, &all.voices, &[]);
         machine.check_halt()?;
         Ok(clash)
     }
 
     fn signs(&mut self, part: &Part, choice: &Choice, labels: &[String]) -> Found<bool> {
-        let ((mut machine, _), mut all, mut signs) = (self.stage(&Scene::default()), Composite::default(), vec![]);
+        let ((mut machine, _), mut all, mut signs) =
+            (self.stage(&Scene::default()), Composite::default(), vec![]);
         all.add(part, "");
         for (at, (&(node, found, tree), label)) in choice.iter().zip(labels).enumerate() {
             let name = Name::new(if labels[..at].contains(label) {
@@ -221,19 +346,38 @@ impl Inquest<'_> {
             signs.push((name, machine.store.thaw(&found.trees[tree].sign)));
         }
         let scene = Scene::of(&mut machine.store, signs);
-        self.attempt(&Attempt { description: &all.description, voices: &all.voices }, &scene, 2)
+        self.attempt(
+            &Attempt {
+                description: &all.description,
+                voices: &all.voices,
+            },
+            &scene,
+            2,
+        )
     }
 
     fn rule_goal(&mut self, part: &Part, choice: &Choice) -> Found {
-        let span = part.item.goal.as_ref().and_then(|(goal, _)| self.code.predicate(*goal).span());
-        if let (Some((_, goal)), Some((mut machine, nodes))) =
-            (span.and_then(|span| self.attached_at(span)), self.build(part, choice))
-        {
+        let span = part
+            .item
+            .goal
+            .as_ref()
+            .and_then(|(goal, _)| self.code.predicate(*goal).span());
+        if let (Some((_, goal)), Some((mut machine, nodes))) = (
+            span.and_then(|span| self.attached_at(span)),
+            self.build(part, choice),
+        ) {
             machine.start(self.code.truth(), &[]);
             machine.next_answer()?;
-            let variables =
-                part.item.description.variables.iter().map(|(name, node)| (name.clone(), nodes[*node as usize]));
-            if self.goal(&goal, &Scene::of(&mut machine.store, variables), 2)?.is_some() {
+            let variables = part
+                .item
+                .description
+                .variables
+                .iter()
+                .map(|(name, node)| (name.clone(), nodes[*node as usize]));
+            if self
+                .goal(&goal, &Scene::of(&mut machine.store, variables), 2)?
+                .is_some()
+            {
                 return Ok(());
             }
         }

@@ -20,7 +20,12 @@ pub struct Scene {
 
 impl Scene {
     pub fn new(store: &mut Store, names: Vec<Name>, mut roots: Vec<Cell>) -> Scene {
-        Scene { block: store.freeze_all(&mut roots), names, roots, history: vec![] }
+        Scene {
+            block: store.freeze_all(&mut roots),
+            names,
+            roots,
+            history: vec![],
+        }
     }
 
     pub(super) fn of(store: &mut Store, bindings: impl IntoIterator<Item = (Name, Cell)>) -> Scene {
@@ -48,10 +53,12 @@ impl Landmarks {
         let roots: Vec<Cell> = self.0.iter().map(|landmark| landmark.1).collect();
         let outline = store.outline(&roots, Detail::Minimal);
         let name = |&node: &Cell| {
-            let visits = (0..outline.nodes.len()).filter(|&at| outline.nodes[at].value == store.heap.resolve(node).0);
+            let visits = (0..outline.nodes.len())
+                .filter(|&at| outline.nodes[at].value == store.heap.resolve(node).0);
             let paths = visits.take(20).map(|visit| outline.path_to(visit));
             // A variable is a better name than the top, but a path from the top is better than one from a variable.
-            let Some((root, path)) = paths.min_by_key(|(root, path)| (path.len(), (*root == 0) == path.is_empty()))
+            let Some((root, path)) =
+                paths.min_by_key(|(root, path)| (path.len(), (*root == 0) == path.is_empty()))
             else {
                 return "a node that no variable reaches".to_owned();
             };
@@ -66,8 +73,16 @@ impl Landmarks {
 
     pub fn path_from_top(&self, store: &mut Store, node: Cell) -> Option<Vec<FeatureId>> {
         let outline = store.outline(&[self.0.first()?.1], Detail::Minimal);
-        let visit = outline.nodes.iter().position(|visit| visit.value == store.heap.resolve(node).0)?;
-        outline.path_to(visit).1.into_iter().map(|(feature, _)| feature).collect()
+        let visit = outline
+            .nodes
+            .iter()
+            .position(|visit| visit.value == store.heap.resolve(node).0)?;
+        outline
+            .path_to(visit)
+            .1
+            .into_iter()
+            .map(|(feature, _)| feature)
+            .collect()
     }
 
     pub fn name(&self, store: &mut Store, node: Cell) -> String {

@@ -7,27 +7,48 @@ use rustc_hash::FxHashMap;
 use super::Inquest;
 use crate::compile::Query;
 use crate::source::{FileId, Name, Span};
-use crate::syntax::tree::{Call, Clause, Fact, Goal, GoalKind, ROOT, Says, Statement, StatementKind, Term};
+use crate::syntax::tree::{
+    Call, Clause, Fact, Goal, GoalKind, ROOT, Says, Statement, StatementKind, Term,
+};
 use crate::syntax::{parse_goal, parse_tfl};
 
 pub(super) type Files = FxHashMap<FileId, Rc<[Statement]>>;
 
 impl Inquest<'_> {
     /// Takes something from the statement that a place lies in.
-    fn in_statement<T>(&mut self, span: Span, take: impl FnOnce(&StatementKind) -> Option<T>) -> Option<T> {
+    fn in_statement<T>(
+        &mut self,
+        span: Span,
+        take: impl FnOnce(&StatementKind) -> Option<T>,
+    ) -> Option<T> {
         let text = self.code.sources.text(span.file);
-        let statements = self.files.entry(span.file).or_insert_with(|| parse_tfl(span.file, text, &mut vec![]).into());
-        take(&statements.get(statements.partition_point(|statement| statement.span.end <= span.start))?.kind)
+        let statements = self
+            .files
+            .entry(span.file)
+            .or_insert_with(|| parse_tfl(span.file, text, &mut vec![]).into());
+        take(
+            &statements
+                .get(statements.partition_point(|statement| statement.span.end <= span.start))?
+                .kind,
+        )
     }
 
     /// Reads a goal by itself. The blanks before it keep its places right.
     pub(super) fn goal_at(&self, span: Span) -> Option<Goal> {
-        parse_goal(span.file, &(" ".repeat(span.start as usize) + self.code.sources.slice(span)), &mut vec![])
+        parse_goal(
+            span.file,
+            &(" ".repeat(span.start as usize) + self.code.sources.slice(span)),
+            &mut vec![],
+        )
     }
 
     pub fn goal_of(&mut self, query: &Query) -> Option<Goal> {
         if query.span == query.goal {
-            return parse_goal(query.span.file, self.code.sources.text(query.span.file), &mut vec![]);
+            return parse_goal(
+                query.span.file,
+                self.code.sources.text(query.span.file),
+                &mut vec![],
+            );
         }
         self.in_statement(query.span, |kind| match kind {
             StatementKind::Query(goal) | StatementKind::Test { goal, .. } => Some(goal.clone()),
@@ -36,10 +57,13 @@ impl Inquest<'_> {
     }
 
     pub(super) fn clause_at(&mut self, head: Span) -> Option<Clause> {
-        self.in_statement(
-            head,
-            |kind| if let StatementKind::Clause(clause) = kind { Some(clause.clone()) } else { None },
-        )
+        self.in_statement(head, |kind| {
+            if let StatementKind::Clause(clause) = kind {
+                Some(clause.clone())
+            } else {
+                None
+            }
+        })
     }
 
     /// The goal of a type, an alternative or a rule, with the term that it shares variables with in a type.
@@ -50,21 +74,43 @@ impl Inquest<'_> {
                 StatementKind::Rule { goal, .. } => return Some((None, goal.clone()?)),
                 _ => return None,
             };
-            let alternatives = declaration.cover.iter().map(|alternative| (&alternative.term, &alternative.goal));
+            let alternatives = declaration
+                .cover
+                .iter()
+                .map(|alternative| (&alternative.term, &alternative.goal));
             let mut all = alternatives.chain([(&declaration.term, &declaration.goal)]);
-            all.find_map(|(term, goal)| Some((term.clone(), goal.clone().filter(|goal| goal.span == span)?)))
+            all.find_map(|(term, goal)| {
+                Some((term.clone(), goal.clone().filter(|goal| goal.span == span)?))
+            })
         })
     }
 }
 
 pub(super) fn variable(name: &str, span: Span) -> Term {
-    with_variable(name, &Term { facts: vec![], nodes: 1, span })
+    with_variable(
+        name,
+        &Term {
+            facts: vec![],
+            nodes: 1,
+            span,
+        },
+    )
 }
 
 /// `Name & Term`
 pub fn with_variable(name: &str, term: &Term) -> Term {
-    let fact = Fact { node: ROOT, says: Says::Var(name.into()), span: term.span };
-    Term { facts: [fact].into_iter().chain(term.facts.iter().cloned()).collect(), ..*term }
+    let fact = Fact {
+        node: ROOT,
+        says: Says::Var(name.into()),
+        span: term.span,
+    };
+    Term {
+        facts: [fact]
+            .into_iter()
+            .chain(term.facts.iter().cloned())
+            .collect(),
+        ..*term
+    }
 }
 
 pub(super) fn conjuncts(goal: &Goal) -> Vec<&Goal> {
@@ -75,7 +121,10 @@ pub(super) fn conjuncts(goal: &Goal) -> Vec<&Goal> {
 }
 
 pub(super) fn all_of(goals: impl IntoIterator<Item = Goal>, span: Span) -> Goal {
-    Goal { kind: GoalKind::And(goals.into_iter().collect()), span }
+    Goal {
+        kind: GoalKind::And(goals.into_iter().collect()),
+        span,
+    }
 }
 
 /// A call as one term, the closure `@name(args…)`, with a mark after the name of each variable.
@@ -96,7 +145,21 @@ pub(super) fn as_term(call: &Call, mark: &str) -> Term {
         }));
         nodes += arg.nodes;
     }
-    let says = Says::Closure { name: call.name.name.clone(), args: args.into() };
-    facts.insert(0, Fact { node: ROOT, says, span: call.span });
-    Term { facts, nodes, span: call.span }
+    let says = Says::Closure {
+        name: call.name.name.clone(),
+        args: args.into(),
+    };
+    facts.insert(
+        0,
+        Fact {
+            node: ROOT,
+            says,
+            span: call.span,
+        },
+    );
+    Term {
+        facts,
+        nodes,
+        span: call.span,
+    }
 }

@@ -47,13 +47,30 @@ pub struct Grammar {
 
 impl Grammar {
     /// Reads the files that the config names into the program's sources.
-    pub fn new(program: &mut Program, limits: Limits, diagnostics: &mut Vec<Diagnostic>) -> Grammar {
-        let (items, signature, no_config) = (program.items.clone(), program.signature.clone(), Config::default());
+    pub fn new(
+        program: &mut Program,
+        limits: Limits,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Grammar {
+        let (items, signature, no_config) = (
+            program.items.clone(),
+            program.signature.clone(),
+            Config::default(),
+        );
         let config = items.config.as_ref().unwrap_or(&no_config);
-        let mut settings = Settings { config, types: &signature.types, sources: &mut program.sources, diagnostics };
+        let mut settings = Settings {
+            config,
+            types: &signature.types,
+            sources: &mut program.sources,
+            diagnostics,
+        };
         settings.warn_of_unsupported();
         let needs_machine = signature.types.has_relations() || program.is_acyclic;
-        let has_goals = items.rules.iter().chain(&items.words).any(|item| item.goal.is_some());
+        let has_goals = items
+            .rules
+            .iter()
+            .chain(&items.words)
+            .any(|item| item.goal.is_some());
         let mut grammar = Grammar {
             items: items.clone(),
             rules: vec![],
@@ -66,12 +83,17 @@ impl Grammar {
             morphology: Morphology::default(),
             max_affixes: settings.number("ortho-max-rules").unwrap_or(MAX_AFFIXES),
             deleted: settings.features("deleted-daughters"),
-            hidden: if needs_machine || has_goals { vec![] } else { settings.features("parsing-packing-restrictor") },
+            hidden: if needs_machine || has_goals {
+                vec![]
+            } else {
+                settings.features("parsing-packing-restrictor")
+            },
             needs_machine,
             semantics: MrsPaths::new(&mut settings),
             spare: Mutex::default(),
         };
-        if items.config.is_some() || !(items.words.is_empty() && items.instances.is_empty() && items.without.is_empty())
+        if items.config.is_some()
+            || !(items.words.is_empty() && items.instances.is_empty() && items.without.is_empty())
         {
             let mut store = Store::new(signature.clone(), limits);
             Builder {
@@ -96,12 +118,29 @@ impl Grammar {
 
 /// The names in `without` statements.
 fn left_out(items: &Items, diagnostics: &mut Vec<Diagnostic>) -> FxHashSet<Name> {
-    let names = || items.instance_names.keys().chain(items.rules.iter().chain(&items.words).map(|item| &item.name));
-    for Ident { name, span } in items.without.iter().filter(|without| names().all(|known| *known != without.name)) {
-        let error = Diagnostic::error(format!("there is no rule or entry `{name}` to leave out")).at(*span);
+    let names = || {
+        items.instance_names.keys().chain(
+            items
+                .rules
+                .iter()
+                .chain(&items.words)
+                .map(|item| &item.name),
+        )
+    };
+    for Ident { name, span } in items
+        .without
+        .iter()
+        .filter(|without| names().all(|known| *known != without.name))
+    {
+        let error =
+            Diagnostic::error(format!("there is no rule or entry `{name}` to leave out")).at(*span);
         diagnostics.push(error.suggest(name, names().map(Name::as_str)));
     }
-    items.without.iter().map(|without| without.name.clone()).collect()
+    items
+        .without
+        .iter()
+        .map(|without| without.name.clone())
+        .collect()
 }
 
 struct Builder<'a> {
@@ -119,25 +158,53 @@ impl Builder<'_> {
             !this.left_out.contains(&item.name) || items.instance_names.contains_key(&item.name)
         };
         for (at, word) in (0..).zip(&items.words) {
-            if is_kept(&self, word) && !self.grammar.lexicon.add(Entry::Word(at), [word.name.as_str()]) {
-                self.settings.diagnostics.push(Diagnostic::error("a word cannot be empty").at(word.span));
+            if is_kept(&self, word)
+                && !self
+                    .grammar
+                    .lexicon
+                    .add(Entry::Word(at), [word.name.as_str()])
+            {
+                self.settings
+                    .diagnostics
+                    .push(Diagnostic::error("a word cannot be empty").at(word.span));
             }
         }
         for rule in &items.rules {
-            if items.instance_names.contains_key(&rule.name) && !self.left_out.contains(&rule.name) {
-                let warning = Diagnostic::warning(format!("the grammar has a `{}` too, and both apply", rule.name));
-                let help = format!("to replace it, add `without {}.`", crate::syntax::quote_name(&rule.name));
-                self.settings.diagnostics.push(warning.at(rule.span).help(help));
+            if items.instance_names.contains_key(&rule.name) && !self.left_out.contains(&rule.name)
+            {
+                let warning = Diagnostic::warning(format!(
+                    "the grammar has a `{}` too, and both apply",
+                    rule.name
+                ));
+                let help = format!(
+                    "to replace it, add `without {}.`",
+                    crate::syntax::quote_name(&rule.name)
+                );
+                self.settings
+                    .diagnostics
+                    .push(warning.at(rule.span).help(help));
             }
             if let Some(nodes) = item_nodes(self.store, rule).filter(|_| is_kept(&self, rule)) {
-                self.add_rule(rule, &rule.name, Kind::Phrasal, &nodes, rule.nodes.len() - 1);
+                self.add_rule(
+                    rule,
+                    &rule.name,
+                    Kind::Phrasal,
+                    &nodes,
+                    rule.nodes.len() - 1,
+                );
             }
         }
         let named = self.instances_named("parsing-roots", items);
-        for root in named.into_iter().chain(&items.roots).filter(|root| !self.left_out.contains(&root.name)) {
-            let pattern =
-                item_nodes(self.store, root).map(|nodes| Pattern::new(self.store, &mut Restrictor::default(), &nodes));
-            self.grammar.roots.extend(pattern.map(|pattern| (root.name.clone(), pattern)));
+        for root in named
+            .into_iter()
+            .chain(&items.roots)
+            .filter(|root| !self.left_out.contains(&root.name))
+        {
+            let pattern = item_nodes(self.store, root)
+                .map(|nodes| Pattern::new(self.store, &mut Restrictor::default(), &nodes));
+            self.grammar
+                .roots
+                .extend(pattern.map(|pattern| (root.name.clone(), pattern)));
         }
         for item in self.instances_named("spanning-only-rules", items) {
             self.grammar
@@ -146,7 +213,9 @@ impl Builder<'_> {
                 .filter(|rule| rule.span == item.span)
                 .for_each(|rule| rule.is_spanning_only = true);
         }
-        let Grammar { morphology, rules, .. } = self.grammar;
+        let Grammar {
+            morphology, rules, ..
+        } = self.grammar;
         *morphology = Morphology::new(&affixes, &items.letter_sets, self.settings.diagnostics);
         // A rule that is left out still has its irregular forms in the table. They get a number that no rule has.
         let rule_named = |name: &str| {
@@ -157,26 +226,40 @@ impl Builder<'_> {
         };
         self.settings.add_irregulars(morphology, &rule_named);
         if let Some(halt) = self.store.halt {
-            self.settings.diagnostics.push(halt.diagnostic(self.settings.types, "while building the grammar"));
+            self.settings
+                .diagnostics
+                .push(halt.diagnostic(self.settings.types, "while building the grammar"));
         }
     }
 
     /// Adds the TDL entries and rules, and gives the affix of each rule that has one.
     fn instances<'a>(&mut self, items: &'a Items) -> Vec<(usize, &'a Affix)> {
-        let (orth, args) =
-            (self.settings.path("orth-path", &["stem"]), self.settings.path("rule-args-path", &["args"]));
+        let (orth, args) = (
+            self.settings.path("orth-path", &["stem"]),
+            self.settings.path("rule-args-path", &["args"]),
+        );
         // A path that is wrong has had its error.
         let has_entries = orth.is_some() || self.settings.config.values("orth-path").is_empty();
-        let orth = orth.or_else(|| Some(vec![self.settings.types.feature_named("orth")?])).unwrap_or_default();
+        let orth = orth
+            .or_else(|| Some(vec![self.settings.types.feature_named("orth")?]))
+            .unwrap_or_default();
         let mut affixes = vec![];
         for (at, instance) in (0..).zip(&items.instances) {
-            let (item, status) =
-                (&instance.item, instance.status.as_deref().filter(|_| !self.left_out.contains(&instance.item.name)));
+            let (item, status) = (
+                &instance.item,
+                instance
+                    .status
+                    .as_deref()
+                    .filter(|_| !self.left_out.contains(&instance.item.name)),
+            );
             let kind = match status {
                 Some("lex-entry") if has_entries => {
-                    self.settings
-                        .diagnostics
-                        .extend(self.grammar.lexicon.add_instance(self.store, at, item, &orth).err());
+                    self.settings.diagnostics.extend(
+                        self.grammar
+                            .lexicon
+                            .add_instance(self.store, at, item, &orth)
+                            .err(),
+                    );
                     continue;
                 }
                 Some("rule" | "lex-rule") if instance.affix.is_some() => Kind::Affixing,
@@ -184,9 +267,16 @@ impl Builder<'_> {
                 Some("lex-rule") => Kind::Lexical,
                 _ => continue,
             };
-            match item_nodes(self.store, item).map(|nodes| tdl_nodes(self.store, instance, nodes[0], args.as_deref())) {
+            match item_nodes(self.store, item)
+                .map(|nodes| tdl_nodes(self.store, instance, nodes[0], args.as_deref()))
+            {
                 Some(Ok(nodes)) => {
-                    affixes.extend(instance.affix.as_ref().map(|affix| (self.grammar.rules.len(), affix)));
+                    affixes.extend(
+                        instance
+                            .affix
+                            .as_ref()
+                            .map(|affix| (self.grammar.rules.len(), affix)),
+                    );
                     self.add_rule(item, &instance.spelling, kind, &nodes, nodes.len() - 1);
                 }
                 Some(Err(error)) => self.settings.diagnostics.push(error),
@@ -202,31 +292,52 @@ impl Builder<'_> {
             span: item.span,
             kind,
             full: Pattern::new(self.store, &mut Restrictor::default(), nodes),
-            restricted: Pattern::new(self.store, &mut Restrictor::new(&[], &self.grammar.hidden), nodes),
+            restricted: Pattern::new(
+                self.store,
+                &mut Restrictor::new(&[], &self.grammar.hidden),
+                nodes,
+            ),
             order: key_first(self.store, &nodes[1..=arity]),
             is_spanning_only: false,
             goal: item.goal.as_ref().map(|goal| goal.0),
             first_place: self.grammar.places.len(),
         };
-        self.grammar.keys.grow_and_insert(rule.first_place + rule.order[0]);
-        self.grammar.places.extend(std::iter::repeat_n(self.grammar.rules.len(), arity));
+        self.grammar
+            .keys
+            .grow_and_insert(rule.first_place + rule.order[0]);
+        self.grammar
+            .places
+            .extend(std::iter::repeat_n(self.grammar.rules.len(), arity));
         self.grammar.rules.push(rule);
     }
 
     fn instances_named<'a>(&mut self, setting: &str, items: &'a Items) -> Vec<&'a Item> {
         let find = |Ident { name, span }: &Ident| {
             let name = name.to_lowercase();
-            let found = items.instance_names.get(name.as_str()).map(|&at| &items.instances[at].item);
+            let found = items
+                .instance_names
+                .get(name.as_str())
+                .map(|&at| &items.instances[at].item);
             if found.is_none() {
                 let message = format!("`{setting}` names `{name}`, but there is no such instance");
-                let fault =
-                    if setting == "parsing-roots" { Diagnostic::error(message) } else { Diagnostic::warning(message) };
-                self.settings
-                    .diagnostics
-                    .push(fault.at(*span).suggest(&name, items.instance_names.keys().map(Name::as_str)));
+                let fault = if setting == "parsing-roots" {
+                    Diagnostic::error(message)
+                } else {
+                    Diagnostic::warning(message)
+                };
+                self.settings.diagnostics.push(
+                    fault
+                        .at(*span)
+                        .suggest(&name, items.instance_names.keys().map(Name::as_str)),
+                );
             }
             found
         };
-        self.settings.config.values(setting).iter().filter_map(find).collect()
+        self.settings
+            .config
+            .values(setting)
+            .iter()
+            .filter_map(find)
+            .collect()
     }
 }

@@ -2,7 +2,11 @@
 
 /// A letter as words are compared: in lower case, and the same wherever in a word it stands.
 pub(super) fn caseless_letter(letter: char) -> char {
-    if letter == 'ς' { 'σ' } else { letter.to_lowercase().next().unwrap_or(letter) }
+    if letter == 'ς' {
+        'σ'
+    } else {
+        letter.to_lowercase().next().unwrap_or(letter)
+    }
 }
 
 pub(super) fn caseless(word: &str) -> String {

@@ -81,7 +81,11 @@ pub(super) enum Added {
 
 impl Chart {
     pub(super) fn new(length: usize, is_full: bool) -> Chart {
-        Chart { length, is_full, ..Chart::default() }
+        Chart {
+            length,
+            is_full,
+            ..Chart::default()
+        }
     }
 
     pub fn edge_count(&self) -> usize {
@@ -98,7 +102,10 @@ impl Chart {
     ) -> Added {
         let id = self.edges.len();
         let host = if packs {
-            *self.known.entry((start, end, stage, FxBuildHasher.hash_one(&sign))).or_insert(id)
+            *self
+                .known
+                .entry((start, end, stage, FxBuildHasher.hash_one(&sign)))
+                .or_insert(id)
         } else {
             id
         };
@@ -109,8 +116,16 @@ impl Chart {
             self.edges[host].derivations.push(derivation);
             return Added::Packed;
         }
-        let rule = if let Source::Rule(rule) = derivation.source { Some(rule) } else { None };
-        let height = if let [only] = *derivation.daughters { self.edges[only].height + 1 } else { 0 };
+        let rule = if let Source::Rule(rule) = derivation.source {
+            Some(rule)
+        } else {
+            None
+        };
+        let height = if let [only] = *derivation.daughters {
+            self.edges[only].height + 1
+        } else {
+            0
+        };
         self.edges.push(Edge {
             sign,
             start,
@@ -127,7 +142,10 @@ impl Chart {
 
     /// Whether unary rules lead from an edge to a derivation.
     fn stands_on(&self, derivation: &Derivation, edge: EdgeId) -> bool {
-        let (mut seen, mut todo) = (rustc_hash::FxHashSet::default(), SmallVec::<[_; 8]>::from_elem(derivation, 1));
+        let (mut seen, mut todo) = (
+            rustc_hash::FxHashSet::default(),
+            SmallVec::<[_; 8]>::from_elem(derivation, 1),
+        );
         while let Some(derivation) = todo.pop() {
             match *derivation.daughters {
                 [only] if only == edge => return true,
@@ -140,8 +158,9 @@ impl Chart {
 
     /// The edges over all the words.
     pub(super) fn spanning(&self) -> impl Iterator<Item = EdgeId> + '_ {
-        (0..self.edges.len())
-            .filter(|&id| self.edges[id].is_complete() && self.edges[id].end - self.edges[id].start == self.length)
+        (0..self.edges.len()).filter(|&id| {
+            self.edges[id].is_complete() && self.edges[id].end - self.edges[id].start == self.length
+        })
     }
 
     /// How many trees these edges have between them, as far as a `u128` counts.
@@ -153,12 +172,14 @@ impl Chart {
                 derivation
                     .daughters
                     .iter()
-                    .try_fold(1_u128, |product, &daughter| Some(product.saturating_mul(counts[daughter]?)))
+                    .try_fold(1_u128, |product, &daughter| {
+                        Some(product.saturating_mul(counts[daughter]?))
+                    })
             };
             if counts[id].is_none() {
-                counts[id] = derivations
-                    .iter()
-                    .try_fold(0_u128, |sum, derivation| Some(sum.saturating_add(product(derivation)?)));
+                counts[id] = derivations.iter().try_fold(0_u128, |sum, derivation| {
+                    Some(sum.saturating_add(product(derivation)?))
+                });
             }
             if counts[id].is_none() {
                 todo.push(id);
@@ -170,6 +191,9 @@ impl Chart {
                 );
             }
         }
-        edges.iter().filter_map(|&id| counts[id]).fold(0, u128::saturating_add)
+        edges
+            .iter()
+            .filter_map(|&id| counts[id])
+            .fold(0, u128::saturating_add)
     }
 }

@@ -11,7 +11,8 @@ pub(super) fn quoted(text: &str) -> String {
 
 /// A name with `_` for each character that would end it.
 pub(super) fn symbol(name: &str, forbidden: &str) -> String {
-    name.replace(" & ", "&").replace(|c: char| c.is_whitespace() || forbidden.contains(c), "_")
+    name.replace(" & ", "&")
+        .replace(|c: char| c.is_whitespace() || forbidden.contains(c), "_")
 }
 
 /// The trees in the order in which they are written, each with its depth.
@@ -19,7 +20,13 @@ fn walk(trees: &[Tree], top: TreeId) -> impl Iterator<Item = (TreeId, usize)> {
     let mut todo = vec![(top, 0)];
     std::iter::from_fn(move || {
         todo.pop().inspect(|&(id, depth)| {
-            todo.extend(trees[id].daughters.iter().rev().map(|&daughter| (daughter, depth + 1)))
+            todo.extend(
+                trees[id]
+                    .daughters
+                    .iter()
+                    .rev()
+                    .map(|&daughter| (daughter, depth + 1)),
+            )
         })
     })
 }
@@ -30,11 +37,27 @@ const MAX_INDENT: usize = 40;
 impl Reading {
     /// A subtree that several readings share has the same number in each. There are no scores.
     pub fn udf(&self, trees: &[Tree], words: &[&str]) -> String {
-        let (mut text, mut open) =
-            (self.root.as_ref().map_or(String::new(), |root| format!("({}", symbol(root, "()\""))), 0);
+        let (mut text, mut open) = (
+            self.root
+                .as_ref()
+                .map_or(String::new(), |root| format!("({}", symbol(root, "()\""))),
+            0,
+        );
         for (id, depth) in walk(trees, self.tree) {
-            let Tree { name, start, end, daughters, .. } = &trees[id];
-            _ = write!(text, "{} ({} {} 0 {start} {end}", ")".repeat(open - depth), id + 1, symbol(name, "()\""));
+            let Tree {
+                name,
+                start,
+                end,
+                daughters,
+                ..
+            } = &trees[id];
+            _ = write!(
+                text,
+                "{} ({} {} 0 {start} {end}",
+                ")".repeat(open - depth),
+                id + 1,
+                symbol(name, "()\"")
+            );
             if daughters.is_empty() {
                 _ = write!(text, " ({})", quoted(&words[*start..*end].join(" ")));
             }
@@ -48,12 +71,23 @@ impl Reading {
         // For each open branching node, how many of its daughters are still to come.
         let (mut text, mut left, mut starts_line) = (String::new(), Vec::<usize>::new(), true);
         for (id, _) in walk(trees, self.tree) {
-            let Tree { name, start, end, daughters, .. } = &trees[id];
+            let Tree {
+                name,
+                start,
+                end,
+                daughters,
+                ..
+            } = &trees[id];
             while starts_line && left.pop_if(|count| *count == 0).is_some() {}
             if let (true, Some((count, above))) = (starts_line, left.split_last_mut()) {
                 *count -= 1;
                 text.push('\n');
-                text.extend(above.iter().take(MAX_INDENT).map(|&count| if count > 0 { "│  " } else { "   " }));
+                text.extend(
+                    above
+                        .iter()
+                        .take(MAX_INDENT)
+                        .map(|&count| if count > 0 { "│  " } else { "   " }),
+                );
                 text += if *count > 0 { "├─ " } else { "└─ " };
             }
             text += name;

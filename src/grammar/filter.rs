@@ -26,21 +26,31 @@ struct Mother {
 impl RuleFilter {
     /// Takes out of `places` the daughters that this rule's edges cannot be.
     pub fn narrow(&self, mother: usize, places: &mut FixedBitSet) {
-        self.0.get(&mother).inspect(|mother| places.difference_with(&mother.impossible));
+        self.0
+            .get(&mother)
+            .inspect(|mother| places.difference_with(&mother.impossible));
     }
 }
 
 impl Parser {
     /// Notes that what the rule `mother` built did not fit as this daughter of a rule.
     pub(super) fn note_failure(&mut self, mother: usize, rule: &Rule, daughter: usize) {
-        let (store, place, count) = (&mut self.machine.store, rule.first_place + daughter, self.grammar.places.len());
+        let (store, place, count) = (
+            &mut self.machine.store,
+            rule.first_place + daughter,
+            self.grammar.places.len(),
+        );
         let known = self.learnt.filter.0.entry(mother).or_insert_with(|| {
             let pattern = &self.grammar.rules[mother].restricted;
             let sign = store.briefly(|store| {
                 let base = store.thaw_block(&pattern.block);
                 self.learnt.restricted.freeze(store, pattern.node(0, base))
             });
-            Mother { sign, failures: vec![0; count], impossible: FixedBitSet::with_capacity(count) }
+            Mother {
+                sign,
+                failures: vec![0; count],
+                impossible: FixedBitSet::with_capacity(count),
+            }
         });
         known.failures[place] = known.failures[place].saturating_add(1);
         if known.failures[place] == FAILURES_TO_DECIDE {

@@ -96,13 +96,19 @@ impl Parser {
     }
 
     /// Up to `limit` trees over all the words, whatever the roots say.
-    pub fn constituents(&mut self, forest: &mut Forest, limit: usize) -> Result<Vec<TreeId>, Trouble> {
+    pub fn constituents(
+        &mut self,
+        forest: &mut Forest,
+        limit: usize,
+    ) -> Result<Vec<TreeId>, Trouble> {
         let mut trees = vec![];
         for edge in forest.chart.spanning().collect::<Vec<_>>() {
             let first = trees.len();
-            while let Some(tree) =
-                if trees.len() < limit { self.tree(forest, edge, trees.len() - first)? } else { None }
-            {
+            while let Some(tree) = if trees.len() < limit {
+                self.tree(forest, edge, trees.len() - first)?
+            } else {
+                None
+            } {
                 trees.push(tree);
             }
         }
@@ -110,7 +116,11 @@ impl Parser {
     }
 
     /// The first root that accepts a sign, and the sign, which is unified with the root if `keeps_root`.
-    fn accept(&mut self, sign: &Arc<Frozen>, keeps_root: bool) -> Result<Option<Accepted>, Trouble> {
+    fn accept(
+        &mut self,
+        sign: &Arc<Frozen>,
+        keeps_root: bool,
+    ) -> Result<Option<Accepted>, Trouble> {
         let grammar = self.grammar.clone();
         if grammar.has_no_root {
             return Ok(Some((None, sign.clone())));
@@ -124,7 +134,11 @@ impl Parser {
                     return Ok(());
                 }
                 parser.solve(None, &[], |parser| {
-                    found = Some(if keeps_root { Arc::new(parser.machine.store.freeze(node)) } else { sign.clone() });
+                    found = Some(if keeps_root {
+                        Arc::new(parser.machine.store.freeze(node))
+                    } else {
+                        sign.clone()
+                    });
                     false
                 })
             })?;
@@ -137,29 +151,51 @@ impl Parser {
     }
 
     /// One of an edge's trees, counted from 0.
-    fn tree(&mut self, forest: &mut Forest, edge: EdgeId, number: usize) -> Result<Option<TreeId>, Trouble> {
+    fn tree(
+        &mut self,
+        forest: &mut Forest,
+        edge: EdgeId,
+        number: usize,
+    ) -> Result<Option<TreeId>, Trouble> {
         while forest.progress[edge].trees.len() <= number {
-            let Some(derivation) = forest.chart.edges[edge].derivations.get(forest.progress[edge].derivation).cloned()
+            let Some(derivation) = forest.chart.edges[edge]
+                .derivations
+                .get(forest.progress[edge].derivation)
+                .cloned()
             else {
                 return Ok(None);
             };
-            stacker::maybe_grow(64 * 1024, 1024 * 1024, || self.advance(forest, edge, &derivation))?;
+            stacker::maybe_grow(64 * 1024, 1024 * 1024, || {
+                self.advance(forest, edge, &derivation)
+            })?;
         }
         Ok(Some(forest.progress[edge].trees[number]))
     }
 
     /// Tries the combination of daughters' trees that the odometer shows, and turns it on.
-    fn advance(&mut self, forest: &mut Forest, edge: EdgeId, derivation: &Derivation) -> Result<(), Trouble> {
-        forest.progress[edge].odometer.resize(derivation.daughters.len(), 0);
+    fn advance(
+        &mut self,
+        forest: &mut Forest,
+        edge: EdgeId,
+        derivation: &Derivation,
+    ) -> Result<(), Trouble> {
+        forest.progress[edge]
+            .odometer
+            .resize(derivation.daughters.len(), 0);
         let mut daughters = vec![];
         for (at, &daughter) in derivation.daughters.iter().enumerate() {
-            let Some(tree) = self.tree(forest, daughter, forest.progress[edge].odometer[at])? else { break };
+            let Some(tree) = self.tree(forest, daughter, forest.progress[edge].odometer[at])?
+            else {
+                break;
+            };
             daughters.push(tree);
         }
         let (found, progress) = (daughters.len(), &mut forest.progress[edge]);
         // A wheel that has run out goes back, and turns the one before it. One that has no tree at all ends the search.
         let is_barren = progress.odometer.get(found) == Some(&0);
-        progress.odometer.truncate(if is_barren { 0 } else { found });
+        progress
+            .odometer
+            .truncate(if is_barren { 0 } else { found });
         match progress.odometer.last_mut() {
             Some(wheel) => *wheel += 1,
             None => progress.derivation += 1,
@@ -173,10 +209,24 @@ impl Parser {
         );
         self.check_limits(|| format!("while unpacking `{name}`"))?;
         if let Some(sign) = sign {
-            self.hold(size_of::<Tree>() + 48 + if forest.chart.is_full { 0 } else { sign.bytes() });
+            self.hold(
+                size_of::<Tree>()
+                    + 48
+                    + if forest.chart.is_full {
+                        0
+                    } else {
+                        sign.bytes()
+                    },
+            );
             let (start, end) = (forest.chart.edges[edge].start, forest.chart.edges[edge].end);
             forest.progress[edge].trees.push(forest.trees.len());
-            forest.trees.push(Tree { name, start, end, daughters: daughters.into(), sign });
+            forest.trees.push(Tree {
+                name,
+                start,
+                end,
+                daughters: daughters.into(),
+                sign,
+            });
         }
         Ok(())
     }
@@ -198,9 +248,20 @@ impl Parser {
         self.briefly(|parser| {
             let store = &mut parser.machine.store;
             let base = store.thaw_block(&rule.full.block);
-            let fits =
-                rule.order.iter().all(|&at| fill(store, &rule.full, base, at, &forest.trees[daughters[at]].sign));
-            Ok(if fits { parser.conclude_rule(rule, base, true)?.pop().map(Arc::new) } else { None })
+            let fits = rule.order.iter().all(|&at| {
+                fill(
+                    store,
+                    &rule.full,
+                    base,
+                    at,
+                    &forest.trees[daughters[at]].sign,
+                )
+            });
+            Ok(if fits {
+                parser.conclude_rule(rule, base, true)?.pop().map(Arc::new)
+            } else {
+                None
+            })
         })
     }
 }

@@ -4,12 +4,15 @@ use crate::source::{FileId, Span};
 
 /// Each line of `text`, without its line ending.
 pub(super) fn lines(text: &str, file: FileId) -> impl Iterator<Item = (&str, Span)> {
-    text.lines().map(move |line| (line, span_of(line, text, file, 0)))
+    text.lines()
+        .map(move |line| (line, span_of(line, text, file, 0)))
 }
 
 /// The words of a line that stands at `span`.
 pub(super) fn words(line: &str, span: Span) -> Vec<(&str, Span)> {
-    line.split_whitespace().map(|word| (word, span_of(word, line, span.file, span.start as usize))).collect()
+    line.split_whitespace()
+        .map(|word| (word, span_of(word, line, span.file, span.start as usize)))
+        .collect()
 }
 
 /// `part` must be a slice of `whole`, which starts at `offset` in its file.

@@ -48,27 +48,46 @@ pub struct Form {
 
 impl Morphology {
     /// A rule that uses an undefined letter set is reported, and loses the patterns that use it.
-    pub fn new(rules: &[(usize, &Affix)], sets: &[LetterSet], diagnostics: &mut Vec<Diagnostic>) -> Morphology {
+    pub fn new(
+        rules: &[(usize, &Affix)],
+        sets: &[LetterSet],
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Morphology {
         let mut patterns = vec![];
         for &(rule, affix) in rules {
             let mut undefined = vec![];
             for (stem, word) in &affix.patterns {
                 match Pattern::new(affix.prefix, stem, word, sets) {
                     Ok(pattern) => patterns.extend(
-                        [pattern.decomposed(), Some(pattern)].into_iter().flatten().map(|pattern| (rule, pattern)),
+                        [pattern.decomposed(), Some(pattern)]
+                            .into_iter()
+                            .flatten()
+                            .map(|pattern| (rule, pattern)),
                     ),
                     Err(name) if undefined.contains(&name) => {}
                     Err(name) => undefined.push(name),
                 }
             }
             diagnostics.extend(undefined.iter().map(|name| {
-                let kind = if name.starts_with('!') { "letter-set" } else { "wild-card" };
-                Diagnostic::error(format!("the {} `{name}` is not defined", kind.replace('-', " ")))
-                    .at(affix.span)
-                    .help(format!("define it with `%({kind} ({name} …))`, or write `\\{name}` for the characters"))
+                let kind = if name.starts_with('!') {
+                    "letter-set"
+                } else {
+                    "wild-card"
+                };
+                Diagnostic::error(format!(
+                    "the {} `{name}` is not defined",
+                    kind.replace('-', " ")
+                ))
+                .at(affix.span)
+                .help(format!(
+                    "define it with `%({kind} ({name} …))`, or write `\\{name}` for the characters"
+                ))
             }));
         }
-        Morphology { patterns, ..Morphology::default() }
+        Morphology {
+            patterns,
+            ..Morphology::default()
+        }
     }
 
     /// Reads a table whose lines each give a form, a rule and a stem. `rule_named` gets names in lower case.
@@ -93,7 +112,9 @@ impl Morphology {
                         self.overridden.insert((rule, stem.clone()));
                         self.irregular.entry(form).or_default().push((rule, stem));
                     } else if unknown.insert(name.to_lowercase()) {
-                        let message = format!("there is no rule `{name}`, so its irregular forms are left out");
+                        let message = format!(
+                            "there is no rule `{name}`, so its irregular forms are left out"
+                        );
                         diagnostics.push(Diagnostic::warning(message).at(name_span));
                     }
                 }
@@ -118,7 +139,9 @@ impl Morphology {
         max_rules: usize,
     ) -> Analyses {
         let stages = graph::strip(caseless(word), &|text| self.undo(text), may_feed, max_rules);
-        Analyses { forms: graph::merge(&stages, is_stem) }
+        Analyses {
+            forms: graph::merge(&stages, is_stem),
+        }
     }
 
     /// Each rule that could have given `text`, with what it applied to. No pair comes twice.

@@ -24,7 +24,12 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Options {
-        Options { max_edges: 100_000, quick_check: true, rule_filter: true, packing: true }
+        Options {
+            max_edges: 100_000,
+            quick_check: true,
+            rule_filter: true,
+            packing: true,
+        }
     }
 }
 
@@ -58,14 +63,29 @@ pub struct Parser {
 const MAX_KEPT_ENTRIES: usize = 4096;
 
 impl Parser {
-    pub fn new(grammar: Arc<Grammar>, program: Program, environment: Environment, limits: Limits) -> Parser {
-        let spare = grammar.spare.lock().unwrap_or_else(PoisonError::into_inner).pop();
+    pub fn new(
+        grammar: Arc<Grammar>,
+        program: Program,
+        environment: Environment,
+        limits: Limits,
+    ) -> Parser {
+        let spare = grammar
+            .spare
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .pop();
         let Workspace { store, learnt } = spare.unwrap_or_else(|| {
-            let (restricted, full) =
-                (Restrictor::new(&grammar.deleted, &grammar.hidden), Restrictor::new(&grammar.deleted, &[]));
+            let (restricted, full) = (
+                Restrictor::new(&grammar.deleted, &grammar.hidden),
+                Restrictor::new(&grammar.deleted, &[]),
+            );
             Workspace {
                 store: Store::new(program.signature.clone(), limits.clone()),
-                learnt: Learnt { restricted, full, ..Learnt::default() },
+                learnt: Learnt {
+                    restricted,
+                    full,
+                    ..Learnt::default()
+                },
             }
         });
         let mut parser = Parser {
@@ -85,7 +105,10 @@ impl Parser {
         if store.halt.take().is_some() {
             store.heap.shrink();
         }
-        (store.held_elsewhere, store.limits) = (store.held_elsewhere - std::mem::take(&mut self.held), limits);
+        (store.held_elsewhere, store.limits) = (
+            store.held_elsewhere - std::mem::take(&mut self.held),
+            limits,
+        );
         store.new_strings = 0;
         if self.learnt.entries.len() > MAX_KEPT_ENTRIES {
             self.learnt.entries.clear();
@@ -101,7 +124,14 @@ impl Parser {
     /// Leaves what it has learnt to the grammar's next parser.
     pub fn retire(mut self) {
         self.reset(self.machine.store.limits.clone());
-        let workspace = Workspace { store: self.machine.into_store(), learnt: self.learnt };
-        self.grammar.spare.lock().unwrap_or_else(PoisonError::into_inner).push(workspace);
+        let workspace = Workspace {
+            store: self.machine.into_store(),
+            learnt: self.learnt,
+        };
+        self.grammar
+            .spare
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .push(workspace);
     }
 }

@@ -23,24 +23,49 @@ impl Grammar {
     /// The rules or roots of this name, in any letter case.
     pub fn parts_named(&self, code: &Program, name: &str) -> Result<Vec<Part>, Diagnostic> {
         let is_meant = |known: &Name| known.to_lowercase() == name.to_lowercase();
-        let rules = self.rules.iter().filter(|rule| is_meant(&rule.name)).filter_map(|rule| self.rule_part(code, rule));
-        let is_root = |item: &&Item| is_meant(&item.name) && self.roots.iter().any(|root| root.0 == item.name);
-        let roots = self.items.roots.iter().chain(self.instances()).filter(is_root).map(|item| Part {
-            item: item.clone(),
-            daughters: vec![ROOT],
-            title: format!("the root `{name}`"),
-            is_lexical: false,
-        });
+        let rules = self
+            .rules
+            .iter()
+            .filter(|rule| is_meant(&rule.name))
+            .filter_map(|rule| self.rule_part(code, rule));
+        let is_root = |item: &&Item| {
+            is_meant(&item.name) && self.roots.iter().any(|root| root.0 == item.name)
+        };
+        let roots = self
+            .items
+            .roots
+            .iter()
+            .chain(self.instances())
+            .filter(is_root)
+            .map(|item| Part {
+                item: item.clone(),
+                daughters: vec![ROOT],
+                title: format!("the root `{name}`"),
+                is_lexical: false,
+            });
         let parts: Vec<Part> = rules.chain(roots).collect();
         if parts.is_empty() {
-            let known = self.rules.iter().map(|rule| &rule.name).chain(self.roots.iter().map(|root| &root.0));
+            let known = self
+                .rules
+                .iter()
+                .map(|rule| &rule.name)
+                .chain(self.roots.iter().map(|root| &root.0));
             let error = Diagnostic::error(format!("there is no rule or root `{name}`"));
-            let ty = code.types().named(&name.to_lowercase()).map(|ty| Op::Type(TypeExpr::Ground(ty)));
+            let ty = code
+                .types()
+                .named(&name.to_lowercase())
+                .map(|ty| Op::Type(TypeExpr::Ground(ty)));
             let is_of_type = |item: &&Item| {
-                item.description.claims.iter().any(|claim| claim.node == ROOT && Some(&claim.op) == ty.as_ref())
+                item.description
+                    .claims
+                    .iter()
+                    .any(|claim| claim.node == ROOT && Some(&claim.op) == ty.as_ref())
             };
             return Err(match self.instances().find(is_of_type) {
-                Some(item) => error.help(format!("that is a type; did you mean its instance `{}`?", item.name)),
+                Some(item) => error.help(format!(
+                    "that is a type; did you mean its instance `{}`?",
+                    item.name
+                )),
                 None => error.suggest(name, known.map(Name::as_str)),
             });
         }
@@ -51,16 +76,30 @@ impl Grammar {
     pub fn part_of(&self, code: &Program, store: &mut Store, tree: &Tree) -> Option<Part> {
         if !tree.daughters.is_empty() {
             let mut named = self.rules.iter().filter(|rule| rule.name == tree.name);
-            return named.next().filter(|_| named.next().is_none()).and_then(|rule| self.rule_part(code, rule));
+            return named
+                .next()
+                .filter(|_| named.next().is_none())
+                .and_then(|rule| self.rule_part(code, rule));
         }
-        let instances = self.items.instances.iter().filter(|instance| instance.spelling == tree.name);
-        let words = self.items.words.iter().filter(|word| word.name == tree.name);
-        let named: Vec<&Item> = words.chain(instances.map(|instance| &instance.item)).collect();
+        let instances = self
+            .items
+            .instances
+            .iter()
+            .filter(|instance| instance.spelling == tree.name);
+        let words = self
+            .items
+            .words
+            .iter()
+            .filter(|word| word.name == tree.name);
+        let named: Vec<&Item> = words
+            .chain(instances.map(|instance| &instance.item))
+            .collect();
         let is_source = |item: &&&Item| {
             named.len() == 1
                 || store.briefly(|store| {
                     let sign = store.thaw(&tree.sign);
-                    item.instantiate(store).is_some_and(|nodes| store.subsumes(nodes[0], sign))
+                    item.instantiate(store)
+                        .is_some_and(|nodes| store.subsumes(nodes[0], sign))
                 })
         };
         let item = named.iter().find(is_source).copied()?;
@@ -73,7 +112,11 @@ impl Grammar {
     }
 
     pub fn is_phrase(&self, tree: &Tree) -> bool {
-        !tree.daughters.is_empty() && self.rules.iter().any(|rule| rule.name == tree.name && rule.kind == Kind::Phrasal)
+        !tree.daughters.is_empty()
+            && self
+                .rules
+                .iter()
+                .any(|rule| rule.name == tree.name && rule.kind == Kind::Phrasal)
     }
 
     /// A mother as the chart would keep it.
@@ -86,14 +129,28 @@ impl Grammar {
     }
 
     fn rule_part(&self, code: &Program, rule: &Rule) -> Option<Part> {
-        let mut item = self.items.rules.iter().chain(self.instances()).find(|item| item.span == rule.span)?.clone();
+        let mut item = self
+            .items
+            .rules
+            .iter()
+            .chain(self.instances())
+            .find(|item| item.span == rule.span)?
+            .clone();
         let mut daughters = item.nodes[1..].to_vec();
         if daughters.is_empty() {
             let (types, config) = (code.types(), &self.items.config.clone().unwrap_or_default());
-            let mut settings = Settings { config, types, sources: &mut code.sources.clone(), diagnostics: &mut vec![] };
+            let mut settings = Settings {
+                config,
+                types,
+                sources: &mut code.sources.clone(),
+                diagnostics: &mut vec![],
+            };
             let (description, span) = (&mut item.description, item.span);
             let mut step = |node: NodeId, id: FeatureId| description.add_arc(types, node, id, span);
-            let mut list = settings.path("rule-args-path", &["args"])?.into_iter().fold(ROOT, &mut step);
+            let mut list = settings
+                .path("rule-args-path", &["args"])?
+                .into_iter()
+                .fold(ROOT, &mut step);
             for _ in &rule.order {
                 daughters.push(step(list, types.feature_named("first")?));
                 list = step(list, types.feature_named("rest")?);

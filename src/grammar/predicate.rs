@@ -28,34 +28,69 @@ impl ParsePredicate {
         others: Vec<Box<dyn Host>>,
         show: fn(&mut Store, Cell) -> String,
     ) -> ParsePredicate {
-        ParsePredicate { grammar, others, show, output: Output::new(std::io::sink()), depth: 0, forest: None }
+        ParsePredicate {
+            grammar,
+            others,
+            show,
+            output: Output::new(std::io::sink()),
+            depth: 0,
+            forest: None,
+        }
     }
 
     /// What a machine needs for the program that this is the first host of.
     pub fn environment(&self, output: Output) -> Environment {
-        let own: Box<dyn Host> =
-            Box::new(ParsePredicate { output: output.clone(), depth: self.depth + 1, forest: None, ..self.clone() });
-        Environment { hosts: [own].into_iter().chain(self.others.iter().cloned()).collect(), show: self.show, output }
+        let own: Box<dyn Host> = Box::new(ParsePredicate {
+            output: output.clone(),
+            depth: self.depth + 1,
+            forest: None,
+            ..self.clone()
+        });
+        Environment {
+            hosts: [own]
+                .into_iter()
+                .chain(self.others.iter().cloned())
+                .collect(),
+            show: self.show,
+            output,
+        }
     }
 
     fn words(&self, store: &mut Store, list: Cell) -> Result<Vec<String>, HostError> {
         let (elements, tail) = store.elements(list);
         let is_closed = store.is_below(store.type_of(tail), store.types().lists.nil);
         let text = |&word: &Cell| {
-            if let View::Str(text) = store.view(word) { Some(store.types().string(text).to_string()) } else { None }
+            if let View::Str(text) = store.view(word) {
+                Some(store.types().string(text).to_string())
+            } else {
+                None
+            }
         };
-        let words = elements.iter().map(text).collect::<Option<_>>().filter(|_| is_closed);
+        let words = elements
+            .iter()
+            .map(text)
+            .collect::<Option<_>>()
+            .filter(|_| is_closed);
         words.ok_or_else(|| {
-            HostError::Message("expected the words as a whole list of strings, such as `[\"kim\", \"sleeps\"]`".into())
+            HostError::Message(
+                "expected the words as a whole list of strings, such as `[\"kim\", \"sleeps\"]`"
+                    .into(),
+            )
         })
     }
 
-    fn next_sign(&mut self, parser: &mut Parser, words: &[String]) -> Result<Option<Arc<Frozen>>, Trouble> {
+    fn next_sign(
+        &mut self,
+        parser: &mut Parser,
+        words: &[String],
+    ) -> Result<Option<Arc<Frozen>>, Trouble> {
         let forest = match self.forest.clone() {
             Some(forest) => forest,
             None => {
                 let chart = parser.chart(&words.iter().map(String::as_str).collect::<Vec<_>>())?;
-                self.forest.insert(Arc::new(Mutex::new(parser.forest(chart)?))).clone()
+                self.forest
+                    .insert(Arc::new(Mutex::new(parser.forest(chart)?)))
+                    .clone()
             }
         };
         let mut forest = forest.lock().unwrap_or_else(PoisonError::into_inner);
@@ -71,26 +106,45 @@ impl Host for ParsePredicate {
         true
     }
 
-    fn call(&mut self, program: &Program, store: &mut Store, args: &[Cell]) -> Result<Reply, HostError> {
+    fn call(
+        &mut self,
+        program: &Program,
+        store: &mut Store,
+        args: &[Cell],
+    ) -> Result<Reply, HostError> {
         if self.depth > MAX_NESTING {
-            return Err(HostError::Message(format!("`parse` is called within itself more than {MAX_NESTING} deep")));
+            return Err(HostError::Message(format!(
+                "`parse` is called within itself more than {MAX_NESTING} deep"
+            )));
         }
         let words = self.words(store, args[0])?;
         let limits = crate::store::Limits {
             memory: store.limits.memory.saturating_sub(store.bytes_in_use()),
             ..store.limits.clone()
         };
-        let mut parser =
-            Parser::new(self.grammar.clone(), program.clone(), self.environment(self.output.clone()), limits);
+        let mut parser = Parser::new(
+            self.grammar.clone(),
+            program.clone(),
+            self.environment(self.output.clone()),
+            limits,
+        );
         let sign = self.next_sign(&mut parser, &words);
         parser.retire();
         match sign {
             Ok(Some(sign)) => {
                 let sign = store.thaw(&sign);
-                Ok(Reply { holds: store.unify(args[1], sign), has_more: true })
+                Ok(Reply {
+                    holds: store.unify(args[1], sign),
+                    has_more: true,
+                })
             }
-            Ok(None) | Err(Trouble::UnknownWords(_)) => Ok(Reply { holds: false, has_more: false }),
-            Err(Trouble::Endless(error)) => Err(HostError::Fault(Fault::Limit(Stop::Edges, error.into()))),
+            Ok(None) | Err(Trouble::UnknownWords(_)) => Ok(Reply {
+                holds: false,
+                has_more: false,
+            }),
+            Err(Trouble::Endless(error)) => {
+                Err(HostError::Fault(Fault::Limit(Stop::Edges, error.into())))
+            }
             Err(Trouble::Fault(fault)) => Err(HostError::Fault(fault)),
         }
     }

@@ -59,13 +59,23 @@ fn reach(cells: &[Cell], mut content: Cell, mut addr: Addr, is_in_template: bool
     while content.is_reference() {
         (addr, content) = (content.addr(), cells[content.addr()]);
     }
-    Reached { content: if content == Cell::HOLE { Cell::TOP } else { content }, addr, is_in_template }
+    Reached {
+        content: if content == Cell::HOLE {
+            Cell::TOP
+        } else {
+            content
+        },
+        addr,
+        is_in_template,
+    }
 }
 
 /// Whether two vectors have types that can meet at every path.
 #[inline]
 pub(super) fn agree(store: &mut Store, a: &[Cell], b: &[Cell]) -> bool {
-    a.iter().zip(b).all(|(&a, &b)| a == b || Index::could_match(store, a, b))
+    a.iter()
+        .zip(b)
+        .all(|(&a, &b)| a == b || Index::could_match(store, a, b))
 }
 
 impl QuickCheck {
@@ -76,7 +86,8 @@ impl QuickCheck {
     /// The vector of a value in some cells, or else on the heap.
     pub fn vector(&mut self, store: &mut Store, cells: Option<&[Cell]>, root: Cell) -> Vector {
         self.reached.clear();
-        self.reached.push(reach(cells.unwrap_or(store.heap.cells()), root, 0, false));
+        self.reached
+            .push(reach(cells.unwrap_or(store.heap.cells()), root, 0, false));
         for at in 0..self.steps.len() {
             let (parent, offset) = self.steps[at];
             let mut node = self.reached[parent];
@@ -84,36 +95,80 @@ impl QuickCheck {
                 node = self.template(store, node.content.ty());
             }
             let has_slot = node.content.is_header() && offset < store.width(node.content);
-            let cells = if node.is_in_template { &self.templates } else { cells.unwrap_or(store.heap.cells()) };
+            let cells = if node.is_in_template {
+                &self.templates
+            } else {
+                cells.unwrap_or(store.heap.cells())
+            };
             let addr = node.addr + 1 + offset;
-            self.reached.push(reach(cells, if has_slot { cells[addr] } else { Cell::TOP }, addr, node.is_in_template));
+            self.reached.push(reach(
+                cells,
+                if has_slot { cells[addr] } else { Cell::TOP },
+                addr,
+                node.is_in_template,
+            ));
         }
-        let plain = |content: Cell| if content.is_atom() { content } else { Cell::unbuilt(content.place_type()) };
-        self.paths.iter().map(|path| plain(self.reached[path.end].content)).collect()
+        let plain = |content: Cell| {
+            if content.is_atom() {
+                content
+            } else {
+                Cell::unbuilt(content.place_type())
+            }
+        };
+        self.paths
+            .iter()
+            .map(|path| plain(self.reached[path.end].content))
+            .collect()
     }
 
     fn template(&mut self, store: &mut Store, ty: TypeId) -> Reached {
         let addr = *self.starts.entry(ty).or_insert_with(|| {
-            self.templates.resize(self.templates.len().max(1), Cell::TOP);
-            let (start, block) =
-                (self.templates.len(), (store.types().width(ty) > 0).then(|| store.template(ty).ok()).flatten());
-            block
-                .map_or(0, |block| (start, self.templates.extend(block.cells.iter().map(|cell| cell.shifted(start)))).0)
+            self.templates
+                .resize(self.templates.len().max(1), Cell::TOP);
+            let (start, block) = (
+                self.templates.len(),
+                (store.types().width(ty) > 0)
+                    .then(|| store.template(ty).ok())
+                    .flatten(),
+            );
+            block.map_or(0, |block| {
+                (
+                    start,
+                    self.templates
+                        .extend(block.cells.iter().map(|cell| cell.shifted(start))),
+                )
+                    .0
+            })
         });
-        Reached { content: self.templates[addr], addr, is_in_template: true }
+        Reached {
+            content: self.templates[addr],
+            addr,
+            is_in_template: true,
+        }
     }
 
     /// Takes out of `places` the rules' daughters that clash with a vector.
     pub fn narrow(&mut self, store: &mut Store, vector: &Vector, places: &mut FixedBitSet) {
-        for (Path { daughters, fitting, .. }, &value) in
-            self.paths.iter_mut().zip(vector).filter(|(_, value)| **value != Cell::TOP)
+        for (
+            Path {
+                daughters, fitting, ..
+            },
+            &value,
+        ) in self
+            .paths
+            .iter_mut()
+            .zip(vector)
+            .filter(|(_, value)| **value != Cell::TOP)
         {
             if fitting.len() > MAX_VALUES {
                 fitting.clear();
             }
             places.intersect_with(fitting.entry(value).or_insert_with(|| {
                 let mut set = FixedBitSet::with_capacity(daughters.len());
-                set.extend((0..daughters.len()).filter(|&place| Index::could_match(store, daughters[place], value)));
+                set.extend(
+                    (0..daughters.len())
+                        .filter(|&place| Index::could_match(store, daughters[place], value)),
+                );
                 set
             }));
         }
@@ -131,24 +186,36 @@ impl QuickCheck {
         for path in clashing_paths(store, a, b) {
             let count = self.clashes.entry(path.clone()).or_default();
             *count += 1;
-            if *count > 1 + self.paths.len() / 6 && best.as_ref().is_none_or(|(most, _)| *count > *most) {
+            if *count > 1 + self.paths.len() / 6
+                && best.as_ref().is_none_or(|(most, _)| *count > *most)
+            {
                 best = Some((*count, path));
             }
         }
         let Some((_, path)) = best else { return };
         // The others may only have counted the failures that this path now catches.
         self.clashes.remove(&path);
-        self.clashes.values_mut().for_each(|count| *count -= *count / 4);
+        self.clashes
+            .values_mut()
+            .for_each(|count| *count -= *count / 4);
         let end = path.iter().fold(0, |parent, &offset| {
             let known = self.steps.iter().position(|&step| step == (parent, offset));
             1 + known.unwrap_or_else(|| (self.steps.len(), self.steps.push((parent, offset))).0)
         });
         if self.paths.iter().all(|path| path.end != end) {
             let at = self.paths.len();
-            self.paths.push(Path { end, daughters: vec![], fitting: FxHashMap::default() });
-            let daughters = rules.iter().flat_map(|rule| (1..=rule.order.len()).map(|node| (&rule.restricted, node)));
+            self.paths.push(Path {
+                end,
+                daughters: vec![],
+                fitting: FxHashMap::default(),
+            });
+            let daughters = rules
+                .iter()
+                .flat_map(|rule| (1..=rule.order.len()).map(|node| (&rule.restricted, node)));
             self.paths[at].daughters = daughters
-                .map(|(rule, node)| self.vector(store, Some(&rule.block.cells), rule.node(node, 0))[at])
+                .map(|(rule, node)| {
+                    self.vector(store, Some(&rule.block.cells), rule.node(node, 0))[at]
+                })
                 .collect();
         }
     }
@@ -157,25 +224,35 @@ impl QuickCheck {
 /// The paths at which two signs have types with no meet, shortest first.
 fn clashing_paths(store: &mut Store, a: Cell, b: Cell) -> Vec<Vec<usize>> {
     let signature = store.signature.clone();
-    let (mut found, mut seen, mut queue) = (vec![], FxHashSet::default(), VecDeque::from([(a, b, None)]));
+    let (mut found, mut seen, mut queue) =
+        (vec![], FxHashSet::default(), VecDeque::from([(a, b, None)]));
     // Each pair that was opened: the pair above it, and the offset from there.
     let mut routes: Vec<Option<(usize, usize)>> = vec![];
     while let Some((a, b, route)) = queue.pop_front().filter(|_| seen.len() < MAX_SEARCHED) {
         let ((a, x), (b, y)) = (store.heap.resolve(a), store.heap.resolve(b));
         if !Index::could_match(store, x, y) {
-            let mut path: Vec<usize> =
-                std::iter::successors(route, |&(above, _)| routes[above]).map(|(_, offset)| offset).collect();
+            let mut path: Vec<usize> = std::iter::successors(route, |&(above, _)| routes[above])
+                .map(|(_, offset)| offset)
+                .collect();
             path.reverse();
             found.push(path);
             continue;
         }
-        let mut says_nothing = |one: Cell, other: Cell| !one.is_header() && store.is_below(other.ty(), one.ty());
+        let mut says_nothing =
+            |one: Cell, other: Cell| !one.is_header() && store.is_below(other.ty(), one.ty());
         if says_nothing(x, y) || says_nothing(y, x) || !seen.insert((a, b)) {
             continue;
         }
         for &feature in signature.types.features_of(x.ty()) {
-            if let Some((b, a)) = store.feature(b, feature).and_then(|b| Some((b, store.feature(a, feature)?))) {
-                queue.push_back((a, b, Some((routes.len(), signature.types.feature(feature).offset))));
+            if let Some((b, a)) = store
+                .feature(b, feature)
+                .and_then(|b| Some((b, store.feature(a, feature)?)))
+            {
+                queue.push_back((
+                    a,
+                    b,
+                    Some((routes.len(), signature.types.feature(feature).offset)),
+                ));
             }
         }
         routes.push(route);

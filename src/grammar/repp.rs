@@ -70,7 +70,10 @@ struct Budget {
 impl Tokenizer {
     /// The tokeniser of a grammar that has no REPP file: it rewrites nothing, and cuts at white space.
     pub fn at_spaces() -> Tokenizer {
-        Tokenizer { groups: vec![Group::default()], separator: None }
+        Tokenizer {
+            groups: vec![Group::default()],
+            separator: None,
+        }
     }
 
     /// Reads a REPP file and those that it includes. A line with an error is left out.
@@ -96,14 +99,35 @@ impl Tokenizer {
         let rules: usize = self.groups.iter().map(|group| group.steps.len()).sum();
         let scanned = (1 << 24) + 64 * rules * sentence.len();
         let passes = 1000 + 4 * sentence.len() + 4 * self.groups.len();
-        self.run(0, 0, &mut text, &mut Budget { passes, bytes: 4096 + 64 * sentence.len(), scanned })?;
+        self.run(
+            0,
+            0,
+            &mut text,
+            &mut Budget {
+                passes,
+                bytes: 4096 + 64 * sentence.len(),
+                scanned,
+            },
+        )?;
         text.split(self.separator.as_ref())
     }
 
-    fn run(&self, group: usize, depth: usize, text: &mut Text, budget: &mut Budget) -> Result<(), String> {
-        let Group { name, repeats, steps } = &self.groups[group];
+    fn run(
+        &self,
+        group: usize,
+        depth: usize,
+        text: &mut Text,
+        budget: &mut Budget,
+    ) -> Result<(), String> {
+        let Group {
+            name,
+            repeats,
+            steps,
+        } = &self.groups[group];
         if depth > MAX_DEPTH {
-            return Err(format!("the tokeniser's calls nest more than {MAX_DEPTH} deep at {name}"));
+            return Err(format!(
+                "the tokeniser's calls nest more than {MAX_DEPTH} deep at {name}"
+            ));
         }
         let endless = || format!("the tokeniser's {name} never stops rewriting this sentence");
         loop {
@@ -115,7 +139,10 @@ impl Tokenizer {
                     Step::Mask(pattern) => text.mask(pattern)?,
                     Step::Call(callee) => self.run(*callee, depth + 1, text, budget)?,
                 }
-                budget.scanned = budget.scanned.checked_sub(text.as_str().len()).ok_or_else(endless)?;
+                budget.scanned = budget
+                    .scanned
+                    .checked_sub(text.as_str().len())
+                    .ok_or_else(endless)?;
                 if text.as_str().len() > budget.bytes {
                     return Err(endless());
                 }

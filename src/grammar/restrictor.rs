@@ -19,13 +19,22 @@ pub(super) struct Restrictor {
 const KNOWN: u64 = 1 << 63;
 
 fn mask(types: &Hierarchy, features: &[FeatureId], ty: TypeId) -> u64 {
-    let present = features.iter().map(|&id| types.feature(id)).filter(|feature| types.is_below(ty, feature.introducer));
-    present.filter(|feature| feature.offset < 63).fold(0, |mask, feature| mask | 1 << feature.offset)
+    let present = features
+        .iter()
+        .map(|&id| types.feature(id))
+        .filter(|feature| types.is_below(ty, feature.introducer));
+    present
+        .filter(|feature| feature.offset < 63)
+        .fold(0, |mask, feature| mask | 1 << feature.offset)
 }
 
 impl Restrictor {
     pub fn new(at_top: &[FeatureId], everywhere: &[FeatureId]) -> Restrictor {
-        Restrictor { at_top: at_top.to_vec(), everywhere: everywhere.to_vec(), ..Restrictor::default() }
+        Restrictor {
+            at_top: at_top.to_vec(),
+            everywhere: everywhere.to_vec(),
+            ..Restrictor::default()
+        }
     }
 
     pub fn freeze_all(&mut self, store: &mut Store, roots: &mut [Cell]) -> Block {
@@ -37,7 +46,10 @@ impl Restrictor {
             }
             self.masks[ty.index()] & !KNOWN
                 | if is_top {
-                    *self.top_masks.entry(ty).or_insert_with(|| mask(&signature.types, &self.at_top, ty))
+                    *self
+                        .top_masks
+                        .entry(ty)
+                        .or_insert_with(|| mask(&signature.types, &self.at_top, ty))
                 } else {
                     0
                 }
@@ -47,6 +59,9 @@ impl Restrictor {
     pub fn freeze(&mut self, store: &mut Store, value: Cell) -> Frozen {
         let mut roots = [value];
         let block = Some(Box::new(self.freeze_all(store, &mut roots)));
-        Frozen { root: roots[0], block }
+        Frozen {
+            root: roots[0],
+            block,
+        }
     }
 }

@@ -15,7 +15,10 @@ pub(super) struct Pattern {
 impl Pattern {
     pub fn new(store: &mut Store, restrictor: &mut Restrictor, nodes: &[Cell]) -> Pattern {
         let mut nodes: Box<[Cell]> = nodes.into();
-        Pattern { block: restrictor.freeze_all(store, &mut nodes), nodes }
+        Pattern {
+            block: restrictor.freeze_all(store, &mut nodes),
+            nodes,
+        }
     }
 
     /// One of its nodes, where the block has been thawed at `base`.
@@ -24,7 +27,10 @@ impl Pattern {
     }
 
     pub fn nodes_from(&self, at: usize, base: Addr) -> Vec<Cell> {
-        self.nodes[at..].iter().map(|node| node.shifted(base)).collect()
+        self.nodes[at..]
+            .iter()
+            .map(|node| node.shifted(base))
+            .collect()
     }
 }
 
@@ -56,7 +62,13 @@ pub(super) struct Rule {
 pub(super) fn item_nodes(store: &mut Store, item: &Item) -> Option<Vec<Cell>> {
     let values = item.instantiate(store)?;
     let args = item.goal.iter().flat_map(|(_, args)| args);
-    Some(item.nodes.iter().chain(args).map(|&node| values[node as usize]).collect())
+    Some(
+        item.nodes
+            .iter()
+            .chain(args)
+            .map(|&node| values[node as usize])
+            .collect(),
+    )
 }
 
 /// The mother and the daughters of a TDL rule, which lists them under `args`.
@@ -68,7 +80,10 @@ pub(super) fn tdl_nodes(
 ) -> Result<Vec<Cell>, Diagnostic> {
     let list = args.and_then(|path| store.follow(mother, path));
     let (daughters, tail) = list.map_or((vec![], mother), |list| store.elements(list));
-    let (name, is_closed) = (&instance.item.name, store.is_below(store.type_of(tail), store.types().lists.nil));
+    let (name, is_closed) = (
+        &instance.item.name,
+        store.is_below(store.type_of(tail), store.types().lists.nil),
+    );
     let is_lexical = instance.affix.is_some() || instance.status.as_deref() != Some("rule");
     let fault = match daughters.len() {
         0 => "has no daughter at `args`",
@@ -82,10 +97,15 @@ pub(super) fn tdl_nodes(
 
 /// The order in which to find daughters. The key is the one that the grammar marks with `KEY-ARG +`, or the first.
 pub(super) fn key_first(store: &mut Store, daughters: &[Cell]) -> Box<[usize]> {
-    let (feature, plus) = (store.types().feature_named("key-arg"), store.types().named("+"));
+    let (feature, plus) = (
+        store.types().feature_named("key-arg"),
+        store.types().named("+"),
+    );
     let is_key = |&daughter: &Cell| {
         let value = feature.and_then(|feature| store.feature(daughter, feature));
-        value.zip(plus).is_some_and(|(value, plus)| store.is_below(store.type_of(value), plus))
+        value
+            .zip(plus)
+            .is_some_and(|(value, plus)| store.is_below(store.type_of(value), plus))
     };
     let key = daughters.iter().position(is_key).unwrap_or(0);
     (key..daughters.len()).chain((0..key).rev()).collect()

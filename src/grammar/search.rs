@@ -31,7 +31,13 @@ struct Active {
 impl Active {
     fn new(grammar: &Grammar, rule: usize, daughters: Daughters) -> Active {
         let place = grammar.rules[rule].first_place + grammar.rules[rule].order[daughters.len()];
-        Active { rule, daughters, vector: Vector::default(), place, is_dead: false }
+        Active {
+            rule,
+            daughters,
+            vector: Vector::default(),
+            place,
+            is_dead: false,
+        }
     }
 }
 
@@ -58,11 +64,19 @@ struct Search<'a> {
 impl Parser {
     pub fn chart(&mut self, words: &[&str]) -> Result<Chart, Trouble> {
         let grammar = self.grammar.clone();
-        let words: Vec<String> = words.iter().map(|word| super::case::caseless(word)).collect();
+        let words: Vec<String> = words
+            .iter()
+            .map(|word| super::case::caseless(word))
+            .collect();
         let is_stem = |text: &str| !grammar.lexicon.ending_in(text).is_empty();
         let mut analyses = vec![];
         for word in &words {
-            analyses.push(grammar.morphology.analyse(word, &is_stem, &mut |_, _| true, grammar.max_affixes));
+            analyses.push(grammar.morphology.analyse(
+                word,
+                &is_stem,
+                &mut |_, _| true,
+                grammar.max_affixes,
+            ));
             self.check_limits(|| format!("while finding the affixes of `{word}`"))?;
         }
         super::failure::check_words(&grammar, &words, &analyses)?;
@@ -82,8 +96,17 @@ impl Parser {
         is_full: bool,
     ) -> Result<Chart, Trouble> {
         let chart = Chart::new(words.len(), is_full);
-        let Some(forms) = analyses.first() else { return Ok(chart) };
-        let mut search = Search { parser: self, grammar, chart, end: 0, open: BTreeMap::new(), forms };
+        let Some(forms) = analyses.first() else {
+            return Ok(chart);
+        };
+        let mut search = Search {
+            parser: self,
+            grammar,
+            chart,
+            end: 0,
+            open: BTreeMap::new(),
+            forms,
+        };
         let mut closed: Vec<Vec<Span>> = vec![vec![]];
         for (at, forms) in analyses.iter().enumerate() {
             (search.end, search.forms) = (at + 1, forms);
@@ -93,17 +116,31 @@ impl Parser {
                         sign.clone(),
                         start,
                         Stage::Word(form),
-                        Derivation { source: Source::Entry(entry), daughters: Daughters::new() },
+                        Derivation {
+                            source: Source::Entry(entry),
+                            daughters: Daughters::new(),
+                        },
                     )?;
                 }
             }
             let mut ending_here = vec![];
             while let Some(mut right) = search.close_shortest()? {
                 for left in &mut closed[right.start] {
-                    search.extend_all(&mut left.actives[1], (&right.edges, &right.places), left.start)?;
-                    search.extend_all(&mut right.actives[0], (&left.edges, &left.places), left.start)?;
+                    search.extend_all(
+                        &mut left.actives[1],
+                        (&right.edges, &right.places),
+                        left.start,
+                    )?;
+                    search.extend_all(
+                        &mut right.actives[0],
+                        (&left.edges, &left.places),
+                        left.start,
+                    )?;
                 }
-                ending_here.push(Span { actives: [vec![], std::mem::take(&mut right.actives[1])], ..right });
+                ending_here.push(Span {
+                    actives: [vec![], std::mem::take(&mut right.actives[1])],
+                    ..right
+                });
             }
             closed.push(ending_here);
         }
@@ -113,18 +150,41 @@ impl Parser {
 
 impl Search<'_> {
     fn span(&mut self, start: usize) -> &mut Span {
-        self.open.entry(start).or_insert_with(|| Span { start, ..Span::default() })
+        self.open.entry(start).or_insert_with(|| Span {
+            start,
+            ..Span::default()
+        })
     }
 
-    fn add(&mut self, sign: Arc<Frozen>, start: usize, stage: Stage, derivation: Derivation) -> Result<(), Trouble> {
+    fn add(
+        &mut self,
+        sign: Arc<Frozen>,
+        start: usize,
+        stage: Stage,
+        derivation: Derivation,
+    ) -> Result<(), Trouble> {
         let (bytes, source, options) = (sign.bytes(), derivation.source, self.parser.options);
-        match self.chart.add(sign, (start, self.end), stage, derivation, options.packing) {
+        match self
+            .chart
+            .add(sign, (start, self.end), stage, derivation, options.packing)
+        {
             Added::New(id) if self.chart.edges[id].height > MAX_HEIGHT => {
-                return Err(Trouble::endless(self.grammar, &self.chart, source, Some(id)));
+                return Err(Trouble::endless(
+                    self.grammar,
+                    &self.chart,
+                    source,
+                    Some(id),
+                ));
             }
-            Added::Circular => return Err(Trouble::endless(self.grammar, &self.chart, source, None)),
+            Added::Circular => {
+                return Err(Trouble::endless(self.grammar, &self.chart, source, None));
+            }
             Added::New(id) if id >= options.max_edges => {
-                return Err(Trouble::too_many_edges(self.grammar, &self.chart, options.max_edges));
+                return Err(Trouble::too_many_edges(
+                    self.grammar,
+                    &self.chart,
+                    options.max_edges,
+                ));
             }
             Added::New(id) => {
                 self.span(start).edges.push(id);
@@ -137,14 +197,22 @@ impl Search<'_> {
 
     /// Applies the unary rules in the shortest open span, and starts the other rules. Only complete edges are kept.
     fn close_shortest(&mut self) -> Result<Option<Span>, Trouble> {
-        let Some((&start, _)) = self.open.last_key_value() else { return Ok(None) };
+        let Some((&start, _)) = self.open.last_key_value() else {
+            return Ok(None);
+        };
         let (grammar, mut next, mut keys) = (self.grammar, 0, FixedBitSet::new());
         while let Some(&id) = self.span(start).edges.get(next) {
             next += 1;
-            let (stage, is_complete) = (self.chart.edges[id].stage, self.chart.edges[id].is_complete());
+            let (stage, is_complete) = (
+                self.chart.edges[id].stage,
+                self.chart.edges[id].is_complete(),
+            );
             self.find_places(id);
             keys.clone_from(&self.chart.edges[id].places);
-            for at in keys.intersection(&grammar.keys).map(|place| grammar.places[place]) {
+            for at in keys
+                .intersection(&grammar.keys)
+                .map(|place| grammar.places[place])
+            {
                 match grammar.rules[at].kind {
                     Kind::Lexical if stage != Stage::Phrase => self.start(at, id, stage)?,
                     Kind::Phrasal if is_complete => self.start(at, id, Stage::Phrase)?,
@@ -152,14 +220,20 @@ impl Search<'_> {
                 }
             }
             if let Stage::Word(form) = stage {
-                for &(rule, form) in self.forms.forms[form].next.iter().filter(|step| step.0 < grammar.rules.len()) {
+                for &(rule, form) in self.forms.forms[form]
+                    .next
+                    .iter()
+                    .filter(|step| step.0 < grammar.rules.len())
+                {
                     self.start(rule, id, Stage::Word(form))?;
                 }
             }
         }
         let mut span = self.open.remove(&start).unwrap_or_default();
         span.edges.retain(|&id| self.chart.edges[id].is_complete());
-        span.edges.iter().for_each(|&id| span.places.union_with(&self.chart.edges[id].places));
+        span.edges
+            .iter()
+            .for_each(|&id| span.places.union_with(&self.chart.edges[id].places));
         Ok(Some(span))
     }
 
@@ -172,9 +246,17 @@ impl Search<'_> {
             return Ok(());
         }
         if arity == 1 {
-            return self.extend(&mut Active::new(self.grammar, at, Daughters::new()), &[id], start, stage);
+            return self.extend(
+                &mut Active::new(self.grammar, at, Daughters::new()),
+                &[id],
+                start,
+                stage,
+            );
         }
-        self.enlist(Active::new(self.grammar, at, Daughters::from_slice(&[id])), start);
+        self.enlist(
+            Active::new(self.grammar, at, Daughters::from_slice(&[id])),
+            start,
+        );
         Ok(())
     }
 
@@ -186,13 +268,29 @@ impl Search<'_> {
     }
 
     fn find_places(&mut self, id: EdgeId) {
-        let (Parser { learnt, machine, options, .. }, edge) = (&mut *self.parser, &mut self.chart.edges[id]);
+        let (
+            Parser {
+                learnt,
+                machine,
+                options,
+                ..
+            },
+            edge,
+        ) = (&mut *self.parser, &mut self.chart.edges[id]);
         edge.places.grow(self.grammar.places.len());
         edge.places.insert_range(..);
         if options.quick_check {
-            let cells = edge.sign.block.as_ref().map_or(&[][..], |block| &block.cells);
-            edge.vector = learnt.quick.vector(&mut machine.store, Some(cells), edge.sign.root);
-            learnt.quick.narrow(&mut machine.store, &edge.vector, &mut edge.places);
+            let cells = edge
+                .sign
+                .block
+                .as_ref()
+                .map_or(&[][..], |block| &block.cells);
+            edge.vector = learnt
+                .quick
+                .vector(&mut machine.store, Some(cells), edge.sign.root);
+            learnt
+                .quick
+                .narrow(&mut machine.store, &edge.vector, &mut edge.places);
         }
         if let (Some(mother), true) = (edge.rule, options.rule_filter) {
             learnt.filter.narrow(mother, &mut edge.places);
@@ -203,8 +301,10 @@ impl Search<'_> {
     #[inline(always)]
     fn might_fit(&self, rule: &Rule, daughter: usize, id: EdgeId) -> bool {
         let edge = &self.chart.edges[id];
-        let spans =
-            || (daughter > 0 || edge.start == 0) && (daughter + 1 < rule.order.len() || edge.end == self.chart.length);
+        let spans = || {
+            (daughter > 0 || edge.start == 0)
+                && (daughter + 1 < rule.order.len() || edge.end == self.chart.length)
+        };
         edge.places.contains(rule.first_place + daughter) && (!rule.is_spanning_only || spans())
     }
 
@@ -215,19 +315,30 @@ impl Search<'_> {
         start: usize,
     ) -> Result<(), Trouble> {
         let mut candidates = vec![];
-        for active in actives.iter_mut().filter(|active| !active.is_dead && places.contains(active.place)) {
+        for active in actives
+            .iter_mut()
+            .filter(|active| !active.is_dead && places.contains(active.place))
+        {
             let rule = &self.grammar.rules[active.rule];
             let daughter = rule.order[active.daughters.len()];
             candidates.clear();
             for &id in edges {
                 if self.might_fit(rule, daughter, id)
-                    && agree(&mut self.parser.machine.store, &active.vector, &self.chart.edges[id].vector)
+                    && agree(
+                        &mut self.parser.machine.store,
+                        &active.vector,
+                        &self.chart.edges[id].vector,
+                    )
                 {
                     candidates.push(id);
                 }
             }
             // Running goals uses up what the daughters so far have woken, so then each candidate starts afresh.
-            for group in candidates.chunks(if self.grammar.needs_machine { 1 } else { usize::MAX }) {
+            for group in candidates.chunks(if self.grammar.needs_machine {
+                1
+            } else {
+                usize::MAX
+            }) {
                 self.extend(active, group, start, Stage::Phrase)?;
             }
         }
@@ -246,27 +357,40 @@ impl Search<'_> {
         let savepoint = self.parser.machine.store.save();
         let base = self.replay(active, rule);
         active.is_dead = base.is_none();
-        let result = base
-            .map_or(Ok(()), |base| candidates.iter().try_for_each(|&id| self.try_next(active, base, id, start, stage)));
+        let result = base.map_or(Ok(()), |base| {
+            candidates
+                .iter()
+                .try_for_each(|&id| self.try_next(active, base, id, start, stage))
+        });
         self.parser.machine.store.undo(savepoint);
-        result.and_then(|()| self.parser.check_limits(|| format!("in the rule `{}`", rule.name)))
+        result.and_then(|()| {
+            self.parser
+                .check_limits(|| format!("in the rule `{}`", rule.name))
+        })
     }
 
     /// Puts the rule on the heap with the daughters that it has.
     fn replay(&mut self, active: &mut Active, rule: &Rule) -> Option<Addr> {
-        let (pattern, store) = (rule.pattern(self.chart.is_full), &mut self.parser.machine.store);
+        let (pattern, store) = (
+            rule.pattern(self.chart.is_full),
+            &mut self.parser.machine.store,
+        );
         let base = store.thaw_block(&pattern.block);
         let mut given = rule.order.iter().zip(&active.daughters);
-        if let Some((&daughter, &id)) =
-            given.find(|&(&daughter, &id)| !fill(store, pattern, base, daughter, &self.chart.edges[id].sign))
-        {
+        if let Some((&daughter, &id)) = given.find(|&(&daughter, &id)| {
+            !fill(store, pattern, base, daughter, &self.chart.edges[id].sign)
+        }) {
             let fresh = store.thaw_block(&pattern.block);
             self.note_miss(rule, fresh, daughter, id);
             return None;
         }
         let quick = &mut self.parser.learnt.quick;
         if !active.daughters.is_empty() && quick.is_stale(&active.vector) {
-            active.vector = quick.vector(store, None, pattern.node(1 + rule.order[active.daughters.len()], base));
+            active.vector = quick.vector(
+                store,
+                None,
+                pattern.node(1 + rule.order[active.daughters.len()], base),
+            );
         }
         Some(base)
     }
@@ -278,7 +402,10 @@ impl Search<'_> {
             let node = rule.pattern(self.chart.is_full).node(1 + daughter, base);
             parser.machine.store.briefly(|store| {
                 let sign = store.thaw(&edge.sign);
-                parser.learnt.quick.learn(store, node, sign, &self.grammar.rules);
+                parser
+                    .learnt
+                    .quick
+                    .learn(store, node, sign, &self.grammar.rules);
             });
         }
         if let (Some(mother), true) = (edge.rule, parser.options.rule_filter) {
@@ -294,14 +421,34 @@ impl Search<'_> {
         start: usize,
         stage: Stage,
     ) -> Result<(), Trouble> {
-        let (rule, edge, is_full) = (&self.grammar.rules[active.rule], &self.chart.edges[id], self.chart.is_full);
-        let (daughter, is_last) = (rule.order[active.daughters.len()], active.daughters.len() + 1 == rule.order.len());
+        let (rule, edge, is_full) = (
+            &self.grammar.rules[active.rule],
+            &self.chart.edges[id],
+            self.chart.is_full,
+        );
+        let (daughter, is_last) = (
+            rule.order[active.daughters.len()],
+            active.daughters.len() + 1 == rule.order.len(),
+        );
         if !agree(&mut self.parser.machine.store, &active.vector, &edge.vector) {
             return Ok(());
         }
         let signs = self.parser.briefly(|parser| {
-            let fits = fill(&mut parser.machine.store, rule.pattern(is_full), base, daughter, &edge.sign);
-            fits.then(|| if is_last { parser.conclude_rule(rule, base, is_full) } else { Ok(vec![]) }).transpose()
+            let fits = fill(
+                &mut parser.machine.store,
+                rule.pattern(is_full),
+                base,
+                daughter,
+                &edge.sign,
+            );
+            fits.then(|| {
+                if is_last {
+                    parser.conclude_rule(rule, base, is_full)
+                } else {
+                    Ok(vec![])
+                }
+            })
+            .transpose()
         })?;
         let Some(signs) = signs else {
             self.note_miss(rule, base, daughter, id);
@@ -313,8 +460,16 @@ impl Search<'_> {
             return Ok(());
         }
         let mut daughters = found.clone();
-        rule.order.iter().zip(found).for_each(|(&at, id)| daughters[at] = id);
-        let derivation = Derivation { source: Source::Rule(active.rule), daughters };
-        signs.into_iter().try_for_each(|sign| self.add(Arc::new(sign), start, stage, derivation.clone()))
+        rule.order
+            .iter()
+            .zip(found)
+            .for_each(|(&at, id)| daughters[at] = id);
+        let derivation = Derivation {
+            source: Source::Rule(active.rule),
+            daughters,
+        };
+        signs
+            .into_iter()
+            .try_for_each(|sign| self.add(Arc::new(sign), start, stage, derivation.clone()))
     }
 }

@@ -28,8 +28,13 @@ pub struct Vpm {
 }
 
 /// The sorts of a grammar whose mapping says nothing about them, most specific first.
-const USUAL_SORTS: [(&str, &str); 5] =
-    [("event", "e"), ("ref-ind", "x"), ("handle", "h"), ("individual", "i"), ("non_event", "p")];
+const USUAL_SORTS: [(&str, &str); 5] = [
+    ("event", "e"),
+    ("ref-ind", "x"),
+    ("handle", "h"),
+    ("individual", "i"),
+    ("non_event", "p"),
+];
 
 #[derive(Clone, Debug)]
 struct Table {
@@ -81,14 +86,24 @@ impl Vpm {
 
     fn read_line(&mut self, line: &str, span: Span) -> Result<(), Diagnostic> {
         let words = words(line, span);
-        if let Some(at) = words.iter().position(|(word, _)| ["<>", ">>", "<<", "==", "=>", "<="].contains(word)) {
+        if let Some(at) = words
+            .iter()
+            .position(|(word, _)| ["<>", ">>", "<<", "==", "=>", "<="].contains(word))
+        {
             let (rules, shape) = match self.tables.last_mut() {
-                Some(table) => (&mut table.rules, (table.paths.len(), table.properties.len())),
+                Some(table) => (
+                    &mut table.rules,
+                    (table.paths.len(), table.properties.len()),
+                ),
                 None => (&mut self.sorts, (1, 1)),
             };
             let (left, (operator, _), right) = (&words[..at], words[at], &words[at + 1..]);
             if (left.len(), right.len()) != shape {
-                let message = format!("a rule here needs {} on the left and {} on the right", values(shape.0), shape.1);
+                let message = format!(
+                    "a rule here needs {} on the left and {} on the right",
+                    values(shape.0),
+                    shape.1
+                );
                 return Err(Diagnostic::error(message).at(span));
             }
             if !matches!(operator, "<<" | "<=") {
@@ -97,14 +112,29 @@ impl Vpm {
         } else if let Some((left, right)) = line.split_once(':') {
             let path = |text: &str| folded(text).split('.').map(Name::from).collect();
             let paths: Vec<Vec<Name>> = left.split_whitespace().map(path).collect();
-            let properties: Vec<Name> = right.split_whitespace().map(|name| normal(&name.to_uppercase())).collect();
-            if paths.is_empty() || properties.is_empty() || paths.iter().flatten().any(Name::is_empty) {
-                return Err(Diagnostic::error("a heading needs paths before its `:` and properties after it").at(span));
+            let properties: Vec<Name> = right
+                .split_whitespace()
+                .map(|name| normal(&name.to_uppercase()))
+                .collect();
+            if paths.is_empty()
+                || properties.is_empty()
+                || paths.iter().flatten().any(Name::is_empty)
+            {
+                return Err(Diagnostic::error(
+                    "a heading needs paths before its `:` and properties after it",
+                )
+                .at(span));
             }
-            self.tables.push(Table { paths, properties, rules: vec![] });
+            self.tables.push(Table {
+                paths,
+                properties,
+                rules: vec![],
+            });
         } else if !words.is_empty() {
             let error = Diagnostic::error("this line is neither a heading nor a rule").at(span);
-            return Err(error.help("a heading is like `PNG.NUM : NUM`, and a rule like `singular <> sg`"));
+            return Err(
+                error.help("a heading is like `PNG.NUM : NUM`, and a rule like `singular <> sg`")
+            );
         }
         Ok(())
     }
@@ -112,10 +142,16 @@ impl Vpm {
     /// The sort of a variable, such as `e` or `x`. It is `u` if no rule gives one.
     pub fn sort(&self, variable: &dyn Variable) -> Name {
         let sort = if self.sorts.is_empty() {
-            USUAL_SORTS.iter().find(|(ty, _)| variable.is_below(&[], ty)).map(|&(_, sort)| sort.into())
+            USUAL_SORTS
+                .iter()
+                .find(|(ty, _)| variable.is_below(&[], ty))
+                .map(|&(_, sort)| sort.into())
         } else {
             let itself = [vec![]];
-            let rule = self.sorts.iter().find(|rule| rule.matches(&itself, variable, ""));
+            let rule = self
+                .sorts
+                .iter()
+                .find(|rule| rule.matches(&itself, variable, ""));
             rule.and_then(|rule| rule.outputs[0].value(&itself, variable))
         };
         sort.unwrap_or(Name::new_static("u"))
@@ -125,11 +161,25 @@ impl Vpm {
     pub fn properties(&self, variable: &dyn Variable) -> Vec<(Name, Name)> {
         let sort = self.sort(variable);
         let mut found: Vec<(Name, Name)> = vec![];
-        for Table { paths, properties, rules } in &self.tables {
-            let Some(rule) = rules.iter().find(|rule| rule.matches(paths, variable, &sort)) else { continue };
+        for Table {
+            paths,
+            properties,
+            rules,
+        } in &self.tables
+        {
+            let Some(rule) = rules
+                .iter()
+                .find(|rule| rule.matches(paths, variable, &sort))
+            else {
+                continue;
+            };
             for (property, output) in properties.iter().zip(&rule.outputs) {
                 if found.iter().all(|(earlier, _)| earlier != property) {
-                    found.extend(output.value(paths, variable).map(|value| (property.clone(), value)));
+                    found.extend(
+                        output
+                            .value(paths, variable)
+                            .map(|value| (property.clone(), value)),
+                    );
                 }
             }
         }
@@ -152,25 +202,40 @@ impl Rule {
         });
         // Stars pair off in order. One with no partner copies the path in its own column, or the only path.
         let mut stars = (0..left.len()).filter(|&column| left[column].0 == "*");
-        let outputs = right.iter().enumerate().map(|(column, &(word, span))| match word {
-            "*" => match stars.next().or((left.len() == 1).then_some(0)).unwrap_or(column) {
-                source if source < left.len() => Ok(Output::Copy(source)),
-                _ => Err(Diagnostic::error("this `*` has no value on the left to copy").at(span)),
-            },
-            _ if word == "!" || bracketed(word).is_some() => Ok(Output::Nothing),
-            _ => Ok(Output::Value(normal(word))),
-        });
-        Ok(Rule { inputs: inputs.collect(), outputs: outputs.collect::<Result<_, _>>()? })
+        let outputs = right
+            .iter()
+            .enumerate()
+            .map(|(column, &(word, span))| match word {
+                "*" => match stars
+                    .next()
+                    .or((left.len() == 1).then_some(0))
+                    .unwrap_or(column)
+                {
+                    source if source < left.len() => Ok(Output::Copy(source)),
+                    _ => {
+                        Err(Diagnostic::error("this `*` has no value on the left to copy").at(span))
+                    }
+                },
+                _ if word == "!" || bracketed(word).is_some() => Ok(Output::Nothing),
+                _ => Ok(Output::Value(normal(word))),
+            });
+        Ok(Rule {
+            inputs: inputs.collect(),
+            outputs: outputs.collect::<Result<_, _>>()?,
+        })
     }
 
     fn matches(&self, paths: &[Vec<Name>], variable: &dyn Variable, sort: &str) -> bool {
-        self.inputs.iter().zip(paths).all(|(input, path)| match (input, variable.value(path)) {
-            (Input::Present, Some(_)) | (Input::Absent, None) => true,
-            (Input::AbsentInSort(wanted), None) => wanted.eq_ignore_ascii_case(sort),
-            (Input::Below(ty), Some(_)) => variable.is_below(path, ty),
-            (Input::Exactly(ty), Some(value)) => value.to_lowercase() == *ty,
-            _ => false,
-        })
+        self.inputs
+            .iter()
+            .zip(paths)
+            .all(|(input, path)| match (input, variable.value(path)) {
+                (Input::Present, Some(_)) | (Input::Absent, None) => true,
+                (Input::AbsentInSort(wanted), None) => wanted.eq_ignore_ascii_case(sort),
+                (Input::Below(ty), Some(_)) => variable.is_below(path, ty),
+                (Input::Exactly(ty), Some(value)) => value.to_lowercase() == *ty,
+                _ => false,
+            })
     }
 }
 

@@ -18,10 +18,20 @@ pub(super) struct Bag {
 
 impl Machine {
     #[inline(never)]
-    pub(super) fn builtin(&mut self, builtin: Builtin, frame: Frame, args: &Args) -> Result<bool, Error> {
+    pub(super) fn builtin(
+        &mut self,
+        builtin: Builtin,
+        frame: Frame,
+        args: &Args,
+    ) -> Result<bool, Error> {
         let all = || args.iter().map(|slot| frame.get(slot));
-        let [a, b, c, d] =
-            std::array::from_fn(|at| if at < args.count.into() { frame.get(args.slots[at]) } else { Cell::int(0) });
+        let [a, b, c, d] = std::array::from_fn(|at| {
+            if at < args.count.into() {
+                frame.get(args.slots[at])
+            } else {
+                Cell::int(0)
+            }
+        });
         let number = |machine: &Machine, value: Cell| machine.store.heap.resolve(value).0.as_int();
         let store = &mut self.store;
         // Most give one value, which goes in the last argument.
@@ -36,15 +46,26 @@ impl Machine {
             }
             Builtin::Dif => return Ok(self.wait(&[DIF, a, b])),
             Builtin::Wait => return Ok(self.wait(&all().collect::<Vec<_>>())),
-            Builtin::Throw => return Err(Error::Thrown { ball: a, is_again: args.count > 1 }),
+            Builtin::Throw => {
+                return Err(Error::Thrown {
+                    ball: a,
+                    is_again: args.count > 1,
+                });
+            }
             Builtin::Sort | Builtin::Msort => (b, self.sort(a, builtin == Builtin::Sort)?),
 
             Builtin::StringLength => (b, Some(Cell::int(self.text(a)?.chars().count() as i64))),
             Builtin::SplitString => (c, self.split_string(a, b)?),
             Builtin::Concatenate => (d, self.concatenate(a, b, c)?),
-            Builtin::Cut => return self.text(a).map(|text| self.cut(&text, number(self, b) as usize, [c, d])),
+            Builtin::Cut => {
+                return self
+                    .text(a)
+                    .map(|text| self.cut(&text, number(self, b) as usize, [c, d]));
+            }
             Builtin::ToString => (b, Some(self.stringify(a))),
-            Builtin::Print | Builtin::Write => return self.write(a, builtin == Builtin::Print).map(|()| true),
+            Builtin::Print | Builtin::Write => {
+                return self.write(a, builtin == Builtin::Print).map(|()| true);
+            }
             Builtin::TypeName => (b, Some(self.type_name(a))),
             Builtin::Features => (c, Some(self.features(a, b))),
             Builtin::InstanceNames => (b, Some(self.instance_names(a))),
@@ -56,15 +77,22 @@ impl Machine {
             Builtin::Integer => return Ok(store.heap.resolve(a).0.is_int()),
             Builtin::Spine => {
                 let (elements, tail) = self.spine(a)?;
-                return Ok(self.store.unify(b, Cell::int(elements.len() as i64)) && self.store.unify(c, tail));
+                return Ok(self.store.unify(b, Cell::int(elements.len() as i64))
+                    && self.store.unify(c, tail));
             }
             Builtin::Chain => (a, Some(store.chain(&all().skip(1).collect::<Vec<_>>()))),
             Builtin::Uncons => {
-                return Ok(store.uncons(a).is_some_and(|(item, rest)| store.unify(b, item) && store.unify(c, rest)));
+                return Ok(store
+                    .uncons(a)
+                    .is_some_and(|(item, rest)| store.unify(b, item) && store.unify(c, rest)));
             }
 
             Builtin::OpenBag => {
-                self.bags.push(Bag { height: self.choices.len(), answers: vec![], bytes: 0 });
+                self.bags.push(Bag {
+                    height: self.choices.len(),
+                    answers: vec![],
+                    bytes: 0,
+                });
                 (a, Some(Cell::int(self.bags.len() as i64 - 1)))
             }
             Builtin::AddToBag => {
@@ -75,25 +103,45 @@ impl Machine {
                 return Ok(true);
             }
             Builtin::CloseBag => {
-                let answers: Vec<Cell> = self.close_bag().into_iter().map(|answer| self.store.thaw(&answer)).collect();
+                let answers: Vec<Cell> = self
+                    .close_bag()
+                    .into_iter()
+                    .map(|answer| self.store.thaw(&answer))
+                    .collect();
                 (b, self.list(&answers))
             }
 
             Builtin::Table => {
                 let (table, copy) = self.table(a);
-                (c, self.store.unify(b, Cell::int(table as i64)).then_some(copy.unwrap_or(Cell::int(0))))
+                (
+                    c,
+                    self.store
+                        .unify(b, Cell::int(table as i64))
+                        .then_some(copy.unwrap_or(Cell::int(0))),
+                )
             }
             Builtin::AddAnswer => return Ok((self.add_answer(number(self, a) as usize, b), true).1),
             Builtin::EndRound => (a, Some(Cell::int(self.tables.end_round().into()))),
             Builtin::StartReading => {
                 let (is_counted, from) = self.start_reading(number(self, a) as usize);
-                (c, self.store.unify(b, Cell::int(is_counted.into())).then_some(Cell::int(from as i64)))
+                (
+                    c,
+                    self.store
+                        .unify(b, Cell::int(is_counted.into()))
+                        .then_some(Cell::int(from as i64)),
+                )
             }
             Builtin::HasAnswer => {
-                let is_last = self.has_answer(number(self, a) as usize, number(self, b) == 1, number(self, c) as usize);
+                let is_last = self.has_answer(
+                    number(self, a) as usize,
+                    number(self, b) == 1,
+                    number(self, c) as usize,
+                );
                 (d, is_last.map(|is_last| Cell::int(is_last.into())))
             }
-            Builtin::Answer => return Ok(self.answer(number(self, a) as usize, number(self, b) as usize, c)),
+            Builtin::Answer => {
+                return Ok(self.answer(number(self, a) as usize, number(self, b) as usize, c));
+            }
 
             Builtin::Frontier => {
                 let nodes = self.frontier(a);
@@ -102,7 +150,9 @@ impl Machine {
             Builtin::Alternatives => {
                 let mut alternatives = self.alternatives(a, number(self, b) == 1);
                 // An unbuilt cell would be a node if it stood in the list as it is.
-                alternatives.iter_mut().for_each(|cell| *cell = Cell::int(cell.0 as i64));
+                alternatives
+                    .iter_mut()
+                    .for_each(|cell| *cell = Cell::int(cell.0 as i64));
                 (c, Some(self.store.chain(&alternatives)))
             }
             Builtin::Become => return Ok(self.store.constrain(a, Cell(number(self, b) as u64))),
@@ -112,19 +162,27 @@ impl Machine {
             }
             Builtin::NextOpen => (a, self.next_open().map(|(_, node)| node)),
             Builtin::NoteWitness => {
-                self.covers.witness = Some(self.witness_since(self.choices[number(self, a) as usize - 1].mark));
+                self.covers.witness =
+                    Some(self.witness_since(self.choices[number(self, a) as usize - 1].mark));
                 return Ok(true);
             }
             Builtin::CheckEasyGroups => return Ok((self.check_easy_groups(), true).1),
             Builtin::KeepWitness => {
-                return Ok(self.covers.witness.take().map(|found| self.keep_witness(found)).is_some());
+                return Ok(self
+                    .covers
+                    .witness
+                    .take()
+                    .map(|found| self.keep_witness(found))
+                    .is_some());
             }
         };
         Ok(value.is_some_and(|value| self.store.unify(result, value)))
     }
 
     pub(super) fn close_bag(&mut self) -> Vec<Frozen> {
-        let Some(bag) = self.bags.pop() else { return vec![] };
+        let Some(bag) = self.bags.pop() else {
+            return vec![];
+        };
         self.store.held_elsewhere -= bag.bytes;
         bag.answers
     }
@@ -132,20 +190,35 @@ impl Machine {
     /// The elements of a list as far as it is known, and what follows them.
     fn spine(&mut self, list: Cell) -> Result<(Vec<Cell>, Cell), Error> {
         let (elements, tail) = self.store.elements(list);
-        match self.store.is_below(self.store.type_of(tail), self.program.types().lists.cons) {
-            true => Err(Error::new("type", "expected a list that ends, but this one goes on for ever")),
+        match self
+            .store
+            .is_below(self.store.type_of(tail), self.program.types().lists.cons)
+        {
+            true => Err(Error::new(
+                "type",
+                "expected a list that ends, but this one goes on for ever",
+            )),
             false => Ok((elements, tail)),
         }
     }
 
     fn sort(&mut self, list: Cell, drops_duplicates: bool) -> Result<Option<Cell>, Error> {
         let (mut elements, tail) = self.spine(list)?;
-        if !self.store.is_below(self.store.type_of(tail), self.program.types().lists.nil) {
+        if !self
+            .store
+            .is_below(self.store.type_of(tail), self.program.types().lists.nil)
+        {
             return Err(self.wrong_type("a list with a known end", list));
         }
-        elements.iter_mut().for_each(|element| *element = self.store.heap.resolve(*element).0);
+        elements
+            .iter_mut()
+            .for_each(|element| *element = self.store.heap.resolve(*element).0);
         let mut order = |a: Cell, b: Cell| {
-            if a.is_int() && b.is_int() { a.as_int().cmp(&b.as_int()) } else { self.store.order(a, b) }
+            if a.is_int() && b.is_int() {
+                a.as_int().cmp(&b.as_int())
+            } else {
+                self.store.order(a, b)
+            }
         };
         merge_sort(&mut elements, &mut order);
         if drops_duplicates {
@@ -162,7 +235,14 @@ fn merge_sort(items: &mut Vec<Cell>, order: &mut impl FnMut(Cell, Cell) -> Order
         for pair in items.chunks(2 * run) {
             let (mut left, mut right) = pair.split_at(run.min(pair.len()));
             while let (Some(&a), Some(&b)) = (left.first(), right.first()) {
-                merged.extend(if order(a, b).is_le() { &mut left } else { &mut right }.split_off_first());
+                merged.extend(
+                    if order(a, b).is_le() {
+                        &mut left
+                    } else {
+                        &mut right
+                    }
+                    .split_off_first(),
+                );
             }
             merged.extend(left.iter().chain(right));
         }

@@ -26,7 +26,13 @@ fn live_slots(start: Pc) -> Box<[Slot]> {
     while let Some(pc) = todo.pop() {
         if seen.insert(pc) {
             let op: &Op = &pc.instr().op;
-            op.slots(|slot, is_written| _ = if is_written { written.insert(slot) } else { read.insert(slot) });
+            op.slots(|slot, is_written| {
+                _ = if is_written {
+                    written.insert(slot)
+                } else {
+                    read.insert(slot)
+                }
+            });
             todo.extend(op.continues().then(|| pc.next()));
             todo.extend(op.clone().jump_mut().map(|distance| pc.jump(*distance)));
         }
@@ -37,16 +43,28 @@ fn live_slots(start: Pc) -> Box<[Slot]> {
 impl Machine {
     /// Lets the heap double, counting the frames that each collection has to walk.
     pub(super) fn plan_collection(&mut self) {
-        let (top, floor) = (self.store.heap.top(), self.choices.first().map_or(0, |oldest| oldest.mark.cells));
-        let spare =
-            self.store.limits.memory.saturating_sub(self.store.bytes_in_use() + self.bytes()) / size_of::<Cell>();
+        let (top, floor) = (
+            self.store.heap.top(),
+            self.choices.first().map_or(0, |oldest| oldest.mark.cells),
+        );
+        let spare = self
+            .store
+            .limits
+            .memory
+            .saturating_sub(self.store.bytes_in_use() + self.bytes())
+            / size_of::<Cell>();
         let kept = top - floor + self.stack_top();
-        self.store.heap.collect_at(top + kept.max(MIN_GROWTH).min((spare / 2).max(kept / 4).max(1024)));
+        self.store.heap.collect_at(
+            top + kept
+                .max(MIN_GROWTH)
+                .min((spare / 2).max(kept / 4).max(1024)),
+        );
     }
 
     pub(super) fn collect_if_due(&mut self) {
         let size = self.store.heap.top() + self.stack_top();
-        let is_due = self.store.heap.is_collection_due() || cfg!(feature = "collect-always") && size < MAX_STRESSED;
+        let is_due = self.store.heap.is_collection_due()
+            || cfg!(feature = "collect-always") && size < MAX_STRESSED;
         if !is_due || self.covers.witness.is_some() {
             return;
         }
@@ -57,8 +75,14 @@ impl Machine {
         let mut roots: Vec<Cell> = places.ones().map(|at| self.stack[at]).collect();
         let mut marks: Vec<Mark> = self.choices.iter().map(|choice| choice.mark).collect();
         self.store.collect(&mut roots, &mut marks);
-        places.ones().zip(roots).for_each(|(at, root)| self.stack[at] = root);
-        self.choices.iter_mut().zip(marks).for_each(|(choice, mark)| choice.mark = mark);
+        places
+            .ones()
+            .zip(roots)
+            .for_each(|(at, root)| self.stack[at] = root);
+        self.choices
+            .iter_mut()
+            .zip(marks)
+            .for_each(|(choice, mark)| choice.mark = mark);
         self.shrink_stack();
         self.plan_collection();
     }
@@ -68,8 +92,10 @@ impl Machine {
         let mut places = FixedBitSet::with_capacity(self.stack_top());
         let mut walked = places.clone();
         for at in 0..=self.choices.len() {
-            let (mut pc, mut fp) =
-                self.choices.get(at).map_or((self.pc, self.fp), |choice| (choice.alternative, choice.fp));
+            let (mut pc, mut fp) = self
+                .choices
+                .get(at)
+                .map_or((self.pc, self.fp), |choice| (choice.alternative, choice.fp));
             loop {
                 let slots = self.liveness.0.entry(pc).or_insert_with(|| live_slots(pc));
                 places.extend(slots.iter().map(|&slot| fp + usize::from(slot)));

@@ -37,10 +37,25 @@ impl Machine {
             return known.clone();
         }
         let relations = self.program.types().relations(ty);
-        let cells = |alternatives: &[TypeId]| alternatives.iter().filter_map(|&ty| self.store.bare(ty)).collect();
-        let covers = relations.open.iter().map(|cover| cells(&cover.alternatives)).collect();
-        let duties = Rc::new(Duties { goals: relations.goals.clone(), covers, is_live: relations.is_live });
-        self.covers.duties.resize(self.covers.duties.len().max(ty.index() + 1), None);
+        let cells = |alternatives: &[TypeId]| {
+            alternatives
+                .iter()
+                .filter_map(|&ty| self.store.bare(ty))
+                .collect()
+        };
+        let covers = relations
+            .open
+            .iter()
+            .map(|cover| cells(&cover.alternatives))
+            .collect();
+        let duties = Rc::new(Duties {
+            goals: relations.goals.clone(),
+            covers,
+            is_live: relations.is_live,
+        });
+        self.covers
+            .duties
+            .resize(self.covers.duties.len().max(ty.index() + 1), None);
         self.covers.duties[ty.index()].insert(duties).clone()
     }
 
@@ -56,7 +71,11 @@ impl Machine {
         }
         let duties = self.duties(content.ty());
         for &goal in &duties.goals {
-            if self.store.watchers_of(node).all(|(_, watcher)| watcher != Watcher::Done(goal)) {
+            if self
+                .store
+                .watchers_of(node)
+                .all(|(_, watcher)| watcher != Watcher::Done(goal))
+            {
                 let done = self.store.new_watcher(Watcher::Done(goal));
                 self.store.watch(node, done);
                 let call = self.call_of(self.program.attached[goal as usize], &[node]);
@@ -65,7 +84,10 @@ impl Machine {
         }
         let is_own = |watcher| matches!(watcher, Watcher::Open { node: other, .. } if self.store.same(other, node));
         !duties.is_live
-            || self.store.watchers_of(node).any(|(_, watcher)| is_own(watcher))
+            || self
+                .store
+                .watchers_of(node)
+                .any(|(_, watcher)| is_own(watcher))
             || self.narrow(node, &duties)
     }
 
@@ -84,7 +106,10 @@ impl Machine {
                 return survivor.is_some_and(|alternative| self.store.constrain(node, alternative));
             }
         }
-        let item = self.store.new_watcher(Watcher::Open { is_checked: false, node });
+        let item = self.store.new_watcher(Watcher::Open {
+            is_checked: false,
+            node,
+        });
         self.store.enlist(Roster::Unchecked, item);
         for addr in self.covers.touched.drain(..).chain([node.addr()]) {
             self.store.watch(Cell::reference(addr), item);
@@ -97,12 +122,18 @@ impl Machine {
         let (savepoint, log) = (self.store.save(), self.store.promotions.take());
         let mut holds = self.store.constrain(node, alternative);
         if holds && self.program.is_acyclic {
-            let changed: Vec<Cell> =
-                self.store.heap.places_written_since(savepoint.mark).map(Cell::reference).collect();
+            let changed: Vec<Cell> = self
+                .store
+                .heap
+                .places_written_since(savepoint.mark)
+                .map(Cell::reference)
+                .collect();
             holds = self.store.is_acyclic(&changed);
         }
         if holds {
-            self.covers.touched.extend(self.store.heap.places_written_since(savepoint.mark));
+            self.covers
+                .touched
+                .extend(self.store.heap.places_written_since(savepoint.mark));
         }
         self.store.undo(savepoint);
         self.store.promotions = log;

@@ -104,7 +104,10 @@ impl Machine {
             // Opens a frame above all that are in use, and gives the one that it leaves.
             macro_rules! open_frame {
                 ($continuation:expr) => {{
-                    let (continuation, new) = ($continuation, self.protected.max(fp + usize::from(instr.frame)));
+                    let (continuation, new) = (
+                        $continuation,
+                        self.protected.max(fp + usize::from(instr.frame)),
+                    );
                     if new > self.stack_room {
                         self.grow_stack(new);
                         frame = self.frame(fp);
@@ -128,33 +131,69 @@ impl Machine {
                         go!(pc.jump(distance))
                     }
                 }
-                Op::GetCons { source, first, rest } => require!(self.get_cons(frame, source, first, rest)),
-                Op::GetConsValue { source, first, rest } => require!(self.get_cons_value(frame, source, first, rest)),
+                Op::GetCons {
+                    source,
+                    first,
+                    rest,
+                } => require!(self.get_cons(frame, source, first, rest)),
+                Op::GetConsValue {
+                    source,
+                    first,
+                    rest,
+                } => require!(self.get_cons_value(frame, source, first, rest)),
 
                 Op::AddInt { to, from, amount } => match integer!(from).checked_add(amount) {
                     Some(sum) => set!(to, Cell(sum as u64)),
                     None => break Pause::Overflow,
                 },
-                Op::Arithmetic { operator, to, left, right } => {
-                    match calculate(operator, integer!(left), integer!(right)) {
-                        Ok(result) => set!(to, Cell(result as u64)),
-                        Err(why) => break why,
-                    }
-                }
-                Op::Compare { accepts, left, right, otherwise } => {
+                Op::Arithmetic {
+                    operator,
+                    to,
+                    left,
+                    right,
+                } => match calculate(operator, integer!(left), integer!(right)) {
+                    Ok(result) => set!(to, Cell(result as u64)),
+                    Err(why) => break why,
+                },
+                Op::Compare {
+                    accepts,
+                    left,
+                    right,
+                    otherwise,
+                } => {
                     require!(is_accepted(accepts, integer!(left), integer!(right)), else otherwise);
                 }
-                Op::CompareInt { accepts, left, right, otherwise } => {
+                Op::CompareInt {
+                    accepts,
+                    left,
+                    right,
+                    otherwise,
+                } => {
                     require!(is_accepted(accepts, integer!(left), right.0 as i64), else otherwise);
                 }
-                Op::Isa { holds, source, ty, otherwise } => {
+                Op::Isa {
+                    holds,
+                    source,
+                    ty,
+                    otherwise,
+                } => {
                     require!(self.store.is_below(self.store.type_of(frame.get(source)), ty) == holds, else otherwise);
                 }
-                Op::Same { holds, left, right, otherwise } => {
+                Op::Same {
+                    holds,
+                    left,
+                    right,
+                    otherwise,
+                } => {
                     require!(self.store.same(frame.get(left), frame.get(right)) == holds, else otherwise);
                 }
-                Op::MayUnify { left, right, otherwise } => {
-                    let [left, right] = [left, right].map(|slot| self.store.heap.resolve(frame.get(slot)).0);
+                Op::MayUnify {
+                    left,
+                    right,
+                    otherwise,
+                } => {
+                    let [left, right] =
+                        [left, right].map(|slot| self.store.heap.resolve(frame.get(slot)).0);
                     require!(left == right || left.is_reference() || right.is_reference(), else otherwise);
                 }
 
@@ -208,14 +247,23 @@ impl Machine {
                     go!(pc.next())
                 }
 
-                Op::SwitchCons { source, first, rest, clause } => {
+                Op::SwitchCons {
+                    source,
+                    first,
+                    rest,
+                    clause,
+                } => {
                     let (node, content) = self.store.heap.resolve(frame.get(source));
                     require!(content != self.cons.header);
                     frame.set(first, self.store.heap.slot(node.addr(), 0));
                     frame.set(rest, self.store.heap.slot(node.addr(), 1));
                     go!(pc.jump(clause))
                 }
-                Op::Switch { source, other_int, ref table } => {
+                Op::Switch {
+                    source,
+                    other_int,
+                    ref table,
+                } => {
                     let content = self.store.heap.resolve(frame.get(source)).1;
                     match table.get(content) {
                         Some(distance) => go!(pc.jump(distance)),
@@ -234,7 +282,9 @@ impl Machine {
                     }
                 }
 
-                Op::Apply { .. } | Op::Builtin(..) | Op::Catch { .. } | Op::EndCatch { .. } => break Pause::Rare,
+                Op::Apply { .. } | Op::Builtin(..) | Op::Catch { .. } | Op::EndCatch { .. } => {
+                    break Pause::Rare;
+                }
                 Op::Host { .. } | Op::Rehost { .. } | Op::Port { .. } => break Pause::Rare,
                 Op::Stop { is_answer } => break Pause::Stop(is_answer),
             }
@@ -262,12 +312,23 @@ fn calculate(operator: Operator, left: i64, right: i64) -> Result<i64, Pause> {
     let result = match operator {
         Operator::Add => left.checked_add(right - tag),
         Operator::Subtract => left.checked_sub(right - tag),
-        Operator::Multiply => (left - tag).checked_mul(right >> 3).map(|product| product + tag),
+        Operator::Multiply => (left - tag)
+            .checked_mul(right >> 3)
+            .map(|product| product + tag),
         Operator::Divide | Operator::Mod if right >> 3 == 0 => return Err(Pause::DivisionByZero),
-        Operator::Divide => ((left >> 3) / (right >> 3)).checked_mul(8).map(|quotient| quotient + tag),
+        Operator::Divide => ((left >> 3) / (right >> 3))
+            .checked_mul(8)
+            .map(|quotient| quotient + tag),
         Operator::Mod => {
             let (rest, divisor) = ((left >> 3) % (right >> 3), right >> 3);
-            Some(Cell::int(if rest != 0 && (rest < 0) != (divisor < 0) { rest + divisor } else { rest }).0 as i64)
+            Some(
+                Cell::int(if rest != 0 && (rest < 0) != (divisor < 0) {
+                    rest + divisor
+                } else {
+                    rest
+                })
+                .0 as i64,
+            )
         }
         Operator::Min => Some(left.min(right)),
         Operator::Max => Some(left.max(right)),

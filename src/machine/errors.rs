@@ -49,12 +49,18 @@ const MAX_SHOWN: usize = 200;
 
 impl Error {
     pub fn new(kind: &'static str, message: impl Into<String>) -> Error {
-        Error::Runtime { kind, message: message.into() }
+        Error::Runtime {
+            kind,
+            message: message.into(),
+        }
     }
 
     #[cold]
     pub fn overflow() -> Error {
-        Error::new("overflow", format!("integer overflow: the result is not between {MIN_INT} and {MAX_INT}"))
+        Error::new(
+            "overflow",
+            format!("integer overflow: the result is not between {MIN_INT} and {MAX_INT}"),
+        )
     }
 
     #[cold]
@@ -65,7 +71,10 @@ impl Error {
     pub fn no_predicate(name: &str, arity: usize) -> Error {
         Error::new(
             "existence",
-            format!("the closure calls `{}/{arity}`, and there is no such predicate", quote_name(name)),
+            format!(
+                "the closure calls `{}/{arity}`, and there is no such predicate",
+                quote_name(name)
+            ),
         )
     }
 }
@@ -78,15 +87,28 @@ impl Machine {
 
     pub(super) fn wrong_type(&mut self, wanted: &str, value: Cell) -> Error {
         let content = self.store.heap.resolve(value).1;
-        if content.is_unbuilt() && [TypeId::TOP, TypeId::INT, TypeId::STRING].contains(&content.ty()) {
-            return Error::new("instantiation", format!("expected {wanted}, but this value is not known yet"));
+        if content.is_unbuilt()
+            && [TypeId::TOP, TypeId::INT, TypeId::STRING].contains(&content.ty())
+        {
+            return Error::new(
+                "instantiation",
+                format!("expected {wanted}, but this value is not known yet"),
+            );
         }
-        Error::new("type", format!("expected {wanted}, but found `{}`", self.show_briefly(value)))
+        Error::new(
+            "type",
+            format!(
+                "expected {wanted}, but found `{}`",
+                self.show_briefly(value)
+            ),
+        )
     }
 
     fn show_briefly(&mut self, value: Cell) -> String {
         let text = self.show(value);
-        text.char_indices().nth(MAX_SHOWN).map_or_else(|| text.clone(), |(end, _)| format!("{}…", &text[..end]))
+        text.char_indices()
+            .nth(MAX_SHOWN)
+            .map_or_else(|| text.clone(), |(end, _)| format!("{}…", &text[..end]))
     }
 
     /// Goes on at the newest `catch` that is still open, if there is one.
@@ -101,14 +123,23 @@ impl Machine {
                 fault => return Err(fault),
             },
             Error::Thrown { ball, is_again } => (ball, None, is_again),
-            Error::Runtime { kind, message } => (self.runtime_error(kind, &message), Some(message), false),
+            Error::Runtime { kind, message } => {
+                (self.runtime_error(kind, &message), Some(message), false)
+            }
         };
         if !is_again {
-            self.raised = Some(Raised { message, calls: self.open_calls() });
+            self.raised = Some(Raised {
+                message,
+                calls: self.open_calls(),
+            });
         }
         let Some((height, slot)) = self.catcher() else {
-            let Raised { message, calls } = self.raised.take().unwrap_or(Raised { message: None, calls: vec![] });
-            let message = message.unwrap_or_else(|| format!("nothing caught `{}`", self.show_briefly(ball)));
+            let Raised { message, calls } = self.raised.take().unwrap_or(Raised {
+                message: None,
+                calls: vec![],
+            });
+            let message =
+                message.unwrap_or_else(|| format!("nothing caught `{}`", self.show_briefly(ball)));
             let error = self.locate(Diagnostic::error(message), &calls);
             return Err(Fault::Uncaught(error.into(), self.store.freeze(ball)));
         };
@@ -124,20 +155,39 @@ impl Machine {
 
     /// The height of the newest `catch` that is still open, and the slot for its ball.
     fn catcher(&self) -> Option<(usize, Slot)> {
-        self.choices.iter().enumerate().rev().find_map(|(at, choice)| {
-            let Op::Recover { flag, ball } = choice.alternative.instr().op else { return None };
-            self.store.heap.resolve(self.stack[choice.fp + usize::from(flag)]).1.is_unbuilt().then_some((at, ball))
-        })
+        self.choices
+            .iter()
+            .enumerate()
+            .rev()
+            .find_map(|(at, choice)| {
+                let Op::Recover { flag, ball } = choice.alternative.instr().op else {
+                    return None;
+                };
+                self.store
+                    .heap
+                    .resolve(self.stack[choice.fp + usize::from(flag)])
+                    .1
+                    .is_unbuilt()
+                    .then_some((at, ball))
+            })
     }
 
     fn runtime_error(&mut self, kind: &str, message: &str) -> Cell {
         let (types, store) = (self.program.types(), &mut self.store);
-        let Some(row) = self.program.runtime_error.and_then(|ty| store.instantiate(ty)) else {
+        let Some(row) = self
+            .program
+            .runtime_error
+            .and_then(|ty| store.instantiate(ty))
+        else {
             return store.string(message);
         };
         for (name, text) in [("error-kind", kind), ("error-message", message)] {
-            let (slot, text) =
-                (types.feature_named(name).and_then(|id| store.feature(Cell::reference(row), id)), store.string(text));
+            let (slot, text) = (
+                types
+                    .feature_named(name)
+                    .and_then(|id| store.feature(Cell::reference(row), id)),
+                store.string(text),
+            );
             slot.inspect(|&slot| _ = store.unify(slot, text));
         }
         Cell::reference(row)
@@ -145,22 +195,44 @@ impl Machine {
 
     /// The error for the limit that was met, if one was.
     pub fn check_halt(&mut self) -> Result<(), Fault> {
-        let Some(halt) = self.store.halt else { return Ok(()) };
+        let Some(halt) = self.store.halt else {
+            return Ok(());
+        };
         let calls = self.open_calls();
-        let places: Vec<&Predicate> =
-            calls.iter().filter_map(|&pc| self.place(pc)).map(|(predicate, _)| predicate).collect();
+        let places: Vec<&Predicate> = calls
+            .iter()
+            .filter_map(|&pc| self.place(pc))
+            .map(|(predicate, _)| predicate)
+            .collect();
         // What ran away is what fills the stack, or else what was running.
-        let share = |one: &&&Predicate| places.iter().filter(|other| std::ptr::eq(**other, **one)).count();
-        let (types, mut own) = (self.program.types(), places.iter().filter(|place| !place.name.starts_with('$')).rev());
+        let share = |one: &&&Predicate| {
+            places
+                .iter()
+                .filter(|other| std::ptr::eq(**other, **one))
+                .count()
+        };
+        let (types, mut own) = (
+            self.program.types(),
+            places
+                .iter()
+                .filter(|place| !place.name.starts_with('$'))
+                .rev(),
+        );
         let doing = own
             .by_ref()
             .max_by_key(share)
-            .map_or("at run time".to_owned(), |place| format!("in {}", place.label(types)));
+            .map_or("at run time".to_owned(), |place| {
+                format!("in {}", place.label(types))
+            });
         let mut error = self.locate(halt.diagnostic(types, &doing), &calls);
-        let is_search =
-            |place: &&Predicate| ["$groups", "$group", "$decide", "$label", "resolve"].contains(&place.name.as_str());
+        let is_search = |place: &&Predicate| {
+            ["$groups", "$group", "$decide", "$label", "resolve"].contains(&place.name.as_str())
+        };
         if let (Some(ty), true) = (self.covers.last_decided, places.iter().any(is_search)) {
-            error = error.note(format!("a search was still deciding the cover of `{}`", types.name(ty)));
+            error = error.note(format!(
+                "a search was still deciding the cover of `{}`",
+                types.name(ty)
+            ));
         }
         Err(Fault::Limit(halt.stop, error.into()))
     }
@@ -170,27 +242,43 @@ impl Machine {
         if self.stack.is_empty() {
             return vec![];
         }
-        self.frames(self.pc, self.fp).take(MAX_FRAMES).map(|(pc, _)| pc).collect()
+        self.frames(self.pc, self.fp)
+            .take(MAX_FRAMES)
+            .map(|(pc, _)| pc)
+            .collect()
     }
 
     fn place(&self, pc: Pc) -> Option<(&Predicate, usize)> {
-        self.program.predicates.iter().find_map(|predicate| Some((&**predicate, pc.index_in(&predicate.code)?)))
+        self.program
+            .predicates
+            .iter()
+            .find_map(|predicate| Some((&**predicate, pc.index_in(&predicate.code)?)))
     }
 
     /// Points an error at the program's own code, and at what called or woke that.
     fn locate(&self, mut error: Diagnostic, calls: &[Pc]) -> Diagnostic {
-        let (types, woken) = (self.program.types(), [self.fixed(WOKEN), self.fixed(WOKEN + 1)]);
+        let (types, woken) = (
+            self.program.types(),
+            [self.fixed(WOKEN), self.fixed(WOKEN + 1)],
+        );
         let (mut labels, mut library, mut callers) = (Vec::<(Span, String)>::new(), None, 0);
         for (depth, &pc) in calls.iter().enumerate() {
-            let Some((predicate, at)) = self.place(pc) else { continue };
+            let Some((predicate, at)) = self.place(pc) else {
+                continue;
+            };
             if !predicate.is_own() {
-                library = (!predicate.name.starts_with('$')).then(|| predicate.label(types)).or(library);
+                library = (!predicate.name.starts_with('$'))
+                    .then(|| predicate.label(types))
+                    .or(library);
                 continue;
             }
             let was_interrupted = depth > 0 && woken.contains(&calls[depth - 1]);
             let at = match (depth, was_interrupted) {
                 (0, _) => at,
-                (_, true) => predicate.code[..at].iter().rposition(|instr| instr.op.unifies()).unwrap_or(at),
+                (_, true) => predicate.code[..at]
+                    .iter()
+                    .rposition(|instr| instr.op.unifies())
+                    .unwrap_or(at),
                 _ => at.saturating_sub(1),
             };
             let within = predicate.label(types);
@@ -209,7 +297,9 @@ impl Machine {
             }
         }
         let earlier = std::mem::take(&mut error.labels);
-        error = labels.into_iter().fold(error, |error, (span, text)| error.label(span, text));
+        error = labels
+            .into_iter()
+            .fold(error, |error, (span, text)| error.label(span, text));
         error.labels.extend(earlier);
         error
     }

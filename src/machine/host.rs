@@ -30,7 +30,12 @@ pub trait Host: DynClone + Send + Sync {
     fn may_have_several_answers(&self) -> bool;
 
     /// Unifies the arguments with the next answer. No cell may be kept from one call to the next.
-    fn call(&mut self, program: &Program, store: &mut Store, args: &[Cell]) -> Result<Reply, HostError>;
+    fn call(
+        &mut self,
+        program: &Program,
+        store: &mut Store,
+        args: &[Cell],
+    ) -> Result<Reply, HostError>;
 }
 
 dyn_clone::clone_trait_object!(Host);
@@ -52,25 +57,56 @@ impl From<HostError> for Error {
 
 impl Machine {
     #[inline(never)]
-    pub(super) fn call_host(&mut self, host: usize, arity: usize, again: Pc, fp: usize) -> Result<bool, Error> {
+    pub(super) fn call_host(
+        &mut self,
+        host: usize,
+        arity: usize,
+        again: Pc,
+        fp: usize,
+    ) -> Result<bool, Error> {
         let host = &mut self.environment.hosts[host];
         if !host.may_have_several_answers() {
-            return Ok(host.call(&self.program, &mut self.store, &self.stack[fp + FRAME_HEADER..][..arity])?.holds);
+            return Ok(host
+                .call(
+                    &self.program,
+                    &mut self.store,
+                    &self.stack[fp + FRAME_HEADER..][..arity],
+                )?
+                .holds);
         }
         let (height, host) = (self.choices.len(), host.clone());
         // A cut does not look here, so calls whose choice points are gone are dropped now.
-        while self.suspended.pop_if(|suspended| suspended.height >= height).is_some() {}
+        while self
+            .suspended
+            .pop_if(|suspended| suspended.height >= height)
+            .is_some()
+        {}
         self.suspended.push(Suspended { height, host });
         self.resume_host(arity, again, fp)
     }
 
     #[inline(never)]
-    pub(super) fn resume_host(&mut self, arity: usize, again: Pc, fp: usize) -> Result<bool, Error> {
+    pub(super) fn resume_host(
+        &mut self,
+        arity: usize,
+        again: Pc,
+        fp: usize,
+    ) -> Result<bool, Error> {
         let height = self.choices.len();
-        while self.suspended.pop_if(|suspended| suspended.height > height).is_some() {}
-        let Some(mut suspended) = self.suspended.pop() else { return Ok(false) };
+        while self
+            .suspended
+            .pop_if(|suspended| suspended.height > height)
+            .is_some()
+        {}
+        let Some(mut suspended) = self.suspended.pop() else {
+            return Ok(false);
+        };
         self.push_choice(again, fp, FRAME_HEADER + arity, 0);
-        let reply = suspended.host.call(&self.program, &mut self.store, &self.stack[fp + FRAME_HEADER..][..arity])?;
+        let reply = suspended.host.call(
+            &self.program,
+            &mut self.store,
+            &self.stack[fp + FRAME_HEADER..][..arity],
+        )?;
         if reply.has_more {
             self.suspended.push(suspended);
         } else {

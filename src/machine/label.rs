@@ -16,7 +16,10 @@ struct Visit {
 }
 
 fn mark(visits: &mut [Visit], mut at: Option<usize>) {
-    while let Some(visit) = at.map(|at| &mut visits[at]).filter(|visit| !visit.says_more) {
+    while let Some(visit) = at
+        .map(|at| &mut visits[at])
+        .filter(|visit| !visit.says_more)
+    {
         (visit.says_more, at) = (true, visit.parent);
     }
 }
@@ -32,9 +35,18 @@ impl Machine {
         }
         let visits = self.visits(root);
         let (mut frontier, mut is_inside) = (vec![], vec![false; visits.len()]);
-        for (at, visit) in visits.iter().enumerate().filter(|(_, visit)| visit.says_more) {
+        for (at, visit) in visits
+            .iter()
+            .enumerate()
+            .filter(|(_, visit)| visit.says_more)
+        {
             is_inside[at] = visit.parent.is_some_and(|parent| is_inside[parent]);
-            if !is_inside[at] && !self.duties(self.store.type_of(visit.node)).covers.is_empty() {
+            if !is_inside[at]
+                && !self
+                    .duties(self.store.type_of(visit.node))
+                    .covers
+                    .is_empty()
+            {
                 is_inside[at] = true;
                 frontier.push(visit.node);
             }
@@ -48,16 +60,26 @@ impl Machine {
         let (mut visits, mut places) = (vec![], FxHashMap::default());
         let first = self.visit(root, None, &visits);
         places.insert(first.node, 0);
-        visits.push(Visit { says_more: true, ..first });
+        visits.push(Visit {
+            says_more: true,
+            ..first
+        });
         let mut next = 0;
         while let Some(&Visit { node, .. }) = visits.get(next) {
             let (content, parent) = (self.store.heap.resolve(node).1, Some(next));
             next += 1;
-            let Some(template) = content.is_header().then(|| self.store.template(content.ty()).ok()).flatten() else {
+            let Some(template) = content
+                .is_header()
+                .then(|| self.store.template(content.ty()).ok())
+                .flatten()
+            else {
                 continue;
             };
             for (_, offset) in signature.types.slots(content.ty()) {
-                let (value, inner) = self.store.heap.resolve(self.store.heap.slot(node.addr(), offset));
+                let (value, inner) = self
+                    .store
+                    .heap
+                    .resolve(self.store.heap.slot(node.addr(), offset));
                 let is_exact = inner.view() == template.content_at(1 + offset).view();
                 if let Some(&shared) = places.get(&value) {
                     mark(&mut visits, Some(shared));
@@ -79,10 +101,21 @@ impl Machine {
     /// An unbuilt value is built if its constraint could hold something to decide, but not within one of its own type.
     fn visit(&mut self, value: Cell, parent: Option<usize>, visits: &[Visit]) -> Visit {
         let content = self.store.heap.resolve(value).1;
-        let mut around = std::iter::successors(parent, |&at| visits[at].parent).map_while(|at| visits[at].opened);
-        let must_open = content.is_unbuilt() && !self.is_plain(content.ty()) && !around.any(|ty| ty == content.ty());
-        let opened = must_open.then(|| self.store.build(value)).flatten().map(|_| content.ty());
-        Visit { node: self.store.heap.resolve(value).0, parent, says_more: false, opened }
+        let mut around = std::iter::successors(parent, |&at| visits[at].parent)
+            .map_while(|at| visits[at].opened);
+        let must_open = content.is_unbuilt()
+            && !self.is_plain(content.ty())
+            && !around.any(|ty| ty == content.ty());
+        let opened = must_open
+            .then(|| self.store.build(value))
+            .flatten()
+            .map(|_| content.ty());
+        Visit {
+            node: self.store.heap.resolve(value).0,
+            parent,
+            says_more: false,
+            opened,
+        }
     }
 
     fn is_plain(&mut self, ty: TypeId) -> bool {
@@ -90,13 +123,20 @@ impl Machine {
         *self.covers.is_plain.entry(ty).or_insert_with(|| {
             let (mut seen, mut todo) = (FxHashSet::from_iter([ty]), vec![ty]);
             while let Some(ty) = todo.pop() {
-                let Some(template) = (store.types().width(ty) > 0).then(|| store.template(ty).ok()).flatten() else {
+                let Some(template) = (store.types().width(ty) > 0)
+                    .then(|| store.template(ty).ok())
+                    .flatten()
+                else {
                     continue;
                 };
                 if template.cells.iter().any(|cell| cell.is_reference()) {
                     return false;
                 }
-                let inner = template.cells.iter().filter(|cell| cell.is_unbuilt()).map(|cell| cell.ty());
+                let inner = template
+                    .cells
+                    .iter()
+                    .filter(|cell| cell.is_unbuilt())
+                    .map(|cell| cell.ty());
                 todo.extend(inner.filter(|&inner| seen.insert(inner)));
             }
             true

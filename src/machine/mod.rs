@@ -105,19 +105,40 @@ const CALL_FRAME: usize = FRAME_HEADER + 1;
 impl Machine {
     /// The store must be of the program's types.
     pub fn new(mut store: Store, program: Program, environment: Environment) -> Machine {
-        let apply = Op::Apply { is_last: false, args: Args::own(1) };
+        let apply = Op::Apply {
+            is_last: false,
+            args: Args::own(1),
+        };
         let satisfy = program.satisfiability_check().map_or(Op::Poll, Op::Satisfy);
-        let ops =
-            [apply.clone(), satisfy, Op::Stop { is_answer: true }, Op::Stop { is_answer: false }, apply, Op::Proceed];
-        let fixed: Box<[Instr]> = ops.map(|op| Instr { op, frame: CALL_FRAME as u16 }).into();
+        let ops = [
+            apply.clone(),
+            satisfy,
+            Op::Stop { is_answer: true },
+            Op::Stop { is_answer: false },
+            apply,
+            Op::Proceed,
+        ];
+        let fixed: Box<[Instr]> = ops
+            .map(|op| Instr {
+                op,
+                frame: CALL_FRAME as u16,
+            })
+            .into();
         if program.is_acyclic {
             store.heap.watch_all_writes();
         }
         Machine {
             store,
-            entries: program.predicates.iter().map(|predicate| Pc::start(&predicate.code)).collect(),
+            entries: program
+                .predicates
+                .iter()
+                .map(|predicate| Pc::start(&predicate.code))
+                .collect(),
             pc: Pc::start(&fixed),
-            cons: program.cons.unwrap_or(PlainCons { header: Cell::HOLE, rest: Cell::HOLE }),
+            cons: program.cons.unwrap_or(PlainCons {
+                header: Cell::HOLE,
+                rest: Cell::HOLE,
+            }),
             arguments: vec![],
             program,
             fixed,
@@ -154,7 +175,10 @@ impl Machine {
     /// Sets up a call, which runs after whatever the store has woken. No cell that exists now moves while it runs.
     pub fn start(&mut self, predicate: PredId, args: &[Cell]) {
         self.finish();
-        self.run = Some(Run { before: self.store.save(), state: State::New });
+        self.run = Some(Run {
+            before: self.store.save(),
+            state: State::New,
+        });
         let call = self.call_of(predicate, args);
         self.grow_stack(0);
         (self.pc, self.fp, self.protected) = (self.fixed(BOOT), 0, 0);
@@ -171,7 +195,11 @@ impl Machine {
             Some(state) => self.resolve(state == State::Answered),
         };
         if let Some(run) = &mut self.run {
-            run.state = if matches!(found, Ok(true)) { State::Answered } else { State::Over };
+            run.state = if matches!(found, Ok(true)) {
+                State::Answered
+            } else {
+                State::Over
+            };
         }
         found
     }
@@ -187,14 +215,22 @@ impl Machine {
 
     /// Whether `next_answer` has anything left to try.
     pub fn has_choices(&self) -> bool {
-        self.run
-            .as_ref()
-            .is_some_and(|run| run.state == State::New || run.state == State::Answered && self.choices.len() > 1)
+        self.run.as_ref().is_some_and(|run| {
+            run.state == State::New || run.state == State::Answered && self.choices.len() > 1
+        })
     }
 
     pub fn counts(&self) -> Counts {
-        let peak_memory = self.store.counts.peak_memory.max(self.store.bytes_in_use() + self.bytes());
-        Counts { inferences: self.store.heap.fuel_used(), peak_memory, ..self.store.counts }
+        let peak_memory = self
+            .store
+            .counts
+            .peak_memory
+            .max(self.store.bytes_in_use() + self.bytes());
+        Counts {
+            inferences: self.store.heap.fuel_used(),
+            peak_memory,
+            ..self.store.counts
+        }
     }
 
     fn fixed(&self, at: usize) -> Pc {

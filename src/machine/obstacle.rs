@@ -24,7 +24,9 @@ impl Machine {
                 }
             }
             pending.extend(self.store.pending.drain(..));
-            let Some(node) = pending.pop_front() else { break };
+            let Some(node) = pending.pop_front() else {
+                break;
+            };
             let savepoint = self.store.save();
             if !self.activate(node) {
                 self.store.undo(savepoint);

@@ -23,7 +23,14 @@ impl Machine {
     /// The newest cover that needs checking, and its node.
     pub(super) fn newest_unchecked(&mut self) -> Option<(Cell, Cell)> {
         loop {
-            if let (item, Watcher::Open { is_checked: false, node }) = self.store.roster(Roster::Unchecked).next()? {
+            if let (
+                item,
+                Watcher::Open {
+                    is_checked: false,
+                    node,
+                },
+            ) = self.store.roster(Roster::Unchecked).next()?
+            {
                 return Some((item, node));
             }
             self.store.dismiss(Roster::Unchecked);
@@ -37,7 +44,10 @@ impl Machine {
             self.store.dismiss(Roster::Unchecked);
             self.store.set_checked(item);
             match self.places_if_bare(node) {
-                Some(places) => self.keep_witness(Witness { places, items: vec![item] }),
+                Some(places) => self.keep_witness(Witness {
+                    places,
+                    items: vec![item],
+                }),
                 None => return Some((item, node)),
             }
         }
@@ -50,7 +60,11 @@ impl Machine {
             let other = Cell::reference(store.heap.push([bare]));
             store.subsumes(node, other)
         });
-        let (store, mut seen, mut todo) = (&self.store, FxHashSet::default(), is_bare.then(|| vec![node])?);
+        let (store, mut seen, mut todo) = (
+            &self.store,
+            FxHashSet::default(),
+            is_bare.then(|| vec![node])?,
+        );
         while let Some(value) = todo.pop() {
             let (place, content) = store.heap.resolve(value);
             let is_foreign = |(_, watcher)| match watcher {
@@ -61,7 +75,9 @@ impl Machine {
                 return None;
             }
             if content.is_place() && seen.insert(place.addr()) && content.is_header() {
-                todo.extend((0..store.width(content)).map(|offset| store.heap.slot(place.addr(), offset)));
+                todo.extend(
+                    (0..store.width(content)).map(|offset| store.heap.slot(place.addr(), offset)),
+                );
             }
         }
         Some(seen.into_iter().collect())
@@ -70,14 +86,23 @@ impl Machine {
     /// What an alternative brings with it: a goal, a value with work to do, a cover. A search tries the least first.
     fn burden(&mut self, alternative: Cell) -> [bool; 3] {
         let traits = self.store.traits(alternative.ty());
-        [traits.has_goal, traits.is_eager, self.duties(alternative.ty()).is_live]
+        [
+            traits.has_goal,
+            traits.is_eager,
+            self.duties(alternative.ty()).is_live,
+        ]
     }
 
     /// The alternatives of the node's first open cover. A search needs only live covers, and takes the easiest first.
     pub(super) fn alternatives(&mut self, node: Cell, is_search: bool) -> Vec<Cell> {
         let ty = self.store.type_of(node);
         let duties = self.duties(ty);
-        let Some(mut cells) = duties.covers.first().filter(|_| duties.is_live || !is_search).cloned() else {
+        let Some(mut cells) = duties
+            .covers
+            .first()
+            .filter(|_| duties.is_live || !is_search)
+            .cloned()
+        else {
             return vec![];
         };
         self.covers.last_decided = Some(ty);
@@ -89,7 +114,10 @@ impl Machine {
 
     pub(super) fn witness_since(&self, mark: Mark) -> Witness {
         let places = self.store.heap.places_written_since(mark).collect();
-        Witness { places, items: self.store.watchers_changed_since(mark).collect() }
+        Witness {
+            places,
+            items: self.store.watchers_changed_since(mark).collect(),
+        }
     }
 
     /// To be called once the search has been taken back.
@@ -103,7 +131,9 @@ impl Machine {
         });
         let covers = self.store.chain(&items);
         let item = self.store.new_watcher(Watcher::Witness { covers });
-        places.into_iter().for_each(|addr| self.store.watch(Cell::reference(addr), item));
+        places
+            .into_iter()
+            .for_each(|addr| self.store.watch(Cell::reference(addr), item));
     }
 
     pub(super) fn break_witness(&mut self, item: Cell, covers: Cell) {
@@ -121,8 +151,15 @@ impl Machine {
         let is_searching = self.store.is_searching();
         for value in self.store.items(call).collect::<Vec<_>>() {
             // An earlier goal has broken the witnesses that lie behind it.
-            let is_new = |(_, watcher): &(Cell, Watcher)| is_searching || !matches!(watcher, Watcher::Waiting { .. });
-            for (item, watcher) in self.store.watchers_of(value).take_while(is_new).collect::<Vec<_>>() {
+            let is_new = |(_, watcher): &(Cell, Watcher)| {
+                is_searching || !matches!(watcher, Watcher::Waiting { .. })
+            };
+            for (item, watcher) in self
+                .store
+                .watchers_of(value)
+                .take_while(is_new)
+                .collect::<Vec<_>>()
+            {
                 match watcher {
                     Watcher::Witness { covers } => self.break_witness(item, covers),
                     Watcher::Open { .. } if is_searching => self.store.set_unchecked(item),
@@ -136,12 +173,16 @@ impl Machine {
     /// check them for each of its answers, and the collector can drop those that nothing reaches.
     pub(super) fn check_easy_groups(&mut self) {
         let log = self.store.promotions.take();
-        while self.newest_unchecked().is_some_and(|(item, _)| Some(item) != self.covers.hard)
+        while self
+            .newest_unchecked()
+            .is_some_and(|(item, _)| Some(item) != self.covers.hard)
             && let Some((item, node)) = self.next_open()
         {
             let savepoint = self.store.save();
             self.store.begin_search();
-            let witness = self.decide_greedily(node).then(|| self.witness_since(savepoint.mark));
+            let witness = self
+                .decide_greedily(node)
+                .then(|| self.witness_since(savepoint.mark));
             self.store.undo(savepoint);
             self.forget_wake_ups();
             match witness {
@@ -159,13 +200,20 @@ impl Machine {
         for _ in 0..MAX_EARLY_DECISIONS {
             let mut alternatives = self.alternatives(node, true);
             if alternatives.is_empty() {
-                let Some((_, next)) = self.next_open() else { return true };
+                let Some((_, next)) = self.next_open() else {
+                    return true;
+                };
                 node = next;
                 continue;
             }
             alternatives.retain(|&alternative| self.burden(alternative) == [false; 3]);
-            let fits = |&alternative: &Cell| self.store.briefly(|store| store.constrain(node, alternative));
-            let Some(chosen) = alternatives.into_iter().find(fits) else { return false };
+            let fits = |&alternative: &Cell| {
+                self.store
+                    .briefly(|store| store.constrain(node, alternative))
+            };
+            let Some(chosen) = alternatives.into_iter().find(fits) else {
+                return false;
+            };
             if !(self.store.constrain(node, chosen) && self.propagate() && self.ready.is_empty()) {
                 return false;
             }

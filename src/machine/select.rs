@@ -29,11 +29,21 @@ fn kind(content: Cell) -> u64 {
 #[inline(always)]
 fn content_of(column: &Column, store: &Store, frame: Frame) -> Cell {
     let (node, content) = store.heap.resolve(frame.get(column.source));
-    let Some(offset) = column.offset.map(|offset| offset as usize) else { return content };
+    let Some(offset) = column.offset.map(|offset| offset as usize) else {
+        return content;
+    };
     // If another feature has this slot, the clause cannot match the node anyway.
     let has_slot = content.is_header() && offset < store.width(content);
-    let content = if has_slot { store.heap.resolve(store.heap.slot(node.addr(), offset)).1 } else { Cell::TOP };
-    if content == Cell::HOLE { Cell::TOP } else { content }
+    let content = if has_slot {
+        store.heap.resolve(store.heap.slot(node.addr(), offset)).1
+    } else {
+        Cell::TOP
+    };
+    if content == Cell::HOLE {
+        Cell::TOP
+    } else {
+        content
+    }
 }
 
 /// The columns that a call has bound, each with what it has there.
@@ -45,7 +55,10 @@ struct Bound<'a> {
 impl<'a> Bound<'a> {
     #[inline(always)]
     fn new(index: &'a Index, store: &Store, frame: Frame) -> Self {
-        let mut bound = Bound { columns: [None; Index::MAX_COLUMNS], count: 0 };
+        let mut bound = Bound {
+            columns: [None; Index::MAX_COLUMNS],
+            count: 0,
+        };
         for column in &index.columns {
             let content = content_of(column, store, frame);
             if content != Cell::TOP {
@@ -63,7 +76,8 @@ impl<'a> Bound<'a> {
 
     #[inline(always)]
     fn admits(&self, store: &mut Store, clause: usize) -> bool {
-        self.iter().all(|(column, content)| Index::could_match(store, content, column.keys[clause]))
+        self.iter()
+            .all(|(column, content)| Index::could_match(store, content, column.keys[clause]))
     }
 }
 
@@ -76,9 +90,15 @@ impl Machine {
         }
         let (frame, mut clauses) = (self.frame(fp), u32::MAX >> (32 - index.starts.len()));
         for column in &index.columns {
-            let content = if clauses & column.keyed != 0 { content_of(column, &self.store, frame) } else { Cell::TOP };
+            let content = if clauses & column.keyed != 0 {
+                content_of(column, &self.store, frame)
+            } else {
+                Cell::TOP
+            };
             if content != Cell::TOP {
-                clauses &= column.known_matches(content).unwrap_or_else(|| self.other_matches(column, content));
+                clauses &= column
+                    .known_matches(content)
+                    .unwrap_or_else(|| self.other_matches(column, content));
                 // The head of a last clause can see to the rest.
                 if clauses & clauses.wrapping_sub(1) == 0 {
                     break;
@@ -91,7 +111,11 @@ impl Machine {
     /// The clauses of a small predicate that could match a word which is none of their keys.
     #[inline(never)]
     fn other_matches(&mut self, column: &Column, content: Cell) -> u32 {
-        *self.candidates.bits.entry((column, kind(content))).or_insert_with(|| column.matches(&mut self.store, content))
+        *self
+            .candidates
+            .bits
+            .entry((column, kind(content)))
+            .or_insert_with(|| column.matches(&mut self.store, content))
     }
 
     /// The code of the clause that a `Select` put off.
@@ -107,19 +131,36 @@ impl Machine {
     fn take_first(&mut self, clauses: u32, index: &Index, select: Pc, fp: usize) -> Pc {
         let others = clauses & (clauses - 1);
         if others != 0 {
-            self.push_choice(select.next(), fp, FRAME_HEADER + index.arity, others as usize);
+            self.push_choice(
+                select.next(),
+                fp,
+                FRAME_HEADER + index.arity,
+                others as usize,
+            );
         }
         select.jump(index.starts[clauses.trailing_zeros() as usize])
     }
 
     /// For a large predicate: the code of the first clause that could match, or of `chosen`.
     #[inline(never)]
-    fn search(&mut self, index: &Index, select: Pc, fp: usize, chosen: Option<usize>) -> Option<Pc> {
+    fn search(
+        &mut self,
+        index: &Index,
+        select: Pc,
+        fp: usize,
+        chosen: Option<usize>,
+    ) -> Option<Pc> {
         let frame = self.frame(fp);
-        let (bound, from) = (Bound::new(index, &self.store, frame), chosen.map_or(0, |chosen| chosen + 1));
+        let (bound, from) = (
+            Bound::new(index, &self.store, frame),
+            chosen.map_or(0, |chosen| chosen + 1),
+        );
         let (first, second) = if bound.count > 0 {
             let (exact, loose) = self.fewest_candidates(&bound);
-            first_two(chosen, merged(exact, &loose, from).filter(|&clause| bound.admits(&mut self.store, clause)))?
+            first_two(
+                chosen,
+                merged(exact, &loose, from).filter(|&clause| bound.admits(&mut self.store, clause)),
+            )?
         } else {
             first_two(chosen, from..index.starts.len())?
         };
@@ -135,15 +176,24 @@ impl Machine {
         for (column, content) in bound.iter() {
             let (is_atom, store) = (content.is_atom(), &mut self.store);
             let exact = if is_atom { column.bucket(content) } else { &[] };
-            let loose = self.candidates.lists.entry((column, kind(content))).or_insert_with(|| {
-                let fits = |&clause: &u32| Index::could_match(store, content, column.keys[clause as usize]);
-                match is_atom {
-                    true => column.typed.iter().copied().filter(fits).collect(),
-                    false => (0..column.keys.len() as u32).filter(fits).collect(),
-                }
-            });
+            let loose = self
+                .candidates
+                .lists
+                .entry((column, kind(content)))
+                .or_insert_with(|| {
+                    let fits = |&clause: &u32| {
+                        Index::could_match(store, content, column.keys[clause as usize])
+                    };
+                    match is_atom {
+                        true => column.typed.iter().copied().filter(fits).collect(),
+                        false => (0..column.keys.len() as u32).filter(fits).collect(),
+                    }
+                });
             let count = exact.len() + loose.len();
-            if best.as_ref().is_none_or(|(exact, loose)| count < exact.len() + loose.len()) {
+            if best
+                .as_ref()
+                .is_none_or(|(exact, loose)| count < exact.len() + loose.len())
+            {
                 best = Some((exact, loose.clone()));
             }
             if count <= 1 {
@@ -155,15 +205,23 @@ impl Machine {
 }
 
 #[inline(always)]
-fn first_two(chosen: Option<usize>, mut clauses: impl Iterator<Item = usize>) -> Option<(usize, Option<usize>)> {
+fn first_two(
+    chosen: Option<usize>,
+    mut clauses: impl Iterator<Item = usize>,
+) -> Option<(usize, Option<usize>)> {
     Some((chosen.or_else(|| clauses.next())?, clauses.next()))
 }
 
 /// The members of two sorted lists, in order, starting at `from`.
 fn merged<'a>(a: &'a [u32], b: &'a [u32], from: usize) -> impl Iterator<Item = usize> {
-    let [mut a, mut b] = [a, b].map(|list| &list[list.partition_point(|&clause| (clause as usize) < from)..]);
+    let [mut a, mut b] =
+        [a, b].map(|list| &list[list.partition_point(|&clause| (clause as usize) < from)..]);
     std::iter::from_fn(move || {
-        let lower = if b.is_empty() || a.first().is_some_and(|first| *first < b[0]) { &mut a } else { &mut b };
+        let lower = if b.is_empty() || a.first().is_some_and(|first| *first < b[0]) {
+            &mut a
+        } else {
+            &mut b
+        };
         lower.split_off_first().map(|&clause| clause as usize)
     })
 }

@@ -39,7 +39,9 @@ impl Pc {
 
     /// Its place in `code`, if it points into that.
     pub fn index_in(self, code: &[Instr]) -> Option<usize> {
-        code.as_ptr_range().contains(&self.0).then(|| (self.0.addr() - code.as_ptr().addr()) / size_of::<Instr>())
+        code.as_ptr_range()
+            .contains(&self.0)
+            .then(|| (self.0.addr() - code.as_ptr().addr()) / size_of::<Instr>())
     }
 }
 
@@ -84,7 +86,12 @@ impl Frame {
     #[inline(always)]
     pub fn take_arguments(self, from: Frame, args: &Args) {
         // The slots that are listed beyond the arguments are within the room too, so copying them does no harm.
-        let copy = |values: &[Cell]| values.iter().enumerate().for_each(|(at, &value)| self.set_argument(at, value));
+        let copy = |values: &[Cell]| {
+            values
+                .iter()
+                .enumerate()
+                .for_each(|(at, &value)| self.set_argument(at, value))
+        };
         let get = |at: usize| from.get(args.slots[at]);
         match usize::from(args.count) {
             0..=3 => copy(&std::array::from_fn::<_, 3, _>(get)),
@@ -97,13 +104,20 @@ impl Frame {
     #[cold]
     #[inline(never)]
     fn take_many_arguments(self, from: Frame, args: &Args) {
-        args.iter().enumerate().for_each(|(at, slot)| self.set_argument(at, from.get(slot)));
+        args.iter()
+            .enumerate()
+            .for_each(|(at, slot)| self.set_argument(at, from.get(slot)));
     }
 
     /// Where to go on, and in which frame, when this frame's call succeeds.
     #[inline(always)]
     pub fn continuation(self) -> (Pc, usize) {
-        (Pc(std::ptr::with_exposed_provenance(self.get(RETURN).0 as usize)), self.get(CALLER).0 as usize)
+        (
+            Pc(std::ptr::with_exposed_provenance(
+                self.get(RETURN).0 as usize,
+            )),
+            self.get(CALLER).0 as usize,
+        )
     }
 
     #[inline(always)]
@@ -188,7 +202,8 @@ impl Machine {
 
     /// The end of the frames in use.
     pub(super) fn stack_top(&self) -> usize {
-        self.protected.max(self.fp + usize::from(self.pc.instr().frame))
+        self.protected
+            .max(self.fp + usize::from(self.pc.instr().frame))
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -197,17 +212,34 @@ impl Machine {
 
     /// The frames that a goal returns through, each with the place where it goes on, starting with its own.
     pub(super) fn frames(&mut self, pc: Pc, fp: usize) -> impl Iterator<Item = (Pc, usize)> {
-        std::iter::successors(Some((pc, fp)), |&(_, fp)| (fp != 0).then(|| self.frame(fp).continuation()))
+        std::iter::successors(Some((pc, fp)), |&(_, fp)| {
+            (fp != 0).then(|| self.frame(fp).continuation())
+        })
     }
 
     #[inline(always)]
-    pub(super) fn push_choice(&mut self, alternative: Pc, fp: usize, frame_size: usize, note: usize) {
+    pub(super) fn push_choice(
+        &mut self,
+        alternative: Pc,
+        fp: usize,
+        frame_size: usize,
+        note: usize,
+    ) {
         let mark = self.store.heap.mark();
         self.protected = self.protected.max(fp + frame_size);
         if self.choices.len() == self.choices.capacity() {
             self.grow_choices();
         }
-        let (height, choice) = (self.choices.len(), Choice { alternative, fp, protected: self.protected, mark, note });
+        let (height, choice) = (
+            self.choices.len(),
+            Choice {
+                alternative,
+                fp,
+                protected: self.protected,
+                mark,
+                note,
+            },
+        );
         // SAFETY: there is room for one more, which is written before it is counted.
         unsafe {
             self.choices.as_mut_ptr().add(height).write(choice);

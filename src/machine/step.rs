@@ -25,14 +25,21 @@ impl Machine {
                     true => self.open_frame(frame.continuation()),
                     false => self.open_frame((next, fp)),
                 };
-                self.arguments.drain(..).enumerate().for_each(|(at, value)| frame.set_argument(at, value));
+                self.arguments
+                    .drain(..)
+                    .enumerate()
+                    .for_each(|(at, value)| frame.set_argument(at, value));
                 next = self.enter(predicate, frame);
             }
             Op::Satisfy(check) if self.newest_unchecked().is_some() => {
                 let frame = self.open_frame((next, fp));
                 next = self.enter(check, frame);
             }
-            Op::Catch { height, flag, recover } => {
+            Op::Catch {
+                height,
+                flag,
+                recover,
+            } => {
                 frame.set(flag, self.store.fresh());
                 frame.set(height, Cell::int(self.choices.len() as i64));
                 self.push_choice(pc.jump(recover), fp, pc.instr().frame.into(), 0);
@@ -42,10 +49,17 @@ impl Machine {
                 _ => holds = self.store.unify(frame.get(flag), Cell::int(0)),
             },
             Op::Host { host, arity } => {
-                (holds, next) = (self.call_host(host as usize, arity.into(), next, fp)?, pc.jump(2))
+                (holds, next) = (
+                    self.call_host(host as usize, arity.into(), next, fp)?,
+                    pc.jump(2),
+                )
             }
             Op::Rehost { arity } => holds = self.resume_host(arity.into(), pc, fp)?,
-            Op::Port { port, predicate, arity } => self.port(port, predicate, arity.into(), fp),
+            Op::Port {
+                port,
+                predicate,
+                arity,
+            } => self.port(port, predicate, arity.into(), fp),
             _ => {}
         }
         if holds {
@@ -86,9 +100,11 @@ impl Machine {
             None => self.find_callee(closure, args.count)?,
         };
         if let Some(row) = (held > 0).then(|| self.store.build(closure)).flatten() {
-            self.arguments.extend((0..held).map(|at| self.store.heap.slot(row, at)));
+            self.arguments
+                .extend((0..held).map(|at| self.store.heap.slot(row, at)));
         }
-        self.arguments.extend(args.iter().skip(1).map(|slot| frame.get(slot)));
+        self.arguments
+            .extend(args.iter().skip(1).map(|slot| frame.get(slot)));
         Ok(predicate)
     }
 
@@ -100,7 +116,13 @@ impl Machine {
             return Err(self.wrong_type("a closure such as `@name(…)`", closure));
         };
         let (held, arity) = (types.width(ty), types.width(ty) + usize::from(count) - 1);
-        let predicate = self.program.find(name, arity).ok_or_else(|| Error::no_predicate(name, arity))?;
-        Ok(*self.closures.entry((ty, count)).or_insert((predicate, held)))
+        let predicate = self
+            .program
+            .find(name, arity)
+            .ok_or_else(|| Error::no_predicate(name, arity))?;
+        Ok(*self
+            .closures
+            .entry((ty, count))
+            .or_insert((predicate, held)))
     }
 }

@@ -18,7 +18,10 @@ impl Output {
     }
 
     fn write(&self, text: &str) -> io::Result<()> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).write_all(text.as_bytes())
+        self.0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .write_all(text.as_bytes())
     }
 }
 
@@ -31,7 +34,8 @@ impl Machine {
     }
 
     pub(super) fn text(&mut self, value: Cell) -> Result<Name, Error> {
-        self.known_text(value).ok_or_else(|| self.wrong_type("a string", value))
+        self.known_text(value)
+            .ok_or_else(|| self.wrong_type("a string", value))
     }
 
     pub(super) fn show(&mut self, value: Cell) -> String {
@@ -39,13 +43,23 @@ impl Machine {
     }
 
     /// The empty separator splits a string into its characters.
-    pub(super) fn split_string(&mut self, whole: Cell, separator: Cell) -> Result<Option<Cell>, Error> {
+    pub(super) fn split_string(
+        &mut self,
+        whole: Cell,
+        separator: Cell,
+    ) -> Result<Option<Cell>, Error> {
         let (whole, separator) = (self.text(whole)?, self.text(separator)?);
-        let parts = whole.split(separator.as_str()).filter(|part| !(part.is_empty() && separator.is_empty()));
+        let parts = whole
+            .split(separator.as_str())
+            .filter(|part| !(part.is_empty() && separator.is_empty()));
         let mut cells = vec![];
         for part in parts {
             cells.push(self.store.string(part));
-            if cells.len().is_multiple_of(4096) && !self.store.check_limits(cells.len() * 4 * size_of::<Cell>(), None) {
+            if cells.len().is_multiple_of(4096)
+                && !self
+                    .store
+                    .check_limits(cells.len() * 4 * size_of::<Cell>(), None)
+            {
                 return Ok(None);
             }
         }
@@ -53,7 +67,12 @@ impl Machine {
     }
 
     /// Does a `string-concat` that has one answer at most, and gives -1. For any other, gives the length of the whole.
-    pub(super) fn concatenate(&mut self, front: Cell, back: Cell, whole: Cell) -> Result<Option<Cell>, Error> {
+    pub(super) fn concatenate(
+        &mut self,
+        front: Cell,
+        back: Cell,
+        whole: Cell,
+    ) -> Result<Option<Cell>, Error> {
         let (start, end) = (self.known_text(front), self.known_text(back));
         let holds = if let (Some(start), Some(end)) = (&start, &end) {
             // The text is made once, and then copied into the table of strings.
@@ -77,11 +96,16 @@ impl Machine {
 
     /// Unifies the two parts of a text, unless this byte is within a character.
     pub(super) fn cut(&mut self, text: &str, at: usize, values: [Cell; 2]) -> bool {
-        let Some(parts) = text.split_at_checked(at) else { return false };
-        values.into_iter().zip(<[&str; 2]>::from(parts)).all(|(value, part)| {
-            let part = self.store.string(part);
-            self.store.unify(value, part)
-        })
+        let Some(parts) = text.split_at_checked(at) else {
+            return false;
+        };
+        values
+            .into_iter()
+            .zip(<[&str; 2]>::from(parts))
+            .all(|(value, part)| {
+                let part = self.store.string(part);
+                self.store.unify(value, part)
+            })
     }
 
     pub(super) fn stringify(&mut self, value: Cell) -> Cell {
@@ -101,7 +125,8 @@ impl Machine {
     }
 
     pub(super) fn type_name(&mut self, value: Cell) -> Cell {
-        self.store.string(&self.program.types().plain_name(self.store.type_of(value)))
+        self.store
+            .string(&self.program.types().plain_name(self.store.type_of(value)))
     }
 
     /// A list of records with the name and the value of each feature of a node that could be `name`.
@@ -122,11 +147,24 @@ impl Machine {
     pub(super) fn instance_names(&mut self, name: Cell) -> Cell {
         let items = &self.program.items;
         let pairs: Vec<(Cell, usize)> = match self.known_text(name) {
-            Some(text) => {
-                items.instance_names.get(text.to_lowercase().as_str()).map(|&at| (name, at)).into_iter().collect()
-            }
-            None => items.instances.iter().map(|instance| self.store.string(&instance.item.name)).zip(0..).collect(),
+            Some(text) => items
+                .instance_names
+                .get(text.to_lowercase().as_str())
+                .map(|&at| (name, at))
+                .into_iter()
+                .collect(),
+            None => items
+                .instances
+                .iter()
+                .map(|instance| self.store.string(&instance.item.name))
+                .zip(0..)
+                .collect(),
         };
-        self.store.chain(&pairs.into_iter().flat_map(|(name, at)| [name, Cell::int(at as i64)]).collect::<Vec<_>>())
+        self.store.chain(
+            &pairs
+                .into_iter()
+                .flat_map(|(name, at)| [name, Cell::int(at as i64)])
+                .collect::<Vec<_>>(),
+        )
     }
 }

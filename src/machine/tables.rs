@@ -24,7 +24,9 @@ enum Key {
 
 impl Key {
     fn new(store: &mut Store, mut values: Vec<Cell>) -> Key {
-        values.iter_mut().for_each(|value| *value = store.heap.resolve(*value).0);
+        values
+            .iter_mut()
+            .for_each(|value| *value = store.heap.resolve(*value).0);
         match values.iter().all(|value| value.is_atom()) {
             true => Key::Atoms(values.into()),
             false => Key::Shape(store.outline(&values, Detail::Minimal).key().into()),
@@ -38,14 +40,28 @@ impl Key {
             let mut values: Vec<Cell> = store.items(copy).collect();
             let mut inside = FxHashSet::default();
             if !store.pending.is_empty() {
-                inside.extend(store.outline(&values, Detail::Minimal).nodes.iter().map(|node| node.value));
+                inside.extend(
+                    store
+                        .outline(&values, Detail::Minimal)
+                        .nodes
+                        .iter()
+                        .map(|node| node.value),
+                );
             }
             values.extend(store.pending.iter().filter(|node| !inside.contains(node)));
             // The same goal twice says no more than once.
             let mut goals = FxHashSet::default();
-            for (_, watcher) in store.roster(Roster::Waiting).take_while(|(item, _)| item.addr() >= start) {
+            for (_, watcher) in store
+                .roster(Roster::Waiting)
+                .take_while(|(item, _)| item.addr() >= start)
+            {
                 if let Watcher::Waiting { call } = watcher
-                    && goals.insert(store.items(call).map(|value| store.heap.resolve(value).0).collect::<Vec<_>>())
+                    && goals.insert(
+                        store
+                            .items(call)
+                            .map(|value| store.heap.resolve(value).0)
+                            .collect::<Vec<_>>(),
+                    )
                 {
                     values.extend(store.items(call));
                 }
@@ -134,7 +150,10 @@ impl Tables {
     pub fn abandon_above(&mut self, height: usize) {
         while let Some(active) = self.active.pop_if(|active| active.height > height) {
             self.close_from(active.place, State::Stale);
-            self.active.last_mut().into_iter().for_each(|outer| outer.reading = Reading::Tangled);
+            self.active
+                .last_mut()
+                .into_iter()
+                .for_each(|outer| outer.reading = Reading::Tangled);
         }
     }
 
@@ -146,13 +165,19 @@ impl Tables {
 
     /// Whether the newest evaluation needs another round.
     pub fn end_round(&mut self) -> bool {
-        let Some(active @ Active { place, low, .. }) = self.active.pop() else { return false };
+        let Some(active @ Active { place, low, .. }) = self.active.pop() else {
+            return false;
+        };
         if low < place {
             self.depend_on(low);
             return false;
         }
-        let (leader, again) =
-            (self.open[place], self.open[place..].iter().any(|&table| self.all[table].has_unread_answer));
+        let (leader, again) = (
+            self.open[place],
+            self.open[place..]
+                .iter()
+                .any(|&table| self.all[table].has_unread_answer),
+        );
         self.close_from(place, if again { State::Stale } else { State::Complete });
         if again {
             self.begin(leader, active.height);
@@ -164,7 +189,13 @@ impl Tables {
         let place = self.open.len();
         self.all[table].state = State::Open(place);
         self.open.push(table);
-        self.active.push(Active { place, low: place, height, calls: 0, reading: Reading::Nothing });
+        self.active.push(Active {
+            place,
+            low: place,
+            height,
+            calls: 0,
+            reading: Reading::Nothing,
+        });
     }
 }
 
@@ -173,7 +204,10 @@ impl Machine {
     pub(super) fn table(&mut self, call: Cell) -> (usize, Option<Cell>) {
         let (values, tables) = (self.store.items(call).collect(), &mut self.tables);
         let key = Key::new(&mut self.store, values);
-        let (bytes, number) = (key.bytes(), *tables.numbers.entry(key).or_insert(tables.all.len()));
+        let (bytes, number) = (
+            key.bytes(),
+            *tables.numbers.entry(key).or_insert(tables.all.len()),
+        );
         if number == tables.all.len() {
             tables.all.push(Table::default());
             self.store.hold(bytes + size_of::<Table>());
@@ -192,8 +226,11 @@ impl Machine {
     }
 
     pub(super) fn add_answer(&mut self, number: usize, call: Cell) {
-        let values: SmallVec<[Cell; 8]> =
-            self.store.items(call).map(|value| self.store.heap.resolve(value).0).collect();
+        let values: SmallVec<[Cell; 8]> = self
+            .store
+            .items(call)
+            .map(|value| self.store.heap.resolve(value).0)
+            .collect();
         let (table, store) = (&mut self.tables.all[number], &mut self.store);
         let (answer, bytes) = if values.iter().all(|value| value.is_atom()) {
             if table.known_atoms.contains(&values[..]) {
@@ -218,23 +255,45 @@ impl Machine {
 
     /// Whether this call is counted and reads an open table, and the first answer that it has to read.
     pub(super) fn start_reading(&mut self, number: usize) -> (bool, usize) {
-        let Tables { all, open, active, .. } = &mut self.tables;
-        let Some(active) = active.last_mut() else { return (false, 0) };
+        let Tables {
+            all, open, active, ..
+        } = &mut self.tables;
+        let Some(active) = active.last_mut() else {
+            return (false, 0);
+        };
         let is_counted = active.reading == Reading::Nothing;
         active.calls += usize::from(is_counted);
         if all[number].state == State::Complete {
             return (false, 0);
         }
         // A `findall` needs all the answers each time.
-        let is_alone = is_counted && self.bags.last().is_none_or(|bag| bag.height < active.height);
-        active.reading = if is_alone { Reading::Alone } else { Reading::Tangled };
-        let settled = all[open[active.place]].settled.get(&active.calls).filter(|_| is_alone);
+        let is_alone = is_counted
+            && self
+                .bags
+                .last()
+                .is_none_or(|bag| bag.height < active.height);
+        active.reading = if is_alone {
+            Reading::Alone
+        } else {
+            Reading::Tangled
+        };
+        let settled = all[open[active.place]]
+            .settled
+            .get(&active.calls)
+            .filter(|_| is_alone);
         (is_alone, settled.copied().unwrap_or(0))
     }
 
     /// If the table has an answer at this place, whether that is certain to be the last.
-    pub(super) fn has_answer(&mut self, number: usize, is_counted: bool, at: usize) -> Option<bool> {
-        let Tables { all, open, active, .. } = &mut self.tables;
+    pub(super) fn has_answer(
+        &mut self,
+        number: usize,
+        is_counted: bool,
+        at: usize,
+    ) -> Option<bool> {
+        let Tables {
+            all, open, active, ..
+        } = &mut self.tables;
         let count = all[number].answers.len();
         if let Some(active) = active.last_mut().filter(|_| is_counted) {
             if active.reading == Reading::Alone {
@@ -256,7 +315,10 @@ impl Machine {
         match &self.tables.all[number].answers[at] {
             Answer::Atoms(atoms) => {
                 let values: SmallVec<[Cell; 8]> = store.items(call).collect();
-                values.into_iter().zip(&atoms[..]).all(|(value, &atom)| store.unify(value, atom))
+                values
+                    .into_iter()
+                    .zip(&atoms[..])
+                    .all(|(value, &atom)| store.unify(value, atom))
             }
             Answer::Term(term) => {
                 let copy = store.thaw(term);

@@ -8,14 +8,19 @@ use crate::store::{Addr, Cell};
 impl Machine {
     #[inline(never)]
     pub(super) fn put(&mut self, to: Slot, term: &Build, frame: Frame) -> bool {
-        self.build(term, frame).map(|value| frame.set(to, value)).is_some()
+        self.build(term, frame)
+            .map(|value| frame.set(to, value))
+            .is_some()
     }
 
     #[inline(always)]
     fn build(&mut self, term: &Build, frame: Frame) -> Option<Cell> {
-        let Some(flat) = &term.flat else { return self.build_block(term, frame) };
+        let Some(flat) = &term.flat else {
+            return self.build_block(term, frame);
+        };
         for &(slot, at) in &term.checked {
-            self.get_type(frame.get(slot), term.block.cells[at as usize]).then_some(())?;
+            self.get_type(frame.get(slot), term.block.cells[at as usize])
+                .then_some(())?;
         }
         self.store.counts.nodes_built += 1;
         Some(match flat.width {
@@ -30,11 +35,17 @@ impl Machine {
     fn build_flat<const CELLS: usize>(&mut self, flat: &Flat, frame: Frame) -> Cell {
         let row = self.store.heap.top();
         Cell::reference(self.store.heap.push::<CELLS>(std::array::from_fn(|at| {
-            let Some(filler) = at.checked_sub(1).map(|offset| &flat.fillers[offset]) else { return flat.header };
+            let Some(filler) = at.checked_sub(1).map(|offset| &flat.fillers[offset]) else {
+                return flat.header;
+            };
             if filler.to != 0 {
                 frame.set(filler.to, Cell::reference(row + at));
             }
-            if filler.from != 0 { frame.get(filler.from) } else { filler.cell }
+            if filler.from != 0 {
+                frame.get(filler.from)
+            } else {
+                filler.cell
+            }
         })))
     }
 
@@ -61,7 +72,9 @@ impl Machine {
     #[inline(never)]
     fn finish_build(&mut self, term: &Build, frame: Frame, base: Addr) -> bool {
         self.store.revive(&term.block, base);
-        term.unified.iter().all(|&(slot, value)| self.store.unify(frame.get(slot), value.shifted(base)))
+        term.unified
+            .iter()
+            .all(|&(slot, value)| self.store.unify(frame.get(slot), value.shifted(base)))
     }
 
     /// Binding a new variable, and comparing two atoms, are what most unifications come to.
@@ -74,7 +87,8 @@ impl Machine {
         } else if y == Cell::TOP && a != b {
             self.store.heap.write(b.addr(), y, a);
         } else if a != b {
-            return (a.is_reference() || b.is_reference()) && self.store.unify_resolved((a, x), (b, y));
+            return (a.is_reference() || b.is_reference())
+                && self.store.unify_resolved((a, x), (b, y));
         }
         true
     }
@@ -86,22 +100,32 @@ impl Machine {
             self.store.heap.write(node.addr(), content, atom);
             return true;
         }
-        content == atom || content.is_unbuilt() && self.store.unify_resolved((node, content), (atom, atom))
+        content == atom
+            || content.is_unbuilt() && self.store.unify_resolved((node, content), (atom, atom))
     }
 
     #[inline(always)]
     pub(super) fn get_type(&mut self, value: Cell, bare: Cell) -> bool {
-        self.store.is_below(self.store.type_of(value), bare.place_type()) || self.store.constrain(value, bare)
+        self.store
+            .is_below(self.store.type_of(value), bare.place_type())
+            || self.store.constrain(value, bare)
     }
 
     /// Gives the distance to the next instruction, or none to fail.
     #[inline(always)]
-    pub(super) fn get_node(&mut self, value: Cell, pattern: &NodePattern, frame: Frame) -> Option<i32> {
+    pub(super) fn get_node(
+        &mut self,
+        value: Cell,
+        pattern: &NodePattern,
+        frame: Frame,
+    ) -> Option<i32> {
         let (node, content) = self.store.heap.resolve(value);
         let row = match &pattern.write {
             _ if content == pattern.header => node.addr(),
             Some((term, end)) if content.is_unbuilt() => {
-                return self.write_node(node, pattern.header, term, frame).then_some(*end);
+                return self
+                    .write_node(node, pattern.header, term, frame)
+                    .then_some(*end);
             }
             _ => self.row_of(node, pattern.header)?,
         };
@@ -113,11 +137,18 @@ impl Machine {
 
     #[inline(never)]
     fn write_node(&mut self, node: Cell, header: Cell, term: &Build, frame: Frame) -> bool {
-        let Some(built) = self.build(term, frame) else { return false };
+        let Some(built) = self.build(term, frame) else {
+            return false;
+        };
         let content = self.store.heap.get(node.addr());
         // Building may have changed the node, if the term mentions it.
         let is_plain = content.is_unbuilt() && content.watchers() == 0 && term.unified.is_empty();
-        if is_plain && (content == Cell::TOP || self.store.is_below(header.place_type(), content.place_type())) {
+        if is_plain
+            && (content == Cell::TOP
+                || self
+                    .store
+                    .is_below(header.place_type(), content.place_type()))
+        {
             self.store.heap.write(node.addr(), content, built);
             return true;
         }
@@ -127,7 +158,9 @@ impl Machine {
     /// Makes a value at least the type of `header`, and gives its row.
     #[inline(never)]
     fn row_of(&mut self, value: Cell, header: Cell) -> Option<Addr> {
-        self.store.constrain(value, Cell::unbuilt(header.place_type())).then(|| self.store.build(value))?
+        self.store
+            .constrain(value, Cell::unbuilt(header.place_type()))
+            .then(|| self.store.build(value))?
     }
 
     /// Binds a plain unbuilt cell to a new list cell.
@@ -135,7 +168,9 @@ impl Machine {
     fn write_cons(&mut self, node: Cell, content: Cell, first: Cell) -> Addr {
         let PlainCons { header, rest } = self.cons;
         let row = self.store.heap.push([header, first, rest]);
-        self.store.heap.write(node.addr(), content, Cell::reference(row));
+        self.store
+            .heap
+            .write(node.addr(), content, Cell::reference(row));
         self.store.counts.nodes_built += 1;
         row
     }
@@ -148,7 +183,9 @@ impl Machine {
         } else if content == Cell::TOP || content == cons.rest {
             self.write_cons(node, content, Cell::TOP)
         } else {
-            let Some(row) = self.row_of(node, cons.header) else { return false };
+            let Some(row) = self.row_of(node, cons.header) else {
+                return false;
+            };
             row
         };
         frame.set(first, self.store.heap.slot(row, 0));
@@ -157,13 +194,26 @@ impl Machine {
     }
 
     #[inline(always)]
-    pub(super) fn get_cons_value(&mut self, frame: Frame, source: Slot, first: Slot, rest: Slot) -> bool {
+    pub(super) fn get_cons_value(
+        &mut self,
+        frame: Frame,
+        source: Slot,
+        first: Slot,
+        rest: Slot,
+    ) -> bool {
         let ((node, content), cons) = (self.store.heap.resolve(frame.get(source)), self.cons);
         if content == cons.rest || content == Cell::TOP {
-            frame.set(rest, Cell::reference(self.write_cons(node, content, frame.get(first)) + 2));
+            frame.set(
+                rest,
+                Cell::reference(self.write_cons(node, content, frame.get(first)) + 2),
+            );
             return true;
         }
-        let row = if content == cons.header { Some(node.addr()) } else { self.row_of(node, cons.header) };
+        let row = if content == cons.header {
+            Some(node.addr())
+        } else {
+            self.row_of(node, cons.header)
+        };
         let Some(row) = row else { return false };
         frame.set(rest, self.store.heap.slot(row, 1));
         self.unify(frame.get(first), self.store.heap.slot(row, 0))
@@ -171,10 +221,13 @@ impl Machine {
 
     /// A closed list. It fails only if the program's own list types refuse an element.
     pub(super) fn list(&mut self, elements: &[Cell]) -> Option<Cell> {
-        let Some(cons) = self.program.cons else { return self.store.list(elements) };
+        let Some(cons) = self.program.cons else {
+            return self.store.list(elements);
+        };
         let nil = self.store.list(&[])?;
         self.store.counts.nodes_built += elements.len() as u64;
-        let prepend = |rest, &first| Cell::reference(self.store.heap.push([cons.header, first, rest]));
+        let prepend =
+            |rest, &first| Cell::reference(self.store.heap.push([cons.header, first, rest]));
         Some(elements.iter().rev().fold(nil, prepend))
     }
 }

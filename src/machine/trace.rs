@@ -18,9 +18,18 @@ pub enum Port {
 #[derive(Clone, Copy, Debug)]
 pub enum Event<'a> {
     /// `depth` counts the traced calls around this one.
-    Port { port: Port, depth: usize, predicate: PredId, args: &'a [Cell] },
+    Port {
+        port: Port,
+        depth: usize,
+        predicate: PredId,
+        args: &'a [Cell],
+    },
     /// Nodes of two types became one of their meet, and got its constraint.
-    Promotion { depth: usize, from: [TypeId; 2], to: TypeId },
+    Promotion {
+        depth: usize,
+        from: [TypeId; 2],
+        to: TypeId,
+    },
 }
 
 pub type Tracer = Box<dyn FnMut(&Program, &mut Store, Event)>;
@@ -32,15 +41,43 @@ impl Machine {
     pub fn trace(&mut self, picks: impl Fn(&Predicate) -> bool, tracer: Tracer) {
         (self.tracer, self.store.promotions) = (Some(tracer), Some(vec![]));
         // A tabled predicate's clauses belong to a worker of the same name, whose calls would be reported twice.
-        let workers: Vec<PredId> = self.program.predicates.iter().filter_map(|predicate| predicate.worker).collect();
-        let is_picked =
-            |&(at, predicate): &(usize, &Arc<Predicate>)| picks(predicate) && !workers.contains(&PredId(at as u32));
+        let workers: Vec<PredId> = self
+            .program
+            .predicates
+            .iter()
+            .filter_map(|predicate| predicate.worker)
+            .collect();
+        let is_picked = |&(at, predicate): &(usize, &Arc<Predicate>)| {
+            picks(predicate) && !workers.contains(&PredId(at as u32))
+        };
         for (at, predicate) in self.program.predicates.iter().enumerate().filter(is_picked) {
-            let (id, arity, inner) = (PredId(at as u32), predicate.arity, PredId(self.entries.len() as u32));
-            let port = |port| Op::Port { port, predicate: id, arity: arity as u16 };
-            let ops = [port(0), Op::Try(4), Op::Call(inner, Args::own(arity)), port(1), Op::Proceed, port(2), Op::Fail];
+            let (id, arity, inner) = (
+                PredId(at as u32),
+                predicate.arity,
+                PredId(self.entries.len() as u32),
+            );
+            let port = |port| Op::Port {
+                port,
+                predicate: id,
+                arity: arity as u16,
+            };
+            let ops = [
+                port(0),
+                Op::Try(4),
+                Op::Call(inner, Args::own(arity)),
+                port(1),
+                Op::Proceed,
+                port(2),
+                Op::Fail,
+            ];
             // The slot after the arguments holds the depth.
-            self.wrappers.push(ops.map(|op| Instr { op, frame: (FRAME_HEADER + arity + 1) as u16 }).into());
+            self.wrappers.push(
+                ops.map(|op| Instr {
+                    op,
+                    frame: (FRAME_HEADER + arity + 1) as u16,
+                })
+                .into(),
+            );
             self.entries.push(self.entries[at]);
             self.entries[at] = Pc::start(&self.wrappers[self.wrappers.len() - 1]);
         }
@@ -48,10 +85,13 @@ impl Machine {
 
     /// How many traced calls are open around a frame.
     fn depth(&mut self, fp: usize) -> usize {
-        let wrapper = self.frames(self.pc, fp).skip(1).find_map(|(pc, fp)| match pc.instr().op {
-            Op::Port { arity, .. } => Some(fp + FRAME_HEADER + usize::from(arity)),
-            _ => None,
-        });
+        let wrapper = self
+            .frames(self.pc, fp)
+            .skip(1)
+            .find_map(|(pc, fp)| match pc.instr().op {
+                Op::Port { arity, .. } => Some(fp + FRAME_HEADER + usize::from(arity)),
+                _ => None,
+            });
         wrapper.map_or(0, |at| self.stack[at].as_int() as usize + 1)
     }
 
@@ -65,18 +105,41 @@ impl Machine {
         }
         let args = &self.stack[fp + FRAME_HEADER..][..arity];
         if let Some(tracer) = &mut self.tracer {
-            tracer(&self.program, &mut self.store, Event::Port { port, depth, predicate, args });
+            tracer(
+                &self.program,
+                &mut self.store,
+                Event::Port {
+                    port,
+                    depth,
+                    predicate,
+                    args,
+                },
+            );
         }
     }
 
     pub(super) fn report_promotions(&mut self) {
-        let Some(log) = self.store.promotions.as_mut().map(std::mem::take).filter(|log| !log.is_empty()) else {
+        let Some(log) = self
+            .store
+            .promotions
+            .as_mut()
+            .map(std::mem::take)
+            .filter(|log| !log.is_empty())
+        else {
             return;
         };
         let depth = self.depth(self.fp);
         for [a, b, to] in log {
             if let Some(tracer) = &mut self.tracer {
-                tracer(&self.program, &mut self.store, Event::Promotion { depth, from: [a, b], to });
+                tracer(
+                    &self.program,
+                    &mut self.store,
+                    Event::Promotion {
+                        depth,
+                        from: [a, b],
+                        to,
+                    },
+                );
             }
         }
     }

@@ -8,7 +8,11 @@ use crate::store::{Addr, Cell, Roster, Watcher};
 pub const DIF: Cell = Cell::int(-1);
 
 /// How many calls run between two looks at the limits.
-const FUEL: i64 = if cfg!(feature = "collect-always") { 1 } else { 8192 };
+const FUEL: i64 = if cfg!(feature = "collect-always") {
+    1
+} else {
+    8192
+};
 
 /// What a waiting goal is to do now.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -68,10 +72,15 @@ impl Machine {
     }
 
     pub(super) fn wake(&mut self, node: Cell, watchers: Addr) -> bool {
-        let items: Vec<Cell> = self.store.watchers(watchers).map(|(item, _)| item).collect();
+        let items: Vec<Cell> = self
+            .store
+            .watchers(watchers)
+            .map(|(item, _)| item)
+            .collect();
         for item in items.into_iter().rev() {
             match self.store.watcher(item) {
-                Watcher::Done(_) if self.store.watchers_of(node).any(|(other, _)| other == item) => {}
+                Watcher::Done(_)
+                    if self.store.watchers_of(node).any(|(other, _)| other == item) => {}
                 Watcher::Done(_) => self.store.watch(node, item),
                 Watcher::Waiting { call } => match self.verdict(call) {
                     Verdict::Wait => {
@@ -107,7 +116,9 @@ impl Machine {
             let item = self.store.new_watcher(Watcher::Waiting { call });
             self.store.enlist(Roster::Waiting, item);
             // Every argument is watched, and not only those tested, so that a copy of any of them carries the goal.
-            values[1..].iter().for_each(|&value| self.store.watch(value, item));
+            values[1..]
+                .iter()
+                .for_each(|&value| self.store.watch(value, item));
         }
         verdict != Verdict::Fail
     }
@@ -118,11 +129,17 @@ impl Machine {
             let ((a, x), (b, y)) = (store.heap.resolve(a), store.heap.resolve(b));
             return match a == b {
                 true => Verdict::Fail,
-                false if x.is_atom() && y.is_atom() || !store.compatible(x.ty(), y.ty()) => Verdict::Drop,
+                false if x.is_atom() && y.is_atom() || !store.compatible(x.ty(), y.ty()) => {
+                    Verdict::Drop
+                }
                 false => Verdict::Wait,
             };
         }
-        match &self.program.predicate(PredId(values[0].as_int() as u32)).role {
+        match &self
+            .program
+            .predicate(PredId(values[0].as_int() as u32))
+            .role
+        {
             Role::Waiting(wait) => test(&wait.condition, &values[1..], store),
             _ => Verdict::Run,
         }
@@ -135,7 +152,9 @@ fn test(condition: &Condition, args: &[Cell], store: &mut crate::store::Store) -
             let content = store.heap.resolve(args[at]).1;
             return match store.is_below(content.ty(), wanted) {
                 true => Verdict::Run,
-                false if content.is_place() && store.compatible(content.ty(), wanted) => Verdict::Wait,
+                false if content.is_place() && store.compatible(content.ty(), wanted) => {
+                    Verdict::Wait
+                }
                 false => Verdict::Drop,
             };
         }
@@ -143,6 +162,11 @@ fn test(condition: &Condition, args: &[Cell], store: &mut crate::store::Store) -
         Condition::Any(ref parts) => (parts, Verdict::Run, Verdict::Drop),
     };
     let verdicts = parts.iter().map(|part| test(part, args, store));
-    verdicts
-        .fold(otherwise, |so_far, verdict| if so_far == decisive || verdict == otherwise { so_far } else { verdict })
+    verdicts.fold(otherwise, |so_far, verdict| {
+        if so_far == decisive || verdict == otherwise {
+            so_far
+        } else {
+            verdict
+        }
+    })
 }

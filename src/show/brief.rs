@@ -8,7 +8,13 @@ const MAX_NODES: usize = 1000;
 /// A term in about `width` characters.
 pub fn briefly(store: &mut Store, value: Cell, width: usize) -> String {
     let (mut roots, mut nodes) = ([value], 0);
-    let start = store.freeze_omitting(&mut roots, |_, _| if (nodes += 1, nodes > MAX_NODES).1 { u64::MAX } else { 0 });
+    let start = store.freeze_omitting(&mut roots, |_, _| {
+        if (nodes += 1, nodes > MAX_NODES).1 {
+            u64::MAX
+        } else {
+            0
+        }
+    });
     let text = store.briefly(|store| {
         let base = store.heap.append(&start.cells);
         super::term(store, roots[0].shifted(base))
@@ -22,7 +28,12 @@ pub fn abbreviate(text: &str, width: usize) -> String {
 }
 
 fn cut(mut text: String, width: usize, is_partial: bool) -> String {
-    if let Some(end) = text.char_indices().nth(width).map(|(end, _)| end).or(is_partial.then_some(text.len())) {
+    if let Some(end) = text
+        .char_indices()
+        .nth(width)
+        .map(|(end, _)| end)
+        .or(is_partial.then_some(text.len()))
+    {
         text.replace_range(end.., "…");
     }
     text

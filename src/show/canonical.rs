@@ -31,13 +31,21 @@ impl Solution {
 }
 
 /// The waiting calls, in an order that does not depend on when they began to wait.
-pub fn in_order(program: &Program, store: &mut Store, values: &[Cell], calls: &[Cell]) -> Vec<Cell> {
+pub fn in_order(
+    program: &Program,
+    store: &mut Store,
+    values: &[Cell],
+    calls: &[Cell],
+) -> Vec<Cell> {
     let mut sorted = calls.to_vec();
     if calls.len() <= MAX_SORTED_CALLS {
         sorted.sort_by_cached_key(|&call| {
             let items: Vec<Cell> = store.items(call).collect();
             let outline = store.outline(&[values, &items[1..]].concat(), Detail::Minimal);
-            (goal_text(program, items[0], 0), store.briefly(|store| canonical(store, &outline)))
+            (
+                goal_text(program, items[0], 0),
+                store.briefly(|store| canonical(store, &outline)),
+            )
         });
     }
     sorted
@@ -45,11 +53,20 @@ pub fn in_order(program: &Program, store: &mut Store, values: &[Cell], calls: &[
 
 /// A text that is equal for two minimal outlines exactly if their roots are variants.
 fn canonical(store: &mut Store, outline: &Outline) -> String {
-    let said: FxHashSet<Cell> = outline.nodes.iter().filter(|node| node.is_kept).map(|node| node.value).collect();
+    let said: FxHashSet<Cell> = outline
+        .nodes
+        .iter()
+        .filter(|node| node.is_kept)
+        .map(|node| node.value)
+        .collect();
     let types = store.signature.types.clone();
-    let (mut out, mut numbers, mut open, mut implied) = (String::new(), FxHashMap::default(), FxHashSet::default(), 0);
-    let mut todo: Vec<Step> =
-        outline.nodes[..outline.roots].iter().rev().map(|root| Step::Enter(String::new(), root.value)).collect();
+    let (mut out, mut numbers, mut open, mut implied) =
+        (String::new(), FxHashMap::default(), FxHashSet::default(), 0);
+    let mut todo: Vec<Step> = outline.nodes[..outline.roots]
+        .iter()
+        .rev()
+        .map(|root| Step::Enter(String::new(), root.value))
+        .collect();
     while let Some(step) = todo.pop() {
         let (feature, value) = match step {
             Step::Enter(feature, value) => (feature, store.heap.resolve(value).0),
@@ -64,14 +81,19 @@ fn canonical(store: &mut Store, outline: &Outline) -> String {
             Some(number) => write!(out, " {feature}#{number}"),
             None => write!(out, " {feature}{}", name(store, view)),
         };
-        let (View::Type(ty), true) = (view, value.is_reference() && !numbers.contains_key(&value)) else { continue };
+        let (View::Type(ty), true) = (view, value.is_reference() && !numbers.contains_key(&value))
+        else {
+            continue;
+        };
         let (number, is_implied) = (numbers.len(), !said.contains(&value));
         numbers.insert(value, number);
         // An implied node that recurs within itself would go on for ever.
         if types.width(ty) == 0 || is_implied && (implied == MAX_IMPLIED || !open.insert(ty)) {
             continue;
         }
-        let Some(row) = store.build(value) else { continue };
+        let Some(row) = store.build(value) else {
+            continue;
+        };
         numbers.insert(store.heap.resolve(value).0, number);
         implied += usize::from(is_implied);
         let arc = |slot: (_, usize)| (types.path_name(&[slot]) + ":", store.heap.slot(row, slot.1));
@@ -79,15 +101,24 @@ fn canonical(store: &mut Store, outline: &Outline) -> String {
         arcs.sort_by(|a, b| b.0.cmp(&a.0));
         out.push('{');
         todo.push(Step::Leave(is_implied.then_some(ty)));
-        todo.extend(arcs.into_iter().map(|(feature, value)| Step::Enter(feature, value)));
+        todo.extend(
+            arcs.into_iter()
+                .map(|(feature, value)| Step::Enter(feature, value)),
+        );
     }
     out
 }
 
 /// The parts of an added meet come in order of name.
 fn name(store: &Store, view: View) -> String {
-    let (View::Type(ty), types) = (view, store.types()) else { return view.name(store.types()) };
-    let mut parts: Vec<String> = types.conjuncts(ty).into_iter().map(|part| types.name(part)).collect();
+    let (View::Type(ty), types) = (view, store.types()) else {
+        return view.name(store.types());
+    };
+    let mut parts: Vec<String> = types
+        .conjuncts(ty)
+        .into_iter()
+        .map(|part| types.name(part))
+        .collect();
     parts.sort();
     parts.join("&")
 }

@@ -22,15 +22,28 @@ pub(super) fn choices(store: &mut Store, figure: &Figure) -> (Vec<Choice>, usize
     if !figure.types.has_relations() {
         return (vec![], 0);
     }
-    let shown = || figure.outline.nodes.iter().enumerate().filter(|(_, node)| node.is_kept && node.same_as.is_none());
+    let shown = || {
+        figure
+            .outline
+            .nodes
+            .iter()
+            .enumerate()
+            .filter(|(_, node)| node.is_kept && node.same_as.is_none())
+    };
     // What a full outline built only to show it is gone again.
     let exists = |value: Cell| value.is_reference() && value.addr() < store.heap.top();
-    let places: FxHashMap<Addr, usize> =
-        shown().filter(|(_, node)| exists(node.value)).map(|(at, node)| (node.value.addr(), at)).collect();
-    let is_here =
-        |&(visit, node): &(usize, &Shown)| node.value.is_reference() && places.get(&node.value.addr()) == Some(&visit);
+    let places: FxHashMap<Addr, usize> = shown()
+        .filter(|(_, node)| exists(node.value))
+        .map(|(at, node)| (node.value.addr(), at))
+        .collect();
+    let is_here = |&(visit, node): &(usize, &Shown)| {
+        node.value.is_reference() && places.get(&node.value.addr()) == Some(&visit)
+    };
     let relations = |node: &Shown| figure.types.relations(store.type_of(node.value));
-    let mut covered: Vec<_> = shown().filter(is_here).map(|(visit, node)| (visit, relations(node))).collect();
+    let mut covered: Vec<_> = shown()
+        .filter(is_here)
+        .map(|(visit, node)| (visit, relations(node)))
+        .collect();
     // A cover that constrains values comes before theirs, which it may leave nothing to say.
     covered.sort_by_key(|(_, relations)| !relations.is_live);
     let (mut found, mut more, mut decided) = (vec![], 0, FxHashSet::default());
@@ -40,11 +53,18 @@ pub(super) fn choices(store: &mut Store, figure: &Figure) -> (Vec<Choice>, usize
         } else if relations.is_live || !decided.contains(&visit) {
             for cover in &relations.open {
                 let columns = columns(store, figure, &places, visit, &cover.alternatives);
-                let is_final =
-                    |view: &View| !matches!(*view, View::Type(ty) if !figure.types.relations(ty).open.is_empty());
-                decided.extend(columns.iter().filter(|(_, views)| views.iter().all(is_final)).map(|(at, _)| *at));
+                let is_final = |view: &View| !matches!(*view, View::Type(ty) if !figure.types.relations(ty).open.is_empty());
+                decided.extend(
+                    columns
+                        .iter()
+                        .filter(|(_, views)| views.iter().all(is_final))
+                        .map(|(at, _)| *at),
+                );
                 let named = |(at, views): (usize, Vec<View>)| {
-                    (place_name(figure, at), views.iter().map(|view| view.name(&figure.types)).collect())
+                    (
+                        place_name(figure, at),
+                        views.iter().map(|view| view.name(&figure.types)).collect(),
+                    )
                 };
                 found.push(columns.into_iter().map(named).collect());
             }
@@ -62,30 +82,54 @@ fn columns(
     alternatives: &[TypeId],
 ) -> Vec<(usize, Vec<View>)> {
     let (value, mut changed) = (|at: usize| figure.outline.nodes[at].value, BTreeSet::new());
-    let mut cells: Vec<Cell> = alternatives.iter().filter_map(|&ty| store.bare(ty)).collect();
+    let mut cells: Vec<Cell> = alternatives
+        .iter()
+        .filter_map(|&ty| store.bare(ty))
+        .collect();
     cells.retain(|&alternative| {
         let savepoint = store.save();
         let holds = store.constrain(value(visit), alternative);
         changed.extend(
-            store.heap.places_written_since(savepoint.mark).filter_map(|addr| places.get(&addr)).filter(|_| holds),
+            store
+                .heap
+                .places_written_since(savepoint.mark)
+                .filter_map(|addr| places.get(&addr))
+                .filter(|_| holds),
         );
         store.undo(savepoint);
         holds
     });
     let mut column = |at: usize| {
         let view = |&alternative: &Cell| {
-            store.briefly(|store| (store.constrain(value(visit), alternative), store.view(value(at))).1)
+            store.briefly(|store| {
+                (
+                    store.constrain(value(visit), alternative),
+                    store.view(value(at)),
+                )
+                    .1
+            })
         };
         (at, cells.iter().map(view).collect::<Vec<_>>())
     };
     let own = column(visit);
-    let others = changed.into_iter().copied().filter(|&at| at != visit).map(column);
-    [own].into_iter().chain(others.filter(|(_, views)| views.iter().any(|&view| view != views[0]))).collect()
+    let others = changed
+        .into_iter()
+        .copied()
+        .filter(|&at| at != visit)
+        .map(column);
+    [own]
+        .into_iter()
+        .chain(others.filter(|(_, views)| views.iter().any(|&view| view != views[0])))
+        .collect()
 }
 
 fn place_name(figure: &Figure, visit: usize) -> String {
     figure.name(visit).map(str::to_owned).unwrap_or_else(|| {
         let (root, path) = figure.outline.path_to(visit);
-        format!("{}.{}", figure.name(root).unwrap_or("_"), crate::store::path_name(&figure.types, &path))
+        format!(
+            "{}.{}",
+            figure.name(root).unwrap_or("_"),
+            crate::store::path_name(&figure.types, &path)
+        )
     })
 }

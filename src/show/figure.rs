@@ -50,11 +50,23 @@ pub enum End {
 
 impl Figure {
     /// The first roots have these names. The others get tags if `tags_all`, or if something refers to them.
-    pub fn new(store: &mut Store, roots: &[Cell], names: &[Name], tags_all: bool, detail: Detail) -> Figure {
-        let (outline, mut tags) = (store.outline(roots, detail), (1..).map(|number| Name::new(format!("_{number}"))));
+    pub fn new(
+        store: &mut Store,
+        roots: &[Cell],
+        names: &[Name],
+        tags_all: bool,
+        detail: Detail,
+    ) -> Figure {
+        let (outline, mut tags) = (
+            store.outline(roots, detail),
+            (1..).map(|number| Name::new(format!("_{number}"))),
+        );
         let name = |(at, node): (usize, &crate::store::Shown)| {
-            let is_tagged =
-                node.is_tagged || tags_all && at < roots.len() && node.same_as.is_none() && node.value.is_reference();
+            let is_tagged = node.is_tagged
+                || tags_all
+                    && at < roots.len()
+                    && node.same_as.is_none()
+                    && node.value.is_reference();
             names
                 .get(at)
                 .cloned()
@@ -63,7 +75,12 @@ impl Figure {
         };
         let all = outline.nodes.iter().enumerate().filter_map(name).collect();
         let named_roots = if tags_all { roots.len() } else { names.len() };
-        Figure { types: store.signature.types.clone(), outline, names: all, named_roots }
+        Figure {
+            types: store.signature.types.clone(),
+            outline,
+            names: all,
+            named_roots,
+        }
     }
 
     pub fn of_term(store: &mut Store, value: Cell, detail: Detail) -> Figure {
@@ -72,7 +89,10 @@ impl Figure {
 
     /// The variable or tag of the node that a visit is to.
     pub fn name(&self, visit: usize) -> Option<&str> {
-        self.names.get(&visit).or_else(|| self.names.get(&self.outline.nodes[visit].same_as?)).map(Name::as_str)
+        self.names
+            .get(&visit)
+            .or_else(|| self.names.get(&self.outline.nodes[visit].same_as?))
+            .map(Name::as_str)
     }
 
     pub fn shape(&self, visit: usize) -> Shape<'_> {
@@ -90,14 +110,22 @@ impl Figure {
         if let Kind::Closure(name) = self.types.kind(ty) {
             let mut args = vec![None; self.types.width(ty)];
             for child in self.outline.kept_children(visit) {
-                self.outline.nodes[child].parent.inspect(|&(_, _, offset)| args[offset] = Some(child));
+                self.outline.nodes[child]
+                    .parent
+                    .inspect(|&(_, _, offset)| args[offset] = Some(child));
             }
-            return Node { tag, closure: Some((name, args)), ..Node::default() };
+            return Node {
+                tag,
+                closure: Some((name, args)),
+                ..Node::default()
+            };
         }
         let list = self.list(visit, ty);
         let is_cell = list.as_ref().is_some_and(|list| !list.elements.is_empty());
-        let features: Vec<_> =
-            self.features(visit).filter(|(name, _)| !(is_cell && ["first", "rest"].contains(name))).collect();
+        let features: Vec<_> = self
+            .features(visit)
+            .filter(|(name, _)| !(is_cell && ["first", "rest"].contains(name)))
+            .collect();
         let is_said = |&part: &TypeId| match self.types.kind(part) {
             Kind::Introducer(feature) => {
                 features.iter().all(|(name, _)| name != feature)
@@ -105,14 +133,35 @@ impl Figure {
             }
             _ => part != TypeId::TOP,
         };
-        let parts = if self.outline.nodes[visit].is_stated { self.types.conjuncts(ty) } else { vec![] };
-        let types = parts.into_iter().filter(is_said).map(|part| self.types.name(part)).collect();
-        Node { tag, types, closure: None, list, features }
+        let parts = if self.outline.nodes[visit].is_stated {
+            self.types.conjuncts(ty)
+        } else {
+            vec![]
+        };
+        let types = parts
+            .into_iter()
+            .filter(is_said)
+            .map(|part| self.types.name(part))
+            .collect();
+        Node {
+            tag,
+            types,
+            closure: None,
+            list,
+            features,
+        }
     }
 
     fn features(&self, visit: usize) -> impl Iterator<Item = (&str, usize)> {
-        let feature =
-            |child: usize| Some((self.types.feature(self.outline.nodes[child].parent?.1?).name.as_str(), child));
+        let feature = |child: usize| {
+            Some((
+                self.types
+                    .feature(self.outline.nodes[child].parent?.1?)
+                    .name
+                    .as_str(),
+                child,
+            ))
+        };
         self.outline.kept_children(visit).filter_map(feature)
     }
 
@@ -125,25 +174,44 @@ impl Figure {
         let (lists, mut elements, mut ty) = (self.types.lists, vec![], ty);
         loop {
             if self.is_below(ty, lists.nil) {
-                return Some(List { elements, end: End::Closed });
+                return Some(List {
+                    elements,
+                    end: End::Closed,
+                });
             } else if !self.is_below(ty, lists.cons) {
                 return None;
             }
-            let child = |wanted| self.features(visit).find(|(name, _)| *name == wanted).map(|(_, child)| child);
+            let child = |wanted| {
+                self.features(visit)
+                    .find(|(name, _)| *name == wanted)
+                    .map(|(_, child)| child)
+            };
             elements.push(child("first"));
             let rest = child("rest");
             let is_plain = |&(rest, ty): &(usize, TypeId)| {
                 let shown = &self.outline.nodes[rest];
                 let is_cell = self.is_below(ty, lists.cons);
-                let has_more = self.features(rest).any(|(name, _)| !(is_cell && ["first", "rest"].contains(&name)));
+                let has_more = self
+                    .features(rest)
+                    .any(|(name, _)| !(is_cell && ["first", "rest"].contains(&name)));
                 (is_cell || self.is_below(ty, lists.nil))
                     && !(shown.same_as.is_some() || shown.is_tagged || shown.is_stated || has_more)
             };
-            let typed =
-                |rest: usize| if let View::Type(ty) = self.outline.nodes[rest].view { Some((rest, ty)) } else { None };
+            let typed = |rest: usize| {
+                if let View::Type(ty) = self.outline.nodes[rest].view {
+                    Some((rest, ty))
+                } else {
+                    None
+                }
+            };
             match rest.and_then(typed).filter(is_plain) {
                 Some(next) => (visit, ty) = next,
-                None => return Some(List { elements, end: End::Open(rest) }),
+                None => {
+                    return Some(List {
+                        elements,
+                        end: End::Open(rest),
+                    });
+                }
             }
         }
     }

@@ -42,16 +42,30 @@ impl Figure {
     fn json_parts(&self, visit: usize, node: Node) -> Vec<Part> {
         let text = |text: &str| Part::Text(text.to_owned());
         let array = |items: Vec<Option<usize>>| {
-            let items = items.into_iter().flat_map(|item| [text(","), Part::Term(item)]).skip(1);
+            let items = items
+                .into_iter()
+                .flat_map(|item| [text(","), Part::Term(item)])
+                .skip(1);
             [text("[")].into_iter().chain(items).chain([text("]")])
         };
         let is_bare = node.tag.is_none() && node.types.is_empty() && node.features.is_empty();
-        let (list, View::Type(ty)) = (node.list, self.outline.nodes[visit].view) else { return vec![] };
-        let mut parts = vec![Part::Text(format!("{{\"type\":{}", string(&self.types.plain_name(ty))))];
-        parts.extend(node.tag.map(|tag| Part::Text(format!(",\"tag\":{}", string(tag)))));
+        let (list, View::Type(ty)) = (node.list, self.outline.nodes[visit].view) else {
+            return vec![];
+        };
+        let mut parts = vec![Part::Text(format!(
+            "{{\"type\":{}",
+            string(&self.types.plain_name(ty))
+        ))];
+        parts.extend(
+            node.tag
+                .map(|tag| Part::Text(format!(",\"tag\":{}", string(tag)))),
+        );
         for (at, &(name, value)) in node.features.iter().enumerate() {
             let start = if at == 0 { ",\"features\":{" } else { "," };
-            parts.extend([Part::Text(format!("{start}{}:", string(name))), Part::Term(Some(value))]);
+            parts.extend([
+                Part::Text(format!("{start}{}:", string(name))),
+                Part::Term(Some(value)),
+            ]);
             parts.extend((at + 1 == node.features.len()).then(|| text("}")));
         }
         if let Some((_, args)) = node.closure {
@@ -61,7 +75,11 @@ impl Figure {
             if is_bare && list.end == End::Closed {
                 return array(list.elements).collect();
             }
-            parts.extend([text(",\"elements\":")].into_iter().chain(array(list.elements)));
+            parts.extend(
+                [text(",\"elements\":")]
+                    .into_iter()
+                    .chain(array(list.elements)),
+            );
             if let End::Open(tail) = list.end {
                 parts.extend([text(",\"tail\":"), Part::Term(tail)]);
             }

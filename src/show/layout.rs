@@ -69,14 +69,18 @@ fn widths(pieces: &[Piece]) -> Vec<usize> {
 }
 
 pub(super) fn lay_out(pieces: &[Piece], style: Style) -> String {
-    let (widths, limit) = style.width.map_or((vec![], usize::MAX), |width| (widths(pieces), width));
+    let (widths, limit) = style
+        .width
+        .map_or((vec![], usize::MAX), |width| (widths(pieces), width));
     // Each open group: its margin, whether it is broken, and whether it fills.
     let (mut out, mut column, mut groups) = (String::new(), 0, vec![(0, false, false)]);
     for (at, piece) in pieces.iter().enumerate() {
         let (margin, is_broken, fills) = groups.last().copied().unwrap_or_default();
         let overflows = widths.get(at).is_some_and(|width| column + width > limit);
         match piece {
-            Piece::Open { indent, fills } => groups.push(((margin + indent).min(limit / 2), overflows, *fills)),
+            Piece::Open { indent, fills } => {
+                groups.push(((margin + indent).min(limit / 2), overflows, *fills))
+            }
             Piece::Close => _ = groups.pop(),
             Piece::Gap(_) if is_broken && (overflows || !fills) => {
                 out.push('\n');
@@ -85,7 +89,9 @@ pub(super) fn lay_out(pieces: &[Piece], style: Style) -> String {
                 continue;
             }
             Piece::Gap(text) => out.push_str(text),
-            Piece::Text(text, ink) if style.colour && *ink != Ink::Plain => out.push_str(&paint(text, *ink)),
+            Piece::Text(text, ink) if style.colour && *ink != Ink::Plain => {
+                out.push_str(&paint(text, *ink))
+            }
             Piece::Text(text, _) => out.push_str(text),
         }
         column += if widths.is_empty() { 0 } else { piece.width() };

@@ -39,29 +39,50 @@ impl Solution {
             goals.push(goal_text(program, values[0], start));
         }
         if !covered.is_empty() {
-            let mut inside: FxHashSet<Cell> =
-                store.outline(&roots, Detail::Minimal).nodes.iter().map(|node| node.value).collect();
+            let mut inside: FxHashSet<Cell> = store
+                .outline(&roots, Detail::Minimal)
+                .nodes
+                .iter()
+                .map(|node| node.value)
+                .collect();
             for &node in covered {
                 if !inside.contains(&store.heap.resolve(node).0) {
-                    inside.extend(store.outline(&[node], Detail::Minimal).nodes.iter().map(|node| node.value));
+                    inside.extend(
+                        store
+                            .outline(&[node], Detail::Minimal)
+                            .nodes
+                            .iter()
+                            .map(|node| node.value),
+                    );
                     roots.push(node);
                 }
             }
         }
         let figure = Figure::new(store, &roots, names, true, detail);
         let (choices, more_choices) = choices(store, &figure);
-        Solution { figure, variables: names.len(), goals, choices, more_choices }
+        Solution {
+            figure,
+            variables: names.len(),
+            goals,
+            choices,
+            more_choices,
+        }
     }
 
     /// The variables, and the tags that have something to say.
     fn bindings(&self) -> impl Iterator<Item = (&str, usize)> {
         let says_something = |root: usize| match self.figure.shape(root) {
-            Shape::Node(Node { types, closure, list, features, .. }) => {
-                !types.is_empty() || closure.is_some() || list.is_some() || !features.is_empty()
-            }
+            Shape::Node(Node {
+                types,
+                closure,
+                list,
+                features,
+                ..
+            }) => !types.is_empty() || closure.is_some() || list.is_some() || !features.is_empty(),
             _ => false,
         };
-        let roots = (0..self.figure.outline.roots).filter(move |&root| root < self.variables || says_something(root));
+        let roots = (0..self.figure.outline.roots)
+            .filter(move |&root| root < self.variables || says_something(root));
         roots.filter_map(|root| Some((self.figure.name(root)?, root)))
     }
 
@@ -77,9 +98,16 @@ impl Solution {
     }
 
     pub fn text(&self, style: Style) -> String {
-        let mut pieces = vec![Piece::Open { indent: 0, fills: false }];
+        let mut pieces = vec![Piece::Open {
+            indent: 0,
+            fills: false,
+        }];
         let separate = |pieces: &mut Vec<Piece>| {
-            pieces.extend([Piece::plain(","), Piece::Gap(" ")].into_iter().take(if pieces.len() > 1 { 2 } else { 0 }))
+            pieces.extend(
+                [Piece::plain(","), Piece::Gap(" ")]
+                    .into_iter()
+                    .take(if pieces.len() > 1 { 2 } else { 0 }),
+            )
         };
         for (name, root) in self.bindings() {
             separate(&mut pieces);
@@ -92,14 +120,22 @@ impl Solution {
         }
         pieces.extend((pieces.len() == 1).then(|| Piece::plain("true")));
         for (number, choice) in (1..).zip(&self.choices) {
-            let places: Vec<_> =
-                choice.iter().map(|(place, values)| format!("{place} = ${number}({})", values.join(" | "))).collect();
-            pieces.extend([Piece::Gap(" "), Piece::Text(format!("% {}", places.join(", ")).into(), Ink::Comment)]);
+            let places: Vec<_> = choice
+                .iter()
+                .map(|(place, values)| format!("{place} = ${number}({})", values.join(" | ")))
+                .collect();
+            pieces.extend([
+                Piece::Gap(" "),
+                Piece::Text(format!("% {}", places.join(", ")).into(), Ink::Comment),
+            ]);
         }
         if self.more_choices > 0 {
             pieces.extend([
                 Piece::Gap(" "),
-                Piece::Text(format!("% and {} more", self.more_choices).into(), Ink::Comment),
+                Piece::Text(
+                    format!("% and {} more", self.more_choices).into(),
+                    Ink::Comment,
+                ),
             ]);
         }
         pieces.push(Piece::Close);
@@ -107,8 +143,10 @@ impl Solution {
     }
 
     pub fn json(&self) -> String {
-        let bindings: Vec<_> =
-            self.bindings().map(|(name, root)| format!("{}:{}", json::string(name), self.figure.json(root))).collect();
+        let bindings: Vec<_> = self
+            .bindings()
+            .map(|(name, root)| format!("{}:{}", json::string(name), self.figure.json(root)))
+            .collect();
         let goal = |goal: &Vec<_>| {
             let mut pieces = vec![];
             self.write_goal(goal, &mut pieces);
@@ -126,17 +164,38 @@ impl Solution {
 }
 
 /// A waiting goal as its source has it, with its arguments, which are the roots from `start`, for its variables.
-pub(super) fn goal_text(program: &Program, predicate: Cell, start: usize) -> Vec<(String, Option<usize>)> {
-    let role = (predicate != DIF).then(|| &program.predicate(PredId(predicate.as_int() as u32)).role);
+pub(super) fn goal_text(
+    program: &Program,
+    predicate: Cell,
+    start: usize,
+) -> Vec<(String, Option<usize>)> {
+    let role =
+        (predicate != DIF).then(|| &program.predicate(PredId(predicate.as_int() as u32)).role);
     let Some(Role::Waiting(wait)) = role else {
-        return vec![("dif(".into(), Some(start)), (", ".into(), Some(start + 1)), (")".into(), None)];
+        return vec![
+            ("dif(".into(), Some(start)),
+            (", ".into(), Some(start + 1)),
+            (")".into(), None),
+        ];
     };
-    let (text, mut from) = (program.sources.text(wait.span.file), wait.span.start as usize);
-    let holes = wait.holes.iter().map(|&(span, at)| (span.start, span.end, Some(start + at)));
+    let (text, mut from) = (
+        program.sources.text(wait.span.file),
+        wait.span.start as usize,
+    );
+    let holes = wait
+        .holes
+        .iter()
+        .map(|&(span, at)| (span.start, span.end, Some(start + at)));
     let stretch = |(end, next, root): (u32, u32, _)| {
-        (on_one_line(&text[std::mem::replace(&mut from, next as usize)..end as usize]), root)
+        (
+            on_one_line(&text[std::mem::replace(&mut from, next as usize)..end as usize]),
+            root,
+        )
     };
-    holes.chain([(wait.span.end, wait.span.end, None)]).map(stretch).collect()
+    holes
+        .chain([(wait.span.end, wait.span.end, None)])
+        .map(stretch)
+        .collect()
 }
 
 /// Source text that starts between two tokens, without its line comments and line breaks.
@@ -149,7 +208,10 @@ pub(super) fn on_one_line(text: &str) -> String {
             (None, '"' | '\'') => (quote, _) = (Some(c), out.push(c)),
             (None, '%') => while chars.next_if(|&c| c != '\n').is_some() {},
             (None, '/') if chars.next_if_eq(&'*').is_some() => {
-                while chars.next().is_some_and(|c| c != '*' || chars.next_if_eq(&'/').is_none()) {}
+                while chars
+                    .next()
+                    .is_some_and(|c| c != '*' || chars.next_if_eq(&'/').is_none())
+                {}
             }
             (None, _) if c.is_whitespace() => out.extend((!out.ends_with(' ')).then_some(' ')),
             (None, _) => out.push(c),

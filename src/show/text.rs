@@ -39,12 +39,23 @@ impl Figure {
         }
     }
 
-    fn parts<'a>(&self, Node { tag, types, closure, list, features }: Node<'a>) -> Vec<Part<'a>> {
+    fn parts<'a>(
+        &self,
+        Node {
+            tag,
+            types,
+            closure,
+            list,
+            features,
+        }: Node<'a>,
+    ) -> Vec<Part<'a>> {
         let mut parts = Parts(vec![]);
         tag.inspect(|&tag| parts.conjunct(Piece::Text(tag.into(), Ink::Variable)));
         // Braces stick to a type's name. An added introducer is written as braces itself.
         let follows_name = types.last().is_some_and(|name| !name.starts_with('{'));
-        types.into_iter().for_each(|name| parts.conjunct(Piece::Text(name.into(), Ink::Type)));
+        types
+            .into_iter()
+            .for_each(|name| parts.conjunct(Piece::Text(name.into(), Ink::Type)));
         if !features.is_empty() {
             if follows_name {
                 parts.text("{")
@@ -64,7 +75,12 @@ impl Figure {
             parts.conjunct(Piece::plain(format!("@{}", quote_name(name))));
             if !args.is_empty() {
                 parts.text("(");
-                parts.group(args.into_iter().map(|arg| [Part::Term(arg)]), false, None, ")");
+                parts.group(
+                    args.into_iter().map(|arg| [Part::Term(arg)]),
+                    false,
+                    None,
+                    ")",
+                );
             }
         }
         if let Some(List { elements, end }) = list {
@@ -72,12 +88,24 @@ impl Figure {
             let is_short = |element: &Option<usize>| {
                 element.is_none_or(|at| {
                     let shown = &self.outline.nodes[at];
-                    !matches!(shown.view, View::Type(_)) || self.outline.kept_children(at).next().is_none()
+                    !matches!(shown.view, View::Type(_))
+                        || self.outline.kept_children(at).next().is_none()
                 })
             };
-            let (fills, tail) =
-                (elements.iter().all(is_short), if let End::Open(tail) = end { Some(tail) } else { None });
-            parts.group(elements.into_iter().map(|element| [Part::Term(element)]), fills, tail, "]");
+            let (fills, tail) = (
+                elements.iter().all(is_short),
+                if let End::Open(tail) = end {
+                    Some(tail)
+                } else {
+                    None
+                },
+            );
+            parts.group(
+                elements.into_iter().map(|element| [Part::Term(element)]),
+                fills,
+                tail,
+                "]",
+            );
         }
         if parts.0.is_empty() {
             parts.text("_");
@@ -111,7 +139,10 @@ impl<'a> Parts<'a> {
         tail: Option<Option<usize>>,
         close: &'static str,
     ) {
-        self.push(Piece::Open { indent: INDENT, fills });
+        self.push(Piece::Open {
+            indent: INDENT,
+            fills,
+        });
         for (at, item) in items.enumerate() {
             if at > 0 {
                 self.text(",");

@@ -28,8 +28,16 @@ pub struct Comments {
     close: &'static [u8],
 }
 
-pub const TFL_COMMENTS: Comments = Comments { line: b'%', open: b"/*", close: b"*/" };
-pub const TDL_COMMENTS: Comments = Comments { line: b';', open: b"#|", close: b"|#" };
+pub const TFL_COMMENTS: Comments = Comments {
+    line: b'%',
+    open: b"/*",
+    close: b"*/",
+};
+pub const TDL_COMMENTS: Comments = Comments {
+    line: b';',
+    open: b"#|",
+    close: b"|#",
+};
 
 /// The encoding that the first bytes of a text give away, and the length of its byte-order mark.
 pub fn sniff(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
@@ -38,10 +46,17 @@ pub fn sniff(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
         let units = || bytes.chunks_exact(2).take(2048);
         let zeros = |side: usize| units().filter(|unit| unit[side] == 0).count();
         // ASCII in UTF-16 has a zero in every unit. With far fewer, it is plain ASCII and a stray zero.
-        let is_ascii = units().flatten().all(|byte| matches!(byte, 0 | b'\t' | b'\n' | b'\r' | b' '..=b'~'));
+        let is_ascii = units()
+            .flatten()
+            .all(|byte| matches!(byte, 0 | b'\t' | b'\n' | b'\r' | b' '..=b'~'));
         let rarity = if is_ascii { 4 } else { 64 };
-        let is_likely = |high: usize| zeros(high) > 4 * zeros(1 - high) && rarity * zeros(high) >= units().count();
-        [(UTF_16LE, 1), (UTF_16BE, 0)].into_iter().find(|&(_, high)| is_likely(high)).map(|(found, _)| (found, 0))
+        let is_likely = |high: usize| {
+            zeros(high) > 4 * zeros(1 - high) && rarity * zeros(high) >= units().count()
+        };
+        [(UTF_16LE, 1), (UTF_16BE, 0)]
+            .into_iter()
+            .find(|&(_, high)| is_likely(high))
+            .map(|(found, _)| (found, 0))
     })
 }
 
@@ -56,9 +71,10 @@ pub fn decode(mut bytes: Vec<u8>, comments: &Comments) -> Result<String, Fault> 
             bytes.drain(..mark);
             utf8(bytes, true, comments)?
         }
-        Some((encoding, 0)) => {
-            strictly(&bytes, encoding).ok().filter(|text| !has_controls(text)).ok_or(Fault::Binary)?
-        }
+        Some((encoding, 0)) => strictly(&bytes, encoding)
+            .ok()
+            .filter(|text| !has_controls(text))
+            .ok_or(Fault::Binary)?,
         Some((encoding, mark)) => strictly(&bytes[mark..], encoding)?,
         None if bytes.contains(&0) => return Err(Fault::Binary),
         None => match coding_line(&bytes)? {
@@ -67,20 +83,34 @@ pub fn decode(mut bytes: Vec<u8>, comments: &Comments) -> Result<String, Fault> 
         },
     };
     // A fold cannot stop early, so it compiles to vector code, and clears most files in one quick pass.
-    if !text.bytes().fold(false, |found, byte| found | (byte == 0) | (byte == b'\r')) {
+    if !text
+        .bytes()
+        .fold(false, |found, byte| found | (byte == 0) | (byte == b'\r'))
+    {
         return Ok(text);
     }
-    if text.contains('\0') { Err(Fault::Binary) } else { Ok(text.replace("\r\n", "\n").replace('\r', "\n")) }
+    if text.contains('\0') {
+        Err(Fault::Binary)
+    } else {
+        Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    }
 }
 
 fn has_controls(text: &str) -> bool {
-    text.bytes().any(|byte| matches!(byte, 0..=8 | 14..=25 | 28..=31))
+    text.bytes()
+        .any(|byte| matches!(byte, 0..=8 | 14..=25 | 28..=31))
 }
 
 fn strictly(bytes: &[u8], encoding: &'static Encoding) -> Result<String, Fault> {
     let (text, is_malformed) = encoding.decode_without_bom_handling(bytes);
-    match text.find(char::REPLACEMENT_CHARACTER).filter(|_| is_malformed) {
-        Some(at) => Err(Fault::Contradicts { encoding: encoding.name(), line: line_of(text.as_bytes(), at) }),
+    match text
+        .find(char::REPLACEMENT_CHARACTER)
+        .filter(|_| is_malformed)
+    {
+        Some(at) => Err(Fault::Contradicts {
+            encoding: encoding.name(),
+            line: line_of(text.as_bytes(), at),
+        }),
         None => Ok(text.into_owned()),
     }
 }
@@ -90,7 +120,10 @@ fn legacy(bytes: &[u8], encoding: &'static Encoding, comments: &Comments) -> Res
     if encoding == WINDOWS_1252 && str::from_utf8(bytes).is_ok() {
         let beyond_ascii = (0..bytes.len()).filter(|&at| !bytes[at].is_ascii());
         if let Some(at) = first_outside_comments(bytes, beyond_ascii, comments) {
-            return Err(Fault::Contradicts { encoding: encoding.name(), line: line_of(bytes, at) });
+            return Err(Fault::Contradicts {
+                encoding: encoding.name(),
+                line: line_of(bytes, at),
+            });
         }
     }
     strictly(bytes, encoding)
@@ -102,7 +135,10 @@ fn utf8(bytes: Vec<u8>, is_declared: bool, comments: &Comments) -> Result<String
         Err(error) => error.into_bytes(),
     };
     if !is_declared && bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii()) {
-        return strictly(&bytes, WINDOWS_1252).ok().filter(|text| !has_controls(text)).ok_or(Fault::Binary);
+        return strictly(&bytes, WINDOWS_1252)
+            .ok()
+            .filter(|text| !has_controls(text))
+            .ok_or(Fault::Binary);
     }
     let mut end = 0;
     let invalid = bytes.utf8_chunks().filter_map(|chunk| {
@@ -113,7 +149,10 @@ fn utf8(bytes: Vec<u8>, is_declared: bool, comments: &Comments) -> Result<String
     match first_outside_comments(&bytes, invalid, comments).map(|at| line_of(&bytes, at)) {
         None => Ok(text.into_owned()),
         Some(_) if has_controls(&text) => Err(Fault::Binary),
-        Some(line) if is_declared => Err(Fault::Contradicts { encoding: UTF_8.name(), line }),
+        Some(line) if is_declared => Err(Fault::Contradicts {
+            encoding: UTF_8.name(),
+            line,
+        }),
         Some(line) => Err(Fault::Mixed { line }),
     }
 }
@@ -123,10 +162,17 @@ fn line_of(bytes: &[u8], at: usize) -> usize {
 }
 
 /// The first of `places`, which ascend, that is in no comment.
-fn first_outside_comments(bytes: &[u8], mut places: impl Iterator<Item = usize>, comments: &Comments) -> Option<usize> {
+fn first_outside_comments(
+    bytes: &[u8],
+    mut places: impl Iterator<Item = usize>,
+    comments: &Comments,
+) -> Option<usize> {
     let (mut at, mut is_quoted, mut comment_end) = (0, false, 0);
     let past = |from: usize, mark: &[u8]| {
-        bytes[from..].windows(mark.len()).position(|here| here == mark).map_or(bytes.len(), |end| from + end + 1)
+        bytes[from..]
+            .windows(mark.len())
+            .position(|here| here == mark)
+            .map_or(bytes.len(), |end| from + end + 1)
     };
     places.find(|&place| {
         while at < place {
@@ -136,7 +182,9 @@ fn first_outside_comments(bytes: &[u8], mut places: impl Iterator<Item = usize>,
                 b'\n' => is_quoted = false,
                 _ if is_quoted => {}
                 byte if byte == comments.line => comment_end = past(at, b"\n"),
-                _ if bytes[at..].starts_with(comments.open) => comment_end = past(at + 2, comments.close) + 1,
+                _ if bytes[at..].starts_with(comments.open) => {
+                    comment_end = past(at + 2, comments.close) + 1
+                }
                 _ => {}
             }
             at = comment_end.max(at + 1);
@@ -148,10 +196,20 @@ fn first_outside_comments(bytes: &[u8], mut places: impl Iterator<Item = usize>,
 /// The encoding that a comment on one of the first two lines names, as in `;;; -*- coding: utf-8 -*-`.
 fn coding_line(bytes: &[u8]) -> Result<Option<&'static Encoding>, Fault> {
     let start = String::from_utf8_lossy(&bytes[..bytes.len().min(1024)]).to_ascii_lowercase();
-    let lines = start.split(['\n', '\r']).filter(|line| !line.is_empty()).take(2);
+    let lines = start
+        .split(['\n', '\r'])
+        .filter(|line| !line.is_empty())
+        .take(2);
     for line in lines.filter(|line| line.trim_start().starts_with([';', '%', '#'])) {
-        let Some((before, after)) = line.split_once("coding:") else { continue };
-        let name = after.trim_start().split([' ', '\t', ';']).next().unwrap_or("").trim_end_matches("-*-");
+        let Some((before, after)) = line.split_once("coding:") else {
+            continue;
+        };
+        let name = after
+            .trim_start()
+            .split([' ', '\t', ';'])
+            .next()
+            .unwrap_or("")
+            .trim_end_matches("-*-");
         match encoding_named(name) {
             Some(encoding) => return Ok(Some(encoding)),
             None if before.contains("-*-") => return Err(Fault::UnknownCoding(name.to_owned())),
@@ -164,16 +222,23 @@ fn coding_line(bytes: &[u8]) -> Result<Option<&'static Encoding>, Fault> {
 
 /// Takes Emacs's names as well as the web's.
 fn encoding_named(name: &str) -> Option<&'static Encoding> {
-    let name = ["-unix", "-dos", "-mac"].iter().find_map(|ends| name.strip_suffix(ends)).unwrap_or(name);
+    let name = ["-unix", "-dos", "-mac"]
+        .iter()
+        .find_map(|ends| name.strip_suffix(ends))
+        .unwrap_or(name);
     let label = match name {
         // A line that was read as bytes is not in UTF-16, and an ASCII file is UTF-8 too.
-        _ if name.contains("utf-8") || name.contains("utf-16") || name.ends_with("ascii") => "utf-8".into(),
+        _ if name.contains("utf-8") || name.contains("utf-16") || name.ends_with("ascii") => {
+            "utf-8".into()
+        }
         "euc-japan" | "japanese-iso-8bit" => "euc-jp".into(),
         "cp932" | "japanese-shift-jis" => "shift_jis".into(),
         "euc-korea" | "cp949" => "euc-kr".into(),
         "mac-roman" => "macintosh".into(),
         "latin-9" | "iso-latin-9" => "iso-8859-15".into(),
-        _ => name.replace("iso-latin-", "latin").replace("latin-", "latin"),
+        _ => name
+            .replace("iso-latin-", "latin")
+            .replace("latin-", "latin"),
     };
     Encoding::for_label_no_replacement(label.as_bytes())
 }
@@ -204,23 +269,59 @@ mod tests {
 
     #[test]
     fn a_coding_line_is_obeyed() {
-        assert!(tdl(b";;; -*- Mode: tdl; Coding: euc-jp-unix; -*-\n\"\xb8\xa4\"").unwrap().ends_with("\"犬\""));
-        assert!(tdl(b"; -*- coding: latin-2 -*-\n\xb3").unwrap().ends_with('ł'));
-        assert!(tdl("; An encoding: lists\né".as_bytes()).unwrap().ends_with('é'));
-        assert_eq!(tdl(b"; -*- coding: runes -*-\n"), Err(Fault::UnknownCoding("runes".into())));
+        assert!(
+            tdl(b";;; -*- Mode: tdl; Coding: euc-jp-unix; -*-\n\"\xb8\xa4\"")
+                .unwrap()
+                .ends_with("\"犬\"")
+        );
+        assert!(
+            tdl(b"; -*- coding: latin-2 -*-\n\xb3")
+                .unwrap()
+                .ends_with('ł')
+        );
+        assert!(
+            tdl("; An encoding: lists\né".as_bytes())
+                .unwrap()
+                .ends_with('é')
+        );
+        assert_eq!(
+            tdl(b"; -*- coding: runes -*-\n"),
+            Err(Fault::UnknownCoding("runes".into()))
+        );
     }
 
     #[test]
     fn conflicting_evidence_is_refused_outside_comments() {
         assert_eq!(tdl(b"\xc3\xa9\n\"; \xe9\""), Err(Fault::Mixed { line: 2 }));
-        assert_eq!(tdl(b"; coding: utf-8\n\n\xe9"), Err(Fault::Contradicts { encoding: "UTF-8", line: 3 }));
-        assert_eq!(tdl(b"; coding: latin-1\n\xc3\xa9"), Err(Fault::Contradicts { encoding: "windows-1252", line: 2 }));
-        assert!(tdl(b"\xc3\xa9 ; \xe9\n#|\n\xe9 |# a").unwrap().starts_with('é'));
+        assert_eq!(
+            tdl(b"; coding: utf-8\n\n\xe9"),
+            Err(Fault::Contradicts {
+                encoding: "UTF-8",
+                line: 3
+            })
+        );
+        assert_eq!(
+            tdl(b"; coding: latin-1\n\xc3\xa9"),
+            Err(Fault::Contradicts {
+                encoding: "windows-1252",
+                line: 2
+            })
+        );
+        assert!(
+            tdl(b"\xc3\xa9 ; \xe9\n#|\n\xe9 |# a")
+                .unwrap()
+                .starts_with('é')
+        );
     }
 
     #[test]
     fn binary_files_are_refused() {
-        for bytes in [&b"\x7fELF\x02\x01\x01\0\0\0\0\0"[..], &[0; 64], b"\x89PNG\x01\x02", b"\x01\0\x02\0"] {
+        for bytes in [
+            &b"\x7fELF\x02\x01\x01\0\0\0\0\0"[..],
+            &[0; 64],
+            b"\x89PNG\x01\x02",
+            b"\x01\0\x02\0",
+        ] {
             assert_eq!(tdl(bytes), Err(Fault::Binary));
         }
     }

@@ -39,11 +39,20 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub fn error(message: impl Into<String>) -> Self {
-        Diagnostic { severity: Severity::Error, message: message.into(), labels: vec![], notes: vec![], help: None }
+        Diagnostic {
+            severity: Severity::Error,
+            message: message.into(),
+            labels: vec![],
+            notes: vec![],
+            help: None,
+        }
     }
 
     pub fn warning(message: impl Into<String>) -> Self {
-        Diagnostic { severity: Severity::Warning, ..Diagnostic::error(message) }
+        Diagnostic {
+            severity: Severity::Warning,
+            ..Diagnostic::error(message)
+        }
     }
 
     pub fn at(self, span: Span) -> Self {
@@ -51,12 +60,18 @@ impl Diagnostic {
     }
 
     pub fn maybe_at(mut self, span: Option<Span>) -> Self {
-        self.labels.extend(span.map(|span| Label { span, text: String::new() }));
+        self.labels.extend(span.map(|span| Label {
+            span,
+            text: String::new(),
+        }));
         self
     }
 
     pub fn label(mut self, span: Span, text: impl Into<String>) -> Self {
-        self.labels.push(Label { span, text: text.into() });
+        self.labels.push(Label {
+            span,
+            text: text.into(),
+        });
         self
     }
 
@@ -74,8 +89,12 @@ impl Diagnostic {
     pub fn suggest<'a>(mut self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
         let near = nearest(name, known);
         for (one, other) in [(name, near.unwrap_or("")), (near.unwrap_or(""), name)] {
-            let odd = one.chars().filter(|&c| !c.is_ascii() && !other.contains(c)).find_map(lookalike);
-            self.notes.extend(odd.map(|odd| format!("in `{one}`: {}", odd.message)));
+            let odd = one
+                .chars()
+                .filter(|&c| !c.is_ascii() && !other.contains(c))
+                .find_map(lookalike);
+            self.notes
+                .extend(odd.map(|odd| format!("in `{one}`: {}", odd.message)));
         }
         match near {
             Some(near) => self.help(format!("did you mean `{near}`?")),
@@ -84,12 +103,27 @@ impl Diagnostic {
     }
 
     /// As `suggest`, unless so many messages came `earlier` that nobody would read this far.
-    pub fn suggest_after<'a>(self, earlier: &[Self], name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+    pub fn suggest_after<'a>(
+        self,
+        earlier: &[Self],
+        name: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Self {
         // Warnings must not use up the errors' share.
         let is_wanted = earlier.len() < MAX_SUGGESTIONS
             || self.is_error()
-                && earlier.iter().rev().take(MAX_SUGGESTIONS).filter(|found| found.is_error()).count() < 10;
-        if is_wanted { self.suggest(name, known) } else { self }
+                && earlier
+                    .iter()
+                    .rev()
+                    .take(MAX_SUGGESTIONS)
+                    .filter(|found| found.is_error())
+                    .count()
+                    < 10;
+        if is_wanted {
+            self.suggest(name, known)
+        } else {
+            self
+        }
     }
 
     pub fn is_error(&self) -> bool {
@@ -99,7 +133,10 @@ impl Diagnostic {
 
 /// Makes one error of all those that call the same name unknown, since one declaration mends them all.
 pub fn merge_repeats(diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
-    let (mut merged, mut firsts) = (Vec::<Diagnostic>::new(), FxHashMap::<String, usize>::default());
+    let (mut merged, mut firsts) = (
+        Vec::<Diagnostic>::new(),
+        FxHashMap::<String, usize>::default(),
+    );
     for found in diagnostics {
         if found.is_error() && found.message.starts_with("unknown ") {
             match firsts.entry(found.message.clone()) {
@@ -129,8 +166,11 @@ pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Opti
     let name = name.to_lowercase();
     let tolerance = (name.chars().count() / 3).min(3);
     // One edit adds at most one kind of character, and removes at most one. That rules most names out cheaply.
-    let kinds =
-        |text: &str| text.bytes().filter(u8::is_ascii).fold(0, |all, byte| all | 1_u128 << byte.to_ascii_lowercase());
+    let kinds = |text: &str| {
+        text.bytes()
+            .filter(u8::is_ascii)
+            .fold(0, |all, byte| all | 1_u128 << byte.to_ascii_lowercase())
+    };
     let own = kinds(&name);
     known
         .into_iter()
@@ -151,13 +191,19 @@ mod tests {
     fn only_a_near_name_is_suggested() {
         let known = ["append", "colour", "sign", "a"];
         let found = ["apend", "sgin", "COLOUR", "reverse", "b"].map(|name| nearest(name, known));
-        assert_eq!(found, [Some("append"), Some("sign"), Some("colour"), None, None]);
+        assert_eq!(
+            found,
+            [Some("append"), Some("sign"), Some("colour"), None, None]
+        );
     }
 
     #[test]
     fn a_difference_that_is_hard_to_see_is_spelt_out() {
         let notes = |name, known| Diagnostic::error("unknown").suggest(name, [known]).notes;
-        assert_eq!(notes("head–comp", "head-comp"), ["in `head–comp`: `–` is a typographic dash"]);
+        assert_eq!(
+            notes("head–comp", "head-comp"),
+            ["in `head–comp`: `–` is a typographic dash"]
+        );
         assert_eq!(notes("finite", "ﬁnite"), ["in `ﬁnite`: `ﬁ` is a ligature"]);
         assert!(notes("k’atun", "k’atuns").is_empty());
     }

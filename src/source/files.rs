@@ -20,12 +20,19 @@ pub struct Span {
 
 impl Span {
     pub fn new(file: FileId, start: usize, end: usize) -> Self {
-        Span { file, start: start as u32, end: end as u32 }
+        Span {
+            file,
+            start: start as u32,
+            end: end as u32,
+        }
     }
 
     /// From the start of this span to the end of `other`.
     pub fn to(self, other: Span) -> Span {
-        Span { end: other.end, ..self }
+        Span {
+            end: other.end,
+            ..self
+        }
     }
 }
 
@@ -64,7 +71,10 @@ impl File {
         let count = |bytes: &[u8]| bytes.iter().filter(|&&byte| byte & 0xc0 != 0x80).count();
         let totals = self.characters.get_or_init(|| {
             let mut totals = vec![0];
-            self.text.as_bytes().chunks(STRIDE).for_each(|chunk| totals.push(totals[totals.len() - 1] + count(chunk)));
+            self.text
+                .as_bytes()
+                .chunks(STRIDE)
+                .for_each(|chunk| totals.push(totals[totals.len() - 1] + count(chunk)));
             totals
         });
         totals[offset / STRIDE] + count(&self.text.as_bytes()[offset - offset % STRIDE..offset])
@@ -117,7 +127,10 @@ impl Sources {
         // A fuzzer makes paths up, and must not reach outside its folder.
         #[cfg(fuzzing)]
         let relative = Path::new(relative).file_name().unwrap_or_default();
-        self.path(file).and_then(Path::parent).unwrap_or(Path::new("")).join(relative)
+        self.path(file)
+            .and_then(Path::parent)
+            .unwrap_or(Path::new(""))
+            .join(relative)
     }
 
     pub fn slice(&self, span: Span) -> &str {
@@ -125,12 +138,24 @@ impl Sources {
     }
 
     pub fn locate(&self, span: Span) -> Location {
-        let file @ File { name, text, newlines, .. } = &*self.files[span.file.0 as usize];
-        let newlines = newlines.get_or_init(|| text.match_indices('\n').map(|(at, _)| at as u32).collect());
+        let file @ File {
+            name,
+            text,
+            newlines,
+            ..
+        } = &*self.files[span.file.0 as usize];
+        let newlines =
+            newlines.get_or_init(|| text.match_indices('\n').map(|(at, _)| at as u32).collect());
         let start = text.floor_char_boundary(span.start as usize);
         let line = newlines.partition_point(|&newline| (newline as usize) < start);
-        let line_start = newlines[..line].last().map_or(0, |&newline| newline as usize + 1);
+        let line_start = newlines[..line]
+            .last()
+            .map_or(0, |&newline| newline as usize + 1);
         let column = file.characters_before(start) - file.characters_before(line_start) + 1;
-        Location { file: name.clone(), line: line + 1, column }
+        Location {
+            file: name.clone(),
+            line: line + 1,
+            column,
+        }
     }
 }

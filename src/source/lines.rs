@@ -15,8 +15,14 @@ use super::decode::sniff;
 /// The stream may have a byte-order mark or be in UTF-16. Otherwise it is UTF-8, and any byte that is not is Windows-1252.
 /// Binary data, or a line longer than [`MAX_FILE_SIZE`], is an error, and an error is the last item.
 pub fn lines(reader: impl Read) -> impl Iterator<Item = io::Result<String>> {
-    let mut lines =
-        Lines { reader, form: Form::Unknown, buffer: Vec::new(), taken: 0, after_cr: false, is_over: false };
+    let mut lines = Lines {
+        reader,
+        form: Form::Unknown,
+        buffer: Vec::new(),
+        taken: 0,
+        after_cr: false,
+        is_over: false,
+    };
     std::iter::from_fn(move || {
         let line = lines.next_line();
         if line.is_err() {
@@ -52,8 +58,14 @@ impl<R: Read> Lines<R> {
                 self.taken += usize::from(self.buffer[self.taken] == b'\n');
             }
             let rest = &self.buffer[self.taken..];
-            match rest[searched..].iter().position(|byte| b"\n\r\0".contains(byte)).map(|at| searched + at) {
-                Some(end) if rest[end] == 0 => return Err(invalid("the input is binary, not text")),
+            match rest[searched..]
+                .iter()
+                .position(|byte| b"\n\r\0".contains(byte))
+                .map(|at| searched + at)
+            {
+                Some(end) if rest[end] == 0 => {
+                    return Err(invalid("the input is binary, not text"));
+                }
                 Some(end) => {
                     (self.taken, self.after_cr) = (self.taken + end + 1, rest[end] == b'\r');
                     return Ok(Some(decode_line(&rest[..end])));
@@ -62,7 +74,9 @@ impl<R: Read> Lines<R> {
                     self.taken = self.buffer.len();
                     return Ok((!rest.is_empty()).then(|| decode_line(rest)));
                 }
-                None if rest.len() as u64 > MAX_FILE_SIZE => return Err(invalid("a line is longer than 1 GiB")),
+                None if rest.len() as u64 > MAX_FILE_SIZE => {
+                    return Err(invalid("a line is longer than 1 GiB"));
+                }
                 None => searched = rest.len(),
             }
             self.buffer.drain(..std::mem::take(&mut self.taken));
@@ -81,10 +95,15 @@ impl<R: Read> Lines<R> {
             let (encoding, mark) = sniff(&bytes).unwrap_or((UTF_8, 0));
             bytes.drain(..mark);
             let is_utf16 = encoding != UTF_8;
-            self.form = if is_utf16 { Form::Utf16(encoding.new_decoder_without_bom_handling()) } else { Form::Bytes };
+            self.form = if is_utf16 {
+                Form::Utf16(encoding.new_decoder_without_bom_handling())
+            } else {
+                Form::Bytes
+            };
         }
         if let Form::Utf16(decoder) = &mut self.form {
-            let mut text = String::with_capacity(decoder.max_utf8_buffer_length(bytes.len()).unwrap_or(0));
+            let mut text =
+                String::with_capacity(decoder.max_utf8_buffer_length(bytes.len()).unwrap_or(0));
             let _ = decoder.decode_to_string(&bytes, &mut text, self.is_over);
             bytes = text.into_bytes();
         }
@@ -114,15 +133,19 @@ fn invalid(message: &str) -> io::Error {
 fn decode_line(bytes: &[u8]) -> String {
     // A stray byte must not turn the rest of a line of UTF-8 into nonsense.
     let legacy = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
-    let line: String =
-        bytes.utf8_chunks().flat_map(|chunk| [Cow::from(chunk.valid()), legacy(chunk.invalid())]).collect();
+    let line: String = bytes
+        .utf8_chunks()
+        .flat_map(|chunk| [Cow::from(chunk.valid()), legacy(chunk.invalid())])
+        .collect();
     // Files joined by `cat` keep their byte-order marks.
     normalise_line(line.trim_start_matches('\u{feff}'))
 }
 
 /// A sentence in NFC, with plain spaces for no-break ones.
 pub fn normalise_line(line: &str) -> String {
-    line.nfc().map(|c| if c == '\u{a0}' { ' ' } else { c }).collect()
+    line.nfc()
+        .map(|c| if c == '\u{a0}' { ' ' } else { c })
+        .collect()
 }
 
 #[cfg(test)]
@@ -134,7 +157,11 @@ mod tests {
 
     impl Read for Trickle<'_> {
         fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-            if self.0.is_empty() { Err(ErrorKind::WouldBlock.into()) } else { self.0.read(&mut into[..1]) }
+            if self.0.is_empty() {
+                Err(ErrorKind::WouldBlock.into())
+            } else {
+                self.0.read(&mut into[..1])
+            }
         }
     }
 
@@ -144,33 +171,66 @@ mod tests {
             "\u{feff}café\r\n\r\né\r\n".into(),
             "cafe\u{301}\r\ré\r".into(),
             b"caf\xe9\n\n\xc3\xa9\n".into(),
-            "\u{feff}café\r\n\r\né\n".encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            "café\n\né\n".encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            "\u{feff}café\r\n\r\né\n"
+                .encode_utf16()
+                .flat_map(u16::to_be_bytes)
+                .collect(),
+            "café\n\né\n"
+                .encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect(),
         ];
         for bytes in forms {
-            assert_eq!(lines(&bytes[..]).collect::<io::Result<Vec<_>>>().unwrap(), ["café", "", "é"]);
-            assert_eq!(lines(Trickle(&bytes)).take(3).collect::<io::Result<Vec<_>>>().unwrap(), ["café", "", "é"]);
+            assert_eq!(
+                lines(&bytes[..]).collect::<io::Result<Vec<_>>>().unwrap(),
+                ["café", "", "é"]
+            );
+            assert_eq!(
+                lines(Trickle(&bytes))
+                    .take(3)
+                    .collect::<io::Result<Vec<_>>>()
+                    .unwrap(),
+                ["café", "", "é"]
+            );
         }
     }
 
     #[test]
     fn a_stray_byte_spoils_nothing_else() {
-        assert_eq!(lines(&b"Zo\xc3\xab caf\xe9"[..]).flatten().collect::<Vec<_>>(), ["Zoë café"]);
+        assert_eq!(
+            lines(&b"Zo\xc3\xab caf\xe9"[..])
+                .flatten()
+                .collect::<Vec<_>>(),
+            ["Zoë café"]
+        );
     }
 
     #[test]
     fn the_last_newline_is_optional() {
-        assert_eq!(lines(&b"a\nb"[..]).flatten().collect::<Vec<_>>(), ["a", "b"]);
+        assert_eq!(
+            lines(&b"a\nb"[..]).flatten().collect::<Vec<_>>(),
+            ["a", "b"]
+        );
         assert_eq!(lines(io::empty()).count(), 0);
     }
 
     #[test]
     fn a_no_break_space_is_a_space() {
-        assert_eq!(lines(&b"a\xc2\xa0b\nc\xa0d"[..]).flatten().collect::<Vec<_>>(), ["a b", "c d"]);
+        assert_eq!(
+            lines(&b"a\xc2\xa0b\nc\xa0d"[..])
+                .flatten()
+                .collect::<Vec<_>>(),
+            ["a b", "c d"]
+        );
     }
 
     #[test]
     fn endless_zeros_are_one_error() {
-        assert_eq!(lines(io::repeat(0)).map(|line| line.is_err()).collect::<Vec<_>>(), [true]);
+        assert_eq!(
+            lines(io::repeat(0))
+                .map(|line| line.is_err())
+                .collect::<Vec<_>>(),
+            [true]
+        );
     }
 }

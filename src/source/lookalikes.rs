@@ -5,7 +5,10 @@ use super::Diagnostic;
 /// Whether `c` takes no room on the screen. The two joiners do not count, being ordinary spelling in some scripts.
 pub fn is_invisible(c: char) -> bool {
     c.is_control()
-        || matches!(c, '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}')
+        || matches!(
+            c,
+            '\u{ad}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{feff}'
+        )
         || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2060}'..='\u{2069}')
 }
 
@@ -24,18 +27,28 @@ pub fn lookalike(c: char) -> Option<Diagnostic> {
         '≤' => ("a mathematical sign", "=<"),
         '≥' => ("a mathematical sign", ">="),
         '≠' => ("a mathematical sign", "\\="),
-        'ﬀ'..='ﬄ' => ("a ligature", ["ff", "fi", "fl", "ffi", "ffl"][c as usize - 'ﬀ' as usize]),
+        'ﬀ'..='ﬄ' => (
+            "a ligature",
+            ["ff", "fi", "fl", "ffi", "ffl"][c as usize - 'ﬀ' as usize],
+        ),
         '。' => ("a full-width character", "."),
         // This block repeats ASCII in order.
-        '！'..='～' => {
-            ("a full-width character", &*char::from(b'!' + (c as u32 - '！' as u32) as u8).encode_utf8(&mut buffer))
-        }
+        '！'..='～' => (
+            "a full-width character",
+            &*char::from(b'!' + (c as u32 - '！' as u32) as u8).encode_utf8(&mut buffer),
+        ),
         _ if is_invisible(c) || matches!(c, '\u{200c}' | '\u{200d}') => {
-            return Some(Diagnostic::error(format!("an invisible character, U+{:04X}", c as u32)).help("delete it"));
+            return Some(
+                Diagnostic::error(format!("an invisible character, U+{:04X}", c as u32))
+                    .help("delete it"),
+            );
         }
         _ => return None,
     };
-    Some(Diagnostic::error(format!("`{c}` is {what}")).help(format!("write a plain `{plain}` instead")))
+    Some(
+        Diagnostic::error(format!("`{c}` is {what}"))
+            .help(format!("write a plain `{plain}` instead")),
+    )
 }
 
 #[cfg(test)]
@@ -44,8 +57,18 @@ mod tests {
 
     #[test]
     fn each_has_its_plain_form() {
-        for (c, plain) in [('”', "\""), ('—', "-"), ('ﬁ', "fi"), ('ﬄ', "ffl"), ('，', ","), ('～', "~")] {
-            assert_eq!(lookalike(c).unwrap().help.unwrap(), format!("write a plain `{plain}` instead"));
+        for (c, plain) in [
+            ('”', "\""),
+            ('—', "-"),
+            ('ﬁ', "fi"),
+            ('ﬄ', "ffl"),
+            ('，', ","),
+            ('～', "~"),
+        ] {
+            assert_eq!(
+                lookalike(c).unwrap().help.unwrap(),
+                format!("write a plain `{plain}` instead")
+            );
         }
         assert!("a-\"é犬".chars().all(|c| lookalike(c).is_none()));
     }

@@ -14,19 +14,32 @@ pub const MAX_FILE_SIZE: u64 = 1 << 30;
 const PROBE: u64 = 8192;
 
 pub fn read_text(path: &Path) -> Result<String, Diagnostic> {
-    let cannot = |cause: &str| Diagnostic::error(format!("cannot read {}: {cause}", path.display()));
+    let cannot =
+        |cause: &str| Diagnostic::error(format!("cannot read {}: {cause}", path.display()));
     let bytes = read_bytes(path).map_err(|error| match error.kind() {
         _ if path.as_os_str().is_empty() => Diagnostic::error("the file's name is empty"),
         _ if path.is_dir() => cannot("it is a folder, not a file").help(
-            match ["ace/config.tdl", "config.tdl"].map(|name| path.join(name)).iter().find(|config| config.is_file()) {
+            match ["ace/config.tdl", "config.tdl"]
+                .map(|name| path.join(name))
+                .iter()
+                .find(|config| config.is_file())
+            {
                 Some(config) => format!("did you mean {}?", config.display()),
                 None => "name a file inside it".to_owned(),
             },
         ),
         ErrorKind::NotFound => {
-            let (name, others) = (path.file_name().unwrap_or_default().to_string_lossy(), neighbours(path));
-            cannot("there is no such file")
-                .suggest(&name, others.iter().map(String::as_str).filter(|other| *other != name))
+            let (name, others) = (
+                path.file_name().unwrap_or_default().to_string_lossy(),
+                neighbours(path),
+            );
+            cannot("there is no such file").suggest(
+                &name,
+                others
+                    .iter()
+                    .map(String::as_str)
+                    .filter(|other| *other != name),
+            )
         }
         ErrorKind::FileTooLarge => cannot("it is larger than the limit of 1 GiB"),
         _ => cannot(&error.to_string()),
@@ -49,7 +62,10 @@ pub fn read_text(path: &Path) -> Result<String, Diagnostic> {
 fn neighbours(path: &Path) -> Vec<String> {
     let folder = Path::new(".").join(path.parent().unwrap_or(path));
     let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
-    entries.take(1000).filter_map(|entry| entry.file_name().into_string().ok()).collect()
+    entries
+        .take(1000)
+        .filter_map(|entry| entry.file_name().into_string().ok())
+        .collect()
 }
 
 /// Stops early if the start is binary, which decoding then finds too.
@@ -64,7 +80,12 @@ fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
     if bytes.len() as u64 == PROBE && !is_binary(&bytes) {
         bytes.try_reserve_exact(size.saturating_sub(PROBE) as usize)?;
         // A pipe or a device has no size to check beforehand.
-        if (&file).take(MAX_FILE_SIZE - PROBE).read_to_end(&mut bytes)? > 0 && (&file).read(&mut [0])? > 0 {
+        if (&file)
+            .take(MAX_FILE_SIZE - PROBE)
+            .read_to_end(&mut bytes)?
+            > 0
+            && (&file).read(&mut [0])? > 0
+        {
             return Err(ErrorKind::FileTooLarge.into());
         }
     }
@@ -83,9 +104,18 @@ mod tests {
         assert!(cause(folder.path()).ends_with("it is a folder, not a file"));
         assert!(cause(&file).ends_with("a.tfl: there is no such file"));
         File::create(&file).unwrap().set_len(100_000).unwrap();
-        assert_eq!(read_text(&file.with_extension("tlf")).unwrap_err().help.unwrap(), "did you mean `a.tfl`?");
+        assert_eq!(
+            read_text(&file.with_extension("tlf"))
+                .unwrap_err()
+                .help
+                .unwrap(),
+            "did you mean `a.tfl`?"
+        );
         assert!(cause(&file).ends_with("it is a binary file, not text"));
-        File::create(&file).unwrap().set_len(MAX_FILE_SIZE + 1).unwrap();
+        File::create(&file)
+            .unwrap()
+            .set_len(MAX_FILE_SIZE + 1)
+            .unwrap();
         assert!(cause(&file).ends_with("the limit of 1 GiB"));
         std::fs::write(&file, "p.\r\n".repeat(10_000)).unwrap();
         assert_eq!(read_text(&file).unwrap(), "p.\n".repeat(10_000));

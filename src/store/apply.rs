@@ -9,7 +9,12 @@ impl Store {
     /// Unifies in each claim, with parameters taken from the type `within`.
     ///
     /// `nodes` gives a value for some of the description's nodes, and a hole for the others. It ends up with all.
-    pub fn apply(&mut self, description: &Description, within: TypeId, nodes: &mut Vec<Cell>) -> bool {
+    pub fn apply(
+        &mut self,
+        description: &Description,
+        within: TypeId,
+        nodes: &mut Vec<Cell>,
+    ) -> bool {
         nodes.resize(description.nodes as usize, Cell::HOLE);
         let holds = description.claims.iter().all(|claim| {
             let (node, span) = (self.node(&mut nodes[claim.node as usize]), claim.span);
@@ -29,11 +34,19 @@ impl Store {
                     }
                     self.unify_queued(node, other)
                 }
-                Op::Arc { implies, feature, offset, value } => {
-                    let is_typed =
-                        self.is_below(self.type_of(node), implies) || self.claim_type(node, implies, span, feature);
+                Op::Arc {
+                    implies,
+                    feature,
+                    offset,
+                    value,
+                } => {
+                    let is_typed = self.is_below(self.type_of(node), implies)
+                        || self.claim_type(node, implies, span, feature);
                     let row = if is_typed { self.build(node) } else { None };
-                    row.inspect(|row| nodes[value as usize] = Cell::reference(row + 1 + offset as usize)).is_some()
+                    row.inspect(|row| {
+                        nodes[value as usize] = Cell::reference(row + 1 + offset as usize)
+                    })
+                    .is_some()
                 }
             }
         });
@@ -51,7 +64,13 @@ impl Store {
         *known
     }
 
-    fn claim_type(&mut self, node: Cell, ty: TypeId, span: Span, feature: Option<FeatureId>) -> bool {
+    fn claim_type(
+        &mut self,
+        node: Cell,
+        ty: TypeId,
+        span: Span,
+        feature: Option<FeatureId>,
+    ) -> bool {
         match self.bare(ty) {
             Some(bare) => self.claim(node, bare, span, feature),
             None => (self.flawed = Some(ty), false).1,
@@ -64,7 +83,14 @@ impl Store {
         }
         // A recorder needs a cell to blame. `constrain` also finds an instance that does not exist.
         let cell = self.heap.push([bare]);
-        self.note(cell, Origin::Claim { node: node.addr(), span, feature });
+        self.note(
+            cell,
+            Origin::Claim {
+                node: node.addr(),
+                span,
+                feature,
+            },
+        );
         self.unify_queued(node, Cell::reference(cell)) && self.compatible(TypeId::TOP, bare.ty())
     }
 }

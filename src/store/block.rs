@@ -29,7 +29,11 @@ impl Block {
     /// The atom or the place that a cell holds or refers to.
     pub fn content_at(&self, at: usize) -> Cell {
         let cell = self.cells[at];
-        if cell.is_reference() { self.cells[cell.addr()] } else { cell }
+        if cell.is_reference() {
+            self.cells[cell.addr()]
+        } else {
+            cell
+        }
     }
 
     /// Whether nothing but its cells tells this block from another.
@@ -93,8 +97,13 @@ pub(super) struct Freezer {
 impl Store {
     pub fn freeze(&mut self, value: Cell) -> Frozen {
         let mut roots = [self.heap.resolve(value).0];
-        let block = roots[0].is_reference().then(|| Box::new(self.freeze_all(&mut roots)));
-        Frozen { root: roots[0], block }
+        let block = roots[0]
+            .is_reference()
+            .then(|| Box::new(self.freeze_all(&mut roots)));
+        Frozen {
+            root: roots[0],
+            block,
+        }
     }
 
     /// Copies values into one block, and replaces each by its value there. If the first is a node, it is at 0.
@@ -104,7 +113,11 @@ impl Store {
 
     /// The same, where some slots get the most general value. `omits` is asked once about each node, with whether it is
     /// the first root and with its type. It gives a bit for each slot to omit; the last stands for all from there on.
-    pub fn freeze_omitting(&mut self, roots: &mut [Cell], mut omits: impl FnMut(bool, TypeId) -> u64) -> Block {
+    pub fn freeze_omitting(
+        &mut self,
+        roots: &mut [Cell],
+        mut omits: impl FnMut(bool, TypeId) -> u64,
+    ) -> Block {
         let mut to = std::mem::take(&mut self.freezer);
         for root in roots {
             *root = self.copy(*root, &mut to, &mut omits);
@@ -127,7 +140,9 @@ impl Store {
                 }
             }
         }
-        to.marked.drain(..).for_each(|(addr, content)| self.heap.set(addr, content));
+        to.marked
+            .drain(..)
+            .for_each(|(addr, content)| self.heap.set(addr, content));
         let block = Block {
             cells: to.cells.as_slice().into(),
             nodes: std::mem::take(&mut to.nodes),
@@ -141,9 +156,16 @@ impl Store {
         block
     }
 
-    fn copy(&mut self, root: Cell, to: &mut Freezer, omits: &mut impl FnMut(bool, TypeId) -> u64) -> Cell {
+    fn copy(
+        &mut self,
+        root: Cell,
+        to: &mut Freezer,
+        omits: &mut impl FnMut(bool, TypeId) -> u64,
+    ) -> Cell {
         let mut node = match self.find(root, to.cells.len(), to) {
-            Ok(cell) if cell.is_unbuilt() => return Cell::reference((to.cells.len(), to.cells.push(cell)).0),
+            Ok(cell) if cell.is_unbuilt() => {
+                return Cell::reference((to.cells.len(), to.cells.push(cell)).0);
+            }
             Ok(cell) => return cell,
             Err((from, header)) => self.open(from, header, to, omits),
         };
@@ -158,14 +180,15 @@ impl Store {
                     to.cells[target] = Cell::TOP;
                     continue;
                 }
-                to.cells[target] = match self.find(Cell::reference(node.from + target - node.row), target, to) {
-                    Ok(cell) => cell,
-                    Err((from, header)) => {
-                        to.path.push(node);
-                        node = self.open(from, header, to, omits);
-                        Cell::reference(node.row)
-                    }
-                };
+                to.cells[target] =
+                    match self.find(Cell::reference(node.from + target - node.row), target, to) {
+                        Ok(cell) => cell,
+                        Err((from, header)) => {
+                            to.path.push(node);
+                            node = self.open(from, header, to, omits);
+                            Cell::reference(node.row)
+                        }
+                    };
             }
             self.heap.set(node.from, Cell::moved(node.row, false));
             match to.path.pop() {
@@ -177,7 +200,12 @@ impl Store {
 
     /// What to put at `target` for a value, or else the node that has to be copied first, with its header.
     #[inline(always)]
-    fn find(&mut self, mut value: Cell, target: usize, to: &mut Freezer) -> Result<Cell, (Addr, Cell)> {
+    fn find(
+        &mut self,
+        mut value: Cell,
+        target: usize,
+        to: &mut Freezer,
+    ) -> Result<Cell, (Addr, Cell)> {
         while value.is_reference() {
             let (addr, content) = (value.addr(), self.heap.get(value.addr()));
             if content.is_unbuilt() {
@@ -213,17 +241,25 @@ impl Store {
         omits: &mut impl FnMut(bool, TypeId) -> u64,
     ) -> Partial {
         let (row, width) = (to.cells.len(), self.width(header));
-        to.cells.extend_from_slice(&self.heap.cells[from..=from + width]);
+        to.cells
+            .extend_from_slice(&self.heap.cells[from..=from + width]);
         to.cells[row] = self.mark(from, header, row, to);
         to.nodes += 1;
         let omitted = omits(row == 0, header.place_type());
         if omitted != 0 {
             let slots = to.cells[row + 1..].iter_mut().enumerate();
             slots
-                .filter(|(offset, cell)| omitted >> offset.min(&63) & 1 != 0 && **cell != Cell::HOLE)
+                .filter(|(offset, cell)| {
+                    omitted >> offset.min(&63) & 1 != 0 && **cell != Cell::HOLE
+                })
                 .for_each(|(_, cell)| *cell = Cell::OMITTED);
         }
-        Partial { from, row, next: row + 1, end: row + 1 + width }
+        Partial {
+            from,
+            row,
+            next: row + 1,
+            end: row + 1 + width,
+        }
     }
 
     /// A copy that knows which goals have run, but is free of the waiting goals and covers around the original.
@@ -235,7 +271,9 @@ impl Store {
     }
 
     pub fn thaw(&mut self, frozen: &Frozen) -> Cell {
-        frozen.block.as_ref().map_or(frozen.root, |block| frozen.root.shifted(self.thaw_block(block)))
+        frozen.block.as_ref().map_or(frozen.root, |block| {
+            frozen.root.shifted(self.thaw_block(block))
+        })
     }
 
     /// Adds a block to the heap, and gives its start.
@@ -261,7 +299,9 @@ impl Store {
             return;
         }
         if block.active.get().is_none() {
-            let places = (0..).zip(&block.cells).filter(|&(_, &cell)| cell.is_place() && self.is_active(cell));
+            let places = (0..)
+                .zip(&block.cells)
+                .filter(|&(_, &cell)| cell.is_place() && self.is_active(cell));
             let places = places.map(|(at, _)| at).collect();
             if self.halt.is_none() {
                 _ = block.active.set(places);
@@ -275,11 +315,20 @@ impl Store {
     /// Whether a block needs no reviving.
     pub fn is_inert(&mut self, block: &Block) -> bool {
         let has_relations = self.signature.has_relations;
-        block.is_plain() && !(has_relations && block.cells.iter().any(|&cell| cell.is_place() && self.is_active(cell)))
+        block.is_plain()
+            && !(has_relations
+                && block
+                    .cells
+                    .iter()
+                    .any(|&cell| cell.is_place() && self.is_active(cell)))
     }
 
     fn is_active(&mut self, place: Cell) -> bool {
-        if place.is_unbuilt() { self.traits(place.place_type()).is_eager } else { self.has_own_work(place) }
+        if place.is_unbuilt() {
+            self.traits(place.place_type()).is_eager
+        } else {
+            self.has_own_work(place)
+        }
     }
 
     /// Whether a place has goals, or is built and has live covers.

@@ -23,8 +23,11 @@ impl Enough {
         match (self, own) {
             (Enough::AtLeast(View::Type(wanted)), _) => types.is_below(ty(own), wanted),
             (Enough::AtLeast(wanted), _) => own == wanted,
-            (Enough::ClashesWith(View::Type(other)), View::Type(own)) => types.meet(own, other).is_none(),
-            (Enough::ClashesWith(View::Type(general)), atom) | (Enough::ClashesWith(atom), View::Type(general)) => {
+            (Enough::ClashesWith(View::Type(other)), View::Type(own)) => {
+                types.meet(own, other).is_none()
+            }
+            (Enough::ClashesWith(View::Type(general)), atom)
+            | (Enough::ClashesWith(atom), View::Type(general)) => {
                 !types.is_below(ty(atom), general)
             }
             (Enough::ClashesWith(other), _) => own != other,
@@ -38,19 +41,32 @@ impl Recorder {
         let says_something = |&addr: &Addr| {
             let (cell, region) = (self.initial(addr), self.region(addr));
             // The root of a template only repeats what made the node that type.
-            let is_derived = addr == region.start && matches!(region.origin, Origin::Template { .. });
-            addr < until && !is_derived && (cell.is_atom() || cell.is_place() && cell.ty() != TypeId::TOP)
+            let is_derived =
+                addr == region.start && matches!(region.origin, Origin::Template { .. });
+            addr < until
+                && !is_derived
+                && (cell.is_atom() || cell.is_place() && cell.ty() != TypeId::TOP)
         };
-        let mut cells: Vec<Addr> = self.class(node).map(|member| member.0).filter(says_something).collect();
+        let mut cells: Vec<Addr> = self
+            .class(node)
+            .map(|member| member.0)
+            .filter(says_something)
+            .collect();
         cells.sort_unstable();
-        if let Some(&alone) = cells.iter().find(|&&addr| enough.is(types, self.initial(addr).view())) {
+        if let Some(&alone) = cells
+            .iter()
+            .find(|&&addr| enough.is(types, self.initial(addr).view()))
+        {
             return vec![alone];
         }
         let (all, mut kinds) = (self.meet(types, &cells), FxHashSet::default());
         cells.retain(|&addr| kinds.insert(self.initial(addr).ty()));
         for at in (0..cells.len()).rev() {
             let spare = cells.remove(at);
-            if self.meet(types, &cells).is_none_or(|rest| Some(rest) != all && !enough.is(types, View::Type(rest))) {
+            if self
+                .meet(types, &cells)
+                .is_none_or(|rest| Some(rest) != all && !enough.is(types, View::Type(rest)))
+            {
                 cells.insert(at, spare);
             }
         }
@@ -59,7 +75,9 @@ impl Recorder {
 
     /// The type that some cells make together.
     pub fn meet(&self, types: &Hierarchy, cells: &[Addr]) -> Option<TypeId> {
-        let meet = cells.iter().try_fold(TypeId::TOP, |meet, &addr| types.meet(meet, self.initial(addr).ty()));
+        let meet = cells.iter().try_fold(TypeId::TOP, |meet, &addr| {
+            types.meet(meet, self.initial(addr).ty())
+        });
         meet.and_then(|meet| types.settle(meet))
     }
 }

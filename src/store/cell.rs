@@ -121,7 +121,11 @@ impl Cell {
     pub fn ty(self) -> TypeId {
         // The tags of integers and strings are also the numbers of their types.
         let tag = self.0 & TAG;
-        TypeId(if tag < CONSTANT { tag as u32 } else { self.0 as u32 >> 8 })
+        TypeId(if tag < CONSTANT {
+            tag as u32
+        } else {
+            self.0 as u32 >> 8
+        })
     }
 
     /// The type of a place or a constant.
@@ -157,7 +161,11 @@ impl Cell {
     /// The same cell, in a block that has moved up by `base`.
     #[inline(always)]
     pub fn shifted(self, base: Addr) -> Cell {
-        Cell(self.0.wrapping_add(if self.is_reference() { (base as u64) << 3 } else { 0 }))
+        Cell(self.0.wrapping_add(if self.is_reference() {
+            (base as u64) << 3
+        } else {
+            0
+        }))
     }
 
     /// What copying leaves, for a moment, in a place that it has been to.

@@ -18,7 +18,9 @@ impl Live {
     /// Whether the cell is new to the set. Those below the floor are always in it.
     #[inline]
     fn insert(&mut self, addr: Addr) -> bool {
-        let Some(at) = addr.checked_sub(self.floor) else { return false };
+        let Some(at) = addr.checked_sub(self.floor) else {
+            return false;
+        };
         let (word, bit) = (&mut self.words[at / 64], 1 << (at % 64));
         let is_new = *word & bit == 0;
         *word |= bit;
@@ -27,15 +29,21 @@ impl Live {
 
     #[inline]
     fn new_addr(&self, addr: Addr) -> Addr {
-        let Some(at) = addr.checked_sub(self.floor) else { return addr };
-        self.floor + self.before[at / 64] + (self.words[at / 64] & ((1 << (at % 64)) - 1)).count_ones() as Addr
+        let Some(at) = addr.checked_sub(self.floor) else {
+            return addr;
+        };
+        self.floor
+            + self.before[at / 64]
+            + (self.words[at / 64] & ((1 << (at % 64)) - 1)).count_ones() as Addr
     }
 
     #[inline]
     fn update(&self, cell: Cell) -> Cell {
         match cell {
             _ if cell.is_reference() => Cell::reference(self.new_addr(cell.addr())),
-            _ if cell.is_place() && cell.watchers() != 0 => cell.watched_by(self.new_addr(cell.watchers())),
+            _ if cell.is_place() && cell.watchers() != 0 => {
+                cell.watched_by(self.new_addr(cell.watchers()))
+            }
             _ => cell,
         }
     }
@@ -46,38 +54,59 @@ impl Store {
     ///
     /// The marks are in order of age. Cells below the first stay where they are, so others may hold their addresses.
     pub fn collect(&mut self, roots: &mut [Cell], marks: &mut [Mark]) {
-        let (Some(&oldest), Some(&newest)) = (marks.first(), marks.last()) else { return };
+        let (Some(&oldest), Some(&newest)) = (marks.first(), marks.last()) else {
+            return;
+        };
         debug_assert!(self.woken.is_empty() && self.pending.is_empty() && self.work.is_empty());
         self.counts.collections += 1;
         self.prune_rosters(newest.cells);
         self.tidy_trail(marks);
         let floor = oldest.cells;
-        let mut live = Live { floor, words: vec![0; (self.heap.top() - floor) / 64 + 1], before: vec![] };
-        let mut todo: Vec<Addr> = roots.iter().filter(|root| root.is_reference()).map(|root| root.addr()).collect();
+        let mut live = Live {
+            floor,
+            words: vec![0; (self.heap.top() - floor) / 64 + 1],
+            before: vec![],
+        };
+        let mut todo: Vec<Addr> = roots
+            .iter()
+            .filter(|root| root.is_reference())
+            .map(|root| root.addr())
+            .collect();
         // The only cells below the floor that can refer above it are those on the trail.
         let mut fixed = vec![];
         for &(addr, old) in self.heap.written_since(oldest.trail) {
             self.reached_from(addr, old, &mut todo);
-            if addr < floor { fixed.push(addr) } else { todo.push(addr) }
+            if addr < floor {
+                fixed.push(addr)
+            } else {
+                todo.push(addr)
+            }
         }
         fixed.sort_unstable();
         fixed.dedup();
-        fixed.iter().for_each(|&addr| self.reached_from(addr, self.heap.get(addr), &mut todo));
+        fixed
+            .iter()
+            .for_each(|&addr| self.reached_from(addr, self.heap.get(addr), &mut todo));
         while let Some(addr) = todo.pop() {
             if live.insert(addr) {
                 self.reached_from(addr, self.heap.get(addr), &mut todo);
             }
         }
-        let counts =
-            live.words.iter().scan(0, |sum, word| Some(std::mem::replace(sum, *sum + word.count_ones() as Addr)));
+        let counts = live.words.iter().scan(0, |sum, word| {
+            Some(std::mem::replace(sum, *sum + word.count_ones() as Addr))
+        });
         live.before = counts.collect();
         self.slide(&live);
-        fixed.iter().for_each(|&addr| self.heap.set(addr, live.update(self.heap.get(addr))));
+        fixed
+            .iter()
+            .for_each(|&addr| self.heap.set(addr, live.update(self.heap.get(addr))));
         for (addr, old) in &mut self.heap.trail[oldest.trail..] {
             (*addr, *old) = (live.new_addr(*addr), live.update(*old));
         }
         roots.iter_mut().for_each(|root| *root = live.update(*root));
-        marks.iter_mut().for_each(|mark| mark.cells = live.new_addr(mark.cells));
+        marks
+            .iter_mut()
+            .for_each(|mark| mark.cells = live.new_addr(mark.cells));
         self.heap.set_barrier(live.new_addr(newest.cells));
     }
 
@@ -97,7 +126,9 @@ impl Store {
         let mut next = live.floor;
         for (index, mut word) in live.words.iter().copied().enumerate() {
             while word != 0 {
-                let cell = self.heap.get(live.floor + index * 64 + word.trailing_zeros() as Addr);
+                let cell = self
+                    .heap
+                    .get(live.floor + index * 64 + word.trailing_zeros() as Addr);
                 self.heap.set(next, live.update(cell));
                 next += 1;
                 word &= word - 1;
@@ -112,7 +143,10 @@ impl Store {
         let mut seen = FixedBitSet::with_capacity(marks.last().map_or(0, |mark| mark.cells));
         let mut kept = marks[0].trail;
         for at in 0..marks.len() {
-            let (start, end) = (marks[at].trail, marks.get(at + 1).map_or(trail.len(), |next| next.trail));
+            let (start, end) = (
+                marks[at].trail,
+                marks.get(at + 1).map_or(trail.len(), |next| next.trail),
+            );
             marks[at].trail = kept;
             for entry in start..end {
                 if trail[entry].0 < marks[at].cells && !seen.put(trail[entry].0) {
@@ -120,7 +154,9 @@ impl Store {
                     kept += 1;
                 }
             }
-            trail[marks[at].trail..kept].iter().for_each(|&(addr, _)| seen.set(addr, false));
+            trail[marks[at].trail..kept]
+                .iter()
+                .for_each(|&(addr, _)| seen.set(addr, false));
         }
         trail.truncate(kept);
     }

@@ -24,7 +24,9 @@ impl Rows {
         if let Some(&row) = self.0.get(&node) {
             return Some(row);
         }
-        let row = content.is_unbuilt().then(|| store.instantiate(content.ty()))??;
+        let row = content
+            .is_unbuilt()
+            .then(|| store.instantiate(content.ty()))??;
         // A template that refers to its own root must refer to the value.
         store.heap.set(row, node);
         self.0.insert(node, row);
@@ -39,17 +41,34 @@ impl Store {
             let (mut rows, mut images) = (Rows::default(), FxHashMap::default());
             let mut todo = vec![(general, specific)];
             while let Some((general, specific)) = todo.pop() {
-                let ((general, x), (specific, y)) = (store.heap.resolve(general), store.heap.resolve(specific));
-                let image = if x.is_place() { images.insert(general, specific) } else { Some(general) };
+                let ((general, x), (specific, y)) =
+                    (store.heap.resolve(general), store.heap.resolve(specific));
+                let image = if x.is_place() {
+                    images.insert(general, specific)
+                } else {
+                    Some(general)
+                };
                 match image {
                     Some(image) if image == specific => continue,
                     None if store.is_below(y.ty(), x.ty()) => {}
                     _ => return false,
                 }
                 if x.is_header() {
-                    let Some(row) = rows.of(store, specific, y) else { return false };
-                    let pair = |offset| (store.heap.slot(general.addr(), offset), store.heap.slot(row, offset));
-                    todo.extend((0..store.width(x)).rev().map(pair).filter(|pair| pair.0 != Cell::HOLE));
+                    let Some(row) = rows.of(store, specific, y) else {
+                        return false;
+                    };
+                    let pair = |offset| {
+                        (
+                            store.heap.slot(general.addr(), offset),
+                            store.heap.slot(row, offset),
+                        )
+                    };
+                    todo.extend(
+                        (0..store.width(x))
+                            .rev()
+                            .map(pair)
+                            .filter(|pair| pair.0 != Cell::HOLE),
+                    );
                 }
             }
             true
@@ -67,7 +86,8 @@ impl Store {
             return self.order_views(x.view(), y.view());
         }
         self.briefly(|store| {
-            let (mut rows, mut seen, mut todo) = (Rows::default(), FxHashSet::default(), vec![(a, b)]);
+            let (mut rows, mut seen, mut todo) =
+                (Rows::default(), FxHashSet::default(), vec![(a, b)]);
             while let Some((a, b)) = todo.pop() {
                 let ((a, x), (b, y)) = (store.heap.resolve(a), store.heap.resolve(b));
                 let order = store.order_views(x.view(), y.view());
@@ -82,7 +102,9 @@ impl Store {
                     && let (Some(a), Some(b)) = (rows.of(store, a, x), rows.of(store, b, y))
                 {
                     let slots = store.types().slots(x.ty()).rev();
-                    todo.extend(slots.map(|(_, offset)| (store.heap.slot(a, offset), store.heap.slot(b, offset))));
+                    todo.extend(slots.map(|(_, offset)| {
+                        (store.heap.slot(a, offset), store.heap.slot(b, offset))
+                    }));
                 }
             }
             Ordering::Equal
@@ -115,7 +137,11 @@ impl Store {
                 if is_left {
                     on_path.insert(node, false);
                 } else if content.is_unbuilt() && opened.insert(content.ty()) {
-                    todo.extend(store.instantiate(content.ty()).map(|row| (Cell::reference(row), false)));
+                    todo.extend(
+                        store
+                            .instantiate(content.ty())
+                            .map(|row| (Cell::reference(row), false)),
+                    );
                 } else if content.is_header() {
                     match on_path.get(&node) {
                         Some(true) => return false,
@@ -123,7 +149,10 @@ impl Store {
                         None => _ = on_path.insert(node, true),
                     }
                     todo.push((node, true));
-                    todo.extend((0..store.width(content)).map(|offset| (store.heap.slot(node.addr(), offset), false)));
+                    todo.extend(
+                        (0..store.width(content))
+                            .map(|offset| (store.heap.slot(node.addr(), offset), false)),
+                    );
                 }
             }
             true

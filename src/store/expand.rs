@@ -44,10 +44,17 @@ impl Signature {
     pub fn new(types: Hierarchy) -> Signature {
         let feature = |name| types.feature_named(name).map(|id| types.feature(id));
         let slot = |name| {
-            feature(name).filter(|found| types.is_below(types.lists.cons, found.introducer)).map(|found| found.offset)
+            feature(name)
+                .filter(|found| types.is_below(types.lists.cons, found.introducer))
+                .map(|found| found.offset)
         };
         let list_slots = slot("first").zip(slot("rest")).map(Into::into);
-        Signature { list_slots, has_relations: types.has_relations(), types: Arc::new(types), known: Mutex::default() }
+        Signature {
+            list_slots,
+            has_relations: types.has_relations(),
+            types: Arc::new(types),
+            known: Mutex::default(),
+        }
     }
 
     /// The same types with no cover or goal, for telling what their constraints alone rule out.
@@ -66,7 +73,12 @@ impl Signature {
 
     /// The memory that the templates take.
     pub fn bytes(&self) -> usize {
-        self.known().templates.values().flatten().map(|block| block.bytes()).sum()
+        self.known()
+            .templates
+            .values()
+            .flatten()
+            .map(|block| block.bytes())
+            .sum()
     }
 }
 
@@ -74,7 +86,9 @@ impl Store {
     /// Puts a type's constraint on the heap, and gives the address of its header. A type with no features has none.
     #[inline]
     pub fn instantiate(&mut self, ty: TypeId) -> Option<Addr> {
-        if let (Some(Some(block)), false) = (self.templates.get(ty.index()), self.signature.has_relations) {
+        if let (Some(Some(block)), false) =
+            (self.templates.get(ty.index()), self.signature.has_relations)
+        {
             self.counts.nodes_built += u64::from(block.nodes);
             return Some(self.heap.append(&block.cells));
         }
@@ -88,9 +102,14 @@ impl Store {
         }
         // Taking the template out for a moment spares its shared counter, which threads would contend for.
         let taken = self.templates.get_mut(ty.index()).and_then(Option::take);
-        let block = taken.or_else(|| self.template(ty).inspect_err(|_| self.flawed = Some(ty)).ok())?;
+        let block = taken.or_else(|| {
+            self.template(ty)
+                .inspect_err(|_| self.flawed = Some(ty))
+                .ok()
+        })?;
         let row = self.thaw_block(&block);
-        self.templates.resize(self.templates.len().max(ty.index() + 1), None);
+        self.templates
+            .resize(self.templates.len().max(ty.index() + 1), None);
         self.templates[ty.index()] = Some(block);
         Some(row)
     }
@@ -108,10 +127,12 @@ impl Store {
             None => {
                 let (recorder, flawed) = (self.recorder.take(), self.flawed.take());
                 let (counts, held) = (self.counts, self.held_elsewhere);
-                let result =
-                    stacker::maybe_grow(256 * 1024, 4 * 1024 * 1024, || self.briefly(|store| store.expand(ty)));
+                let result = stacker::maybe_grow(256 * 1024, 4 * 1024 * 1024, || {
+                    self.briefly(|store| store.expand(ty))
+                });
                 // Whether a template was made before is no part of the cost of a query, but it does take memory.
-                self.held_elsewhere = self.held_elsewhere.max(held) + result.as_ref().map_or(0, |block| block.bytes());
+                self.held_elsewhere = self.held_elsewhere.max(held)
+                    + result.as_ref().map_or(0, |block| block.bytes());
                 (self.recorder, self.flawed, self.counts) = (recorder, flawed, counts);
                 result
             }
@@ -119,7 +140,12 @@ impl Store {
         if result.as_ref().is_err_and(|flaw| *flaw == Flaw::Halted) {
             return result;
         }
-        self.signature.known().templates.entry(ty).or_insert(result).clone()
+        self.signature
+            .known()
+            .templates
+            .entry(ty)
+            .or_insert(result)
+            .clone()
     }
 
     fn expand(&mut self, ty: TypeId) -> Result<Arc<Block>, Flaw> {
@@ -136,19 +162,35 @@ impl Store {
         let types = &signature.types;
         let mut cells = vec![Cell::HOLE; 1 + types.width(ty)];
         cells[0] = Cell::header(ty, types.width(ty));
-        types.slots(ty).for_each(|(_, offset)| cells[1 + offset] = Cell::TOP);
+        types
+            .slots(ty)
+            .for_each(|(_, offset)| cells[1 + offset] = Cell::TOP);
         let root = Cell::reference(self.heap.append(&cells));
         self.note(root.addr(), Origin::Given);
         self.expanding.push(ty);
-        let mut supers = types.supers(ty).iter().filter(|&&above| types.width(above) > 0);
+        let mut supers = types
+            .supers(ty)
+            .iter()
+            .filter(|&&above| types.width(above) > 0);
         let inherits = supers.all(|&above| {
             let above = types.instance_above(ty, above);
             self.instantiate(above).is_some_and(|row| {
-                self.note(row, Origin::Template { ty: above, node: root.addr(), is_inherited: true });
+                self.note(
+                    row,
+                    Origin::Template {
+                        ty: above,
+                        node: root.addr(),
+                        is_inherited: true,
+                    },
+                );
                 self.unify_queued(root, Cell::reference(row))
             })
         });
-        let holds = inherits && types.constraints(ty).iter().all(|own| self.apply_as_written(own, ty, &mut vec![root]));
+        let holds = inherits
+            && types
+                .constraints(ty)
+                .iter()
+                .all(|own| self.apply_as_written(own, ty, &mut vec![root]));
         self.expanding.pop();
         // The node can only have moved if it was promoted, and a subtype's template needs this one.
         (self.heap.resolve(root).0, holds)
@@ -176,7 +218,9 @@ impl Routes {
             match cells[at] {
                 cell if cell.is_reference() => reach(cell.addr().wrapping_sub(base), None),
                 cell if cell.is_header() => {
-                    types.slots(cell.ty()).for_each(|(_, offset)| reach(at + 1 + offset, Some((cell.ty(), offset))));
+                    types
+                        .slots(cell.ty())
+                        .for_each(|(_, offset)| reach(at + 1 + offset, Some((cell.ty(), offset))));
                 }
                 _ => {}
             }

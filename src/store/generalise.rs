@@ -50,7 +50,10 @@ impl Store {
     pub fn generalise(&mut self, a: Cell, b: Cell) -> Option<Cell> {
         let frozen = self.briefly(|store| {
             let root = store.fresh();
-            let mut walk = Walk { todo: vec![(a, b, root.addr(), None)], ..Walk::default() };
+            let mut walk = Walk {
+                todo: vec![(a, b, root.addr(), None)],
+                ..Walk::default()
+            };
             while let Some((a, b, slot, within)) = walk.todo.pop() {
                 store.generalise_pair(&mut walk, (a, b), slot, within)?;
                 let table = walk.made.capacity() * 24;
@@ -71,7 +74,11 @@ impl Store {
         mut within: Option<usize>,
     ) -> Option<()> {
         let ((a, x), (b, y)) = (self.heap.resolve(pair.0), self.heap.resolve(pair.1));
-        if let Some(known) = if a == b && a.is_atom() { Some(a) } else { walk.made.get(&(a, b)).copied() } {
+        if let Some(known) = if a == b && a.is_atom() {
+            Some(a)
+        } else {
+            walk.made.get(&(a, b)).copied()
+        } {
             self.heap.set(slot, known);
             return Some(());
         }
@@ -80,15 +87,21 @@ impl Store {
         let join = if pair.0 == pair.1 {
             pair.0
         } else {
-            *walk.joins.entry(pair).or_insert_with(|| types.join(pair.0, pair.1))
+            *walk
+                .joins
+                .entry(pair)
+                .or_insert_with(|| types.join(pair.0, pair.1))
         };
-        let bare_side = [x, y].iter().position(|side| !side.is_header() && side.ty() == join);
+        let bare_side = [x, y]
+            .iter()
+            .position(|side| !side.is_header() && side.ty() == join);
         let is_reopened = types.width(join) > 0
             && (x.is_header() || y.is_header())
             && bare_side.is_some_and(|side| walk.meets_again(side, (a, b, slot, within)));
         let mut is_bare = types.width(join) == 0 || bare_side.is_some() && !is_reopened;
         if !is_bare && (is_reopened || x.is_unbuilt() && y.is_unbuilt()) {
-            is_bare = std::iter::successors(within, |&at| walk.opened[at].1).any(|at| walk.opened[at].0 == pair);
+            is_bare = std::iter::successors(within, |&at| walk.opened[at].1)
+                .any(|at| walk.opened[at].0 == pair);
             walk.opened.push((pair, within));
             within = Some(walk.opened.len() - 1);
         }
@@ -114,7 +127,11 @@ impl Store {
             self.heap.set(slot, Cell::reference(row));
         }
         walk.made.insert((a, b), Cell::reference(slot));
-        for &goal in if signature.has_relations { &types.relations(join).goals[..] } else { &[] } {
+        for &goal in if signature.has_relations {
+            &types.relations(join).goals[..]
+        } else {
+            &[]
+        } {
             let done = self.new_watcher(Watcher::Done(goal));
             self.watch(Cell::reference(slot), done);
         }

@@ -100,8 +100,13 @@ impl Heap {
         if self.written.is_empty() {
             return vec![];
         }
-        let written = std::mem::take(&mut self.written).into_iter().filter(|&addr| addr < self.top());
-        written.map(|addr| self.get(addr)).filter(|cell| cell.is_reference()).collect()
+        let written = std::mem::take(&mut self.written)
+            .into_iter()
+            .filter(|&addr| addr < self.top());
+        written
+            .map(|addr| self.get(addr))
+            .filter(|cell| cell.is_reference())
+            .collect()
     }
 
     /// Follows references. Gives an atom twice, or a reference to a place and what is in that place.
@@ -120,14 +125,22 @@ impl Heap {
     /// The same, for a cell that has been read already.
     #[inline(always)]
     pub fn resolve_at(&self, addr: Addr, content: Cell) -> (Cell, Cell) {
-        if content.is_place() { (Cell::reference(addr), content) } else { self.resolve(content) }
+        if content.is_place() {
+            (Cell::reference(addr), content)
+        } else {
+            self.resolve(content)
+        }
     }
 
     /// The value that a cell holds or is.
     #[inline(always)]
     pub fn value_at(&self, addr: Addr) -> Cell {
         let content = self.get(addr);
-        if content.is_place() { Cell::reference(addr) } else { content }
+        if content.is_place() {
+            Cell::reference(addr)
+        } else {
+            content
+        }
     }
 
     /// The value in a slot of the node whose header is at `row`.
@@ -153,7 +166,11 @@ impl Heap {
             self.is_exhausted = true;
             self.cells.reserve_exact(count + (1 << 16));
         }
-        self.room = self.cells.capacity().min(if wanted > self.collect_at { Addr::MAX } else { self.collect_at });
+        self.room = self.cells.capacity().min(if wanted > self.collect_at {
+            Addr::MAX
+        } else {
+            self.collect_at
+        });
         self.raise_alarm();
     }
 
@@ -163,7 +180,11 @@ impl Heap {
         debug_assert!(top + N <= self.cells.capacity());
         // SAFETY: `reserve` made room, and the new cells are written before they are counted.
         unsafe {
-            self.cells.as_mut_ptr().add(top).cast::<[Cell; N]>().write(cells);
+            self.cells
+                .as_mut_ptr()
+                .add(top)
+                .cast::<[Cell; N]>()
+                .write(cells);
             self.cells.set_len(top + N);
         }
         top
@@ -173,7 +194,10 @@ impl Heap {
     #[inline(always)]
     pub fn append(&mut self, cells: &[Cell]) -> Addr {
         let top = self.reserve(cells.len());
-        for (new, cell) in self.cells.spare_capacity_mut()[..cells.len()].iter_mut().zip(cells) {
+        for (new, cell) in self.cells.spare_capacity_mut()[..cells.len()]
+            .iter_mut()
+            .zip(cells)
+        {
             new.write(cell.shifted(top));
         }
         // SAFETY: the loop has just written these cells.
@@ -183,7 +207,10 @@ impl Heap {
 
     #[inline(always)]
     pub fn mark(&self) -> Mark {
-        Mark { cells: self.cells.len(), trail: self.trail.len() }
+        Mark {
+            cells: self.cells.len(),
+            trail: self.trail.len(),
+        }
     }
 
     #[inline(always)]
@@ -205,7 +232,9 @@ impl Heap {
     #[inline(always)]
     pub fn undo(&mut self, mark: Mark) {
         while self.trail.len() > mark.trail {
-            let Some((addr, old)) = self.trail.pop() else { break };
+            let Some((addr, old)) = self.trail.pop() else {
+                break;
+            };
             self.set(addr, old);
         }
         self.cells.truncate(mark.cells);

@@ -59,7 +59,9 @@ pub struct Halt {
 
 impl Store {
     pub fn bytes_in_use(&self) -> usize {
-        let queues = size_of_val(&self.work[..]) + size_of_val(&self.woken[..]) + size_of_val(&self.pending[..]);
+        let queues = size_of_val(&self.work[..])
+            + size_of_val(&self.woken[..])
+            + size_of_val(&self.pending[..]);
         self.heap.bytes() + queues + self.held_elsewhere + self.new_strings
     }
 
@@ -84,7 +86,10 @@ impl Store {
         } else if self.types().is_full() {
             Some(Stop::TooManyTypes)
         } else {
-            self.limits.deadline.filter(|(end, _)| Instant::now() >= *end).map(|(_, time)| Stop::Time(time))
+            self.limits
+                .deadline
+                .filter(|(end, _)| Instant::now() >= *end)
+                .map(|(_, time)| Stop::Time(time))
         };
         stop.inspect(|&stop| self.stop(stop, ty));
         self.halt.is_none()
@@ -100,23 +105,39 @@ impl Halt {
     /// The error, where `doing` says what ran away: "in `p/1`", say.
     pub fn diagnostic(&self, types: &Hierarchy, doing: &str) -> Diagnostic {
         let (what, help) = match self.stop {
-            Stop::Memory(Some(_)) => {
-                ("the memory limit was reached".to_owned(), "if it does end, raise `--max-memory`")
-            }
-            Stop::Memory(None) => {
-                ("the system has no more memory".to_owned(), "`--max-memory` stops such a run sooner")
-            }
-            Stop::Time(time) => {
-                (format!("the time limit of {} s was reached", time.as_secs_f64()), "if it does end, raise `--timeout`")
-            }
+            Stop::Memory(Some(_)) => (
+                "the memory limit was reached".to_owned(),
+                "if it does end, raise `--max-memory`",
+            ),
+            Stop::Memory(None) => (
+                "the system has no more memory".to_owned(),
+                "`--max-memory` stops such a run sooner",
+            ),
+            Stop::Time(time) => (
+                format!("the time limit of {} s was reached", time.as_secs_f64()),
+                "if it does end, raise `--timeout`",
+            ),
             Stop::Cancelled => return Diagnostic::error(format!("interrupted {doing}")),
-            Stop::Edges => ("the limit on edges was reached".to_owned(), "raise `--max-edges`"),
-            Stop::TooManyTypes => ("too many types were made".to_owned(), "look for instances that multiply"),
-            Stop::TooDeep(base) => return types.unmade(Unmade::TooDeep(base)).maybe_at(types.span(base)),
+            Stop::Edges => (
+                "the limit on edges was reached".to_owned(),
+                "raise `--max-edges`",
+            ),
+            Stop::TooManyTypes => (
+                "too many types were made".to_owned(),
+                "look for instances that multiply",
+            ),
+            Stop::TooDeep(base) => {
+                return types
+                    .unmade(Unmade::TooDeep(base))
+                    .maybe_at(types.span(base));
+            }
         };
         let error = Diagnostic::error(format!("{what} {doing}")).help(help);
         match self.ty {
-            Some(ty) => error.note(format!("a unification was still applying the constraint of `{}`", types.name(ty))),
+            Some(ty) => error.note(format!(
+                "a unification was still applying the constraint of `{}`",
+                types.name(ty)
+            )),
             None => error,
         }
     }

@@ -51,14 +51,23 @@ pub(super) struct MeetCache {
 
 impl MeetCache {
     pub fn new(types: &Hierarchy) -> MeetCache {
-        let size = (types.declared_types().size_hint().0 * 8).next_power_of_two().clamp(1 << 10, 1 << 16);
-        MeetCache { recent: vec![(0, 0); size].into(), all: FxHashMap::default() }
+        let size = (types.declared_types().size_hint().0 * 8)
+            .next_power_of_two()
+            .clamp(1 << 10, 1 << 16);
+        MeetCache {
+            recent: vec![(0, 0); size].into(),
+            all: FxHashMap::default(),
+        }
     }
 
     #[inline(always)]
     fn place(&self, a: TypeId, b: TypeId) -> (u64, usize) {
         let key = 1 << 63 | u64::from(a.0) << 32 | u64::from(b.0);
-        (key, (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 44) as usize & self.recent.len().wrapping_sub(1))
+        (
+            key,
+            (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 44) as usize
+                & self.recent.len().wrapping_sub(1),
+        )
     }
 }
 
@@ -75,9 +84,17 @@ impl Store {
     #[inline(never)]
     fn find_meet(&mut self, a: TypeId, b: TypeId) -> Meet {
         let (key, at) = self.meets.place(a, b);
-        let Signature { types, has_relations, .. } = &*self.signature;
+        let Signature {
+            types,
+            has_relations,
+            ..
+        } = &*self.signature;
         let mut meet = *self.meets.all.entry(key).or_insert_with(|| {
-            let Some(ty) = (if *has_relations { types.settled_meet(a, b) } else { types.meet(a, b) }) else {
+            let Some(ty) = (if *has_relations {
+                types.settled_meet(a, b)
+            } else {
+                types.meet(a, b)
+            }) else {
                 return Meet::NONE;
             };
             let needs_traits = *has_relations || matches!(types.kind(ty), Kind::Instance { .. });
@@ -117,7 +134,11 @@ impl Store {
     /// The unbuilt cell or constant that says no more than `ty`. There is none if a cover rules the type out.
     pub fn bare(&self, ty: TypeId) -> Option<Cell> {
         let types = self.types();
-        let settled = if self.signature.has_relations { types.settle(ty) } else { Some(ty) };
+        let settled = if self.signature.has_relations {
+            types.settle(ty)
+        } else {
+            Some(ty)
+        };
         settled.map(|ty| plain_cell(types, ty))
     }
 
@@ -132,5 +153,9 @@ impl Store {
 }
 
 pub(super) fn plain_cell(types: &Hierarchy, ty: TypeId) -> Cell {
-    if types.is_constant(ty) { Cell::constant(ty) } else { Cell::unbuilt(ty) }
+    if types.is_constant(ty) {
+        Cell::constant(ty)
+    } else {
+        Cell::unbuilt(ty)
+    }
 }

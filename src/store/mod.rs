@@ -113,7 +113,12 @@ impl Store {
     pub fn save(&mut self) -> Savepoint {
         let (mark, barrier) = (self.heap.mark(), self.heap.barrier());
         self.heap.set_barrier(mark.cells);
-        Savepoint { mark, barrier, woken: self.woken.len(), pending: self.pending.len() }
+        Savepoint {
+            mark,
+            barrier,
+            woken: self.woken.len(),
+            pending: self.pending.len(),
+        }
     }
 
     #[inline]
@@ -186,7 +191,8 @@ impl Store {
 
     /// The value at the end of a path, if the node has that path.
     pub fn follow(&mut self, node: Cell, path: &[FeatureId]) -> Option<Cell> {
-        path.iter().try_fold(node, |node, &feature| self.feature(node, feature))
+        path.iter()
+            .try_fold(node, |node, &feature| self.feature(node, feature))
     }
 
     /// The elements of a list as far as it is known, and what follows them. On a cycle that is a list cell again.
@@ -220,7 +226,9 @@ impl Store {
         let mut list = self.make(nil)?;
         for &element in elements.iter().rev() {
             let row = self.instantiate(lists.cons)?;
-            if !(self.unify(self.heap.slot(row, first), element) && self.unify(self.heap.slot(row, rest), list)) {
+            if !(self.unify(self.heap.slot(row, first), element)
+                && self.unify(self.heap.slot(row, rest), list))
+            {
                 return None;
             }
             list = Cell::reference(row);

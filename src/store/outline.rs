@@ -72,23 +72,44 @@ impl Outline {
     }
 
     pub fn kept_children(&self, at: usize) -> impl DoubleEndedIterator<Item = usize> + '_ {
-        self.nodes[at].children.iter().copied().filter(|&child| self.nodes[child].is_kept)
+        self.nodes[at]
+            .children
+            .iter()
+            .copied()
+            .filter(|&child| self.nodes[child].is_kept)
     }
 
     /// Equal for two outlines exactly if their roots are variants.
     pub fn key(&self) -> Vec<KeyPart> {
         let mut count = 0;
-        let numbers: Vec<usize> = self.nodes.iter().map(|node| (count, count += usize::from(node.is_kept)).0).collect();
+        let numbers: Vec<usize> = self
+            .nodes
+            .iter()
+            .map(|node| (count, count += usize::from(node.is_kept)).0)
+            .collect();
         let entry = |node: &Shown| {
-            let (parent, offset) = node.parent.map_or((usize::MAX, 0), |(parent, _, offset)| (numbers[parent], offset));
-            (parent, offset, node.same_as.map_or(Ok(node.view), |other| Err(numbers[other])))
+            let (parent, offset) = node.parent.map_or((usize::MAX, 0), |(parent, _, offset)| {
+                (numbers[parent], offset)
+            });
+            (
+                parent,
+                offset,
+                node.same_as
+                    .map_or(Ok(node.view), |other| Err(numbers[other])),
+            )
         };
-        self.nodes.iter().filter(|node| node.is_kept).map(entry).collect()
+        self.nodes
+            .iter()
+            .filter(|node| node.is_kept)
+            .map(entry)
+            .collect()
     }
 
     fn keep(&mut self, mut at: usize) {
         while !std::mem::replace(&mut self.nodes[at].is_kept, true) {
-            let Some((parent, ..)) = self.nodes[at].parent else { break };
+            let Some((parent, ..)) = self.nodes[at].parent else {
+                break;
+            };
             at = parent;
         }
     }
@@ -125,21 +146,43 @@ impl Store {
             return self.walk_outline(roots, detail);
         }
         let memory = self.limits.memory;
-        self.limits.memory = memory.min(self.bytes_in_use().saturating_mul(8).saturating_add(IMPLIED_BYTES));
+        self.limits.memory = memory.min(
+            self.bytes_in_use()
+                .saturating_mul(8)
+                .saturating_add(IMPLIED_BYTES),
+        );
         let outline = self.walk_outline(roots, detail);
         self.limits.memory = memory;
-        if self.halt.take_if(|halt| matches!(halt.stop, Stop::Memory(Some(_)))).is_none() {
+        if self
+            .halt
+            .take_if(|halt| matches!(halt.stop, Stop::Memory(Some(_))))
+            .is_none()
+        {
             return outline;
         }
-        let detail = if self.is_acyclic(roots) { detail } else { Detail::Full };
+        let detail = if self.is_acyclic(roots) {
+            detail
+        } else {
+            Detail::Full
+        };
         self.walk_outline(roots, detail)
     }
 
     fn walk_outline(&mut self, roots: &[Cell], detail: Detail) -> Outline {
         let (counts, promotions) = (self.counts, self.promotions.take());
         let outline = self.briefly(|store| {
-            let outline = Outline { nodes: vec![], roots: roots.len() };
-            let mut walk = Walk { store, detail, outline, seen: FxHashMap::default(), opened: vec![], todo: vec![] };
+            let outline = Outline {
+                nodes: vec![],
+                roots: roots.len(),
+            };
+            let mut walk = Walk {
+                store,
+                detail,
+                outline,
+                seen: FxHashMap::default(),
+                opened: vec![],
+                todo: vec![],
+            };
             walk.run(roots);
             walk.outline
         });
@@ -155,8 +198,19 @@ impl Walk<'_> {
             let node = &mut self.outline.nodes[visit];
             node.is_kept = true;
             if node.value.is_reference() {
-                let implied = Implied { local: global, global };
-                let first = self.seen.entry(node.value).or_insert(Seen { visit, root: None, implied }).visit;
+                let implied = Implied {
+                    local: global,
+                    global,
+                };
+                let first = self
+                    .seen
+                    .entry(node.value)
+                    .or_insert(Seen {
+                        visit,
+                        root: None,
+                        implied,
+                    })
+                    .visit;
                 node.same_as = (first != visit).then_some(first);
                 self.outline.nodes[first].is_tagged |= first != visit;
             }
@@ -164,14 +218,27 @@ impl Walk<'_> {
         for root in 0..roots.len() {
             if self.outline.nodes[root].value.is_atom() {
                 let fresh = self.store.fresh();
-                self.describe(root, Implied { local: fresh, global: fresh });
+                self.describe(
+                    root,
+                    Implied {
+                        local: fresh,
+                        global: fresh,
+                    },
+                );
             }
-            let Some(seen) = self.seen.get_mut(&self.outline.nodes[root].value).filter(|seen| seen.visit == root)
+            let Some(seen) = self
+                .seen
+                .get_mut(&self.outline.nodes[root].value)
+                .filter(|seen| seen.visit == root)
             else {
                 continue;
             };
             seen.root = Some(root);
-            seen.implied.local = if root == 0 { seen.implied.global } else { self.store.fresh() };
+            seen.implied.local = if root == 0 {
+                seen.implied.global
+            } else {
+                self.store.fresh()
+            };
             let implied = seen.implied;
             self.describe(root, implied);
             while let Some((value, implied, parent)) = self.todo.pop() {
@@ -190,8 +257,11 @@ impl Walk<'_> {
             && self.store.heap.resolve(value).1.is_unbuilt()
         {
             let nodes = &self.outline.nodes;
-            let above = std::iter::successors(parent, |&(at, ..)| nodes[at].parent).map(|(at, ..)| at);
-            let recurs = above.take_while(|&at| self.opened[at]).any(|at| nodes[at].view == self.store.view(value));
+            let above =
+                std::iter::successors(parent, |&(at, ..)| nodes[at].parent).map(|(at, ..)| at);
+            let recurs = above
+                .take_while(|&at| self.opened[at])
+                .any(|at| nodes[at].view == self.store.view(value));
             // A node that has been shown unbuilt stays so, or it would be taken for another.
             is_opened = !recurs
                 && !self.seen.contains_key(&self.store.heap.resolve(value).0)
@@ -200,7 +270,16 @@ impl Walk<'_> {
         let (value, content) = self.store.heap.resolve(value);
         let (view, visit) = (content.view(), self.outline.nodes.len());
         let (children, same_as) = (vec![], None);
-        let node = Shown { value, view, parent, children, same_as, is_tagged: false, is_stated: false, is_kept: false };
+        let node = Shown {
+            value,
+            view,
+            parent,
+            children,
+            same_as,
+            is_tagged: false,
+            is_stated: false,
+            is_kept: false,
+        };
         self.outline.nodes.push(node);
         self.opened.push(is_opened);
         parent.inspect(|&(parent, ..)| self.outline.nodes[parent].children.push(visit));
@@ -210,7 +289,11 @@ impl Walk<'_> {
     /// Whether the node is to be described here. If not, it gets a reference, unless the sharing is implied.
     fn is_first_visit(&mut self, visit: usize, root: usize, implied: Implied) -> bool {
         let (value, is_full) = (self.outline.nodes[visit].value, self.detail == Detail::Full);
-        let here = Seen { visit, root: Some(root), implied };
+        let here = Seen {
+            visit,
+            root: Some(root),
+            implied,
+        };
         let Some(seen) = self.seen.get_mut(&value) else {
             if value.is_reference() {
                 self.seen.insert(value, here);
@@ -218,7 +301,10 @@ impl Walk<'_> {
             return true;
         };
         let (first, is_local) = (seen.visit, seen.root == Some(root));
-        if !is_full && !is_local && first >= self.outline.roots && self.store.same(seen.implied.global, implied.global)
+        if !is_full
+            && !is_local
+            && first >= self.outline.roots
+            && self.store.same(seen.implied.global, implied.global)
         {
             *seen = here;
             return true;
@@ -239,36 +325,57 @@ impl Walk<'_> {
 
     fn describe(&mut self, visit: usize, implied: Implied) {
         let signature = self.store.signature.clone();
-        let (types, (value, content)) = (&signature.types, self.store.heap.resolve(self.outline.nodes[visit].value));
+        let (types, (value, content)) = (
+            &signature.types,
+            self.store.heap.resolve(self.outline.nodes[visit].value),
+        );
         // A deleted daughter is left more general than its type implies, which is nothing to say.
-        let lacks = |store: &Store| content != Cell::TOP && store.view(implied.local) != content.view();
+        let lacks =
+            |store: &Store| content != Cell::TOP && store.view(implied.local) != content.view();
         if self.detail == Detail::Full || lacks(self.store) {
             self.outline.keep(visit);
         }
         let cells = [types.lists.cons, types.lists.nil].into_iter();
-        let syntax = cells.filter(|&list| list != TypeId::TOP).find(|&list| self.store.is_below(content.ty(), list));
+        let syntax = cells
+            .filter(|&list| list != TypeId::TOP)
+            .find(|&list| self.store.is_below(content.ty(), list));
         if self.detail == Detail::Full {
             self.outline.nodes[visit].is_stated = syntax != Some(content.ty());
         } else {
-            syntax.inspect(|&list| _ = self.store.constrain(implied.local, plain_cell(types, list)));
+            syntax
+                .inspect(|&list| _ = self.store.constrain(implied.local, plain_cell(types, list)));
             self.outline.nodes[visit].is_stated = lacks(self.store);
-            let bare = if content.is_atom() { content } else { Cell::unbuilt(content.ty()) };
-            _ = self.store.constrain(implied.local, bare) && self.store.constrain(implied.global, bare);
+            let bare = if content.is_atom() {
+                content
+            } else {
+                Cell::unbuilt(content.ty())
+            };
+            _ = self.store.constrain(implied.local, bare)
+                && self.store.constrain(implied.global, bare);
         }
         if !content.is_header() {
             return;
         }
         let rows = match self.detail {
-            Detail::Minimal => self.store.build(implied.local).zip(self.store.build(implied.global)),
+            Detail::Minimal => self
+                .store
+                .build(implied.local)
+                .zip(self.store.build(implied.global)),
             Detail::Full => None,
         };
         for (feature, offset) in types.slots(content.ty()).rev() {
             let heap = &self.store.heap;
-            let inner = rows
-                .map(|(local, global)| Implied { local: heap.slot(local, offset), global: heap.slot(global, offset) });
+            let inner = rows.map(|(local, global)| Implied {
+                local: heap.slot(local, offset),
+                global: heap.slot(global, offset),
+            });
             // A full outline says everything, and so has no use for the implied structures.
             if let Some(inner) = inner.or((self.detail == Detail::Full).then_some(implied)) {
-                self.todo.push((heap.slot(value.addr(), offset), inner, (visit, feature, offset)));
+                self.todo.push((
+                    heap.slot(value.addr(), offset),
+                    inner,
+                    (visit, feature, offset),
+                ));
             }
         }
     }

@@ -20,13 +20,24 @@ pub(super) enum Origin {
     /// The root of a written term.
     Term(Voice),
     /// The node that a term reaches by writing an arc from `node`.
-    Written { node: Addr, arc: (Option<FeatureId>, usize) },
+    Written {
+        node: Addr,
+        arc: (Option<FeatureId>, usize),
+    },
     /// A copy of values that a program computed: a node with a slot for each, its name, and the node that it is given to.
     Values(Vec<(String, Addr)>),
     /// A type, string or integer written about `node`, or the type that a feature written there implies.
-    Claim { node: Addr, span: Span, feature: Option<FeatureId> },
+    Claim {
+        node: Addr,
+        span: Span,
+        feature: Option<FeatureId>,
+    },
     /// A type's constraint, applied to `node`.
-    Template { ty: TypeId, node: Addr, is_inherited: bool },
+    Template {
+        ty: TypeId,
+        node: Addr,
+        is_inherited: bool,
+    },
 }
 
 pub(super) struct Region {
@@ -91,35 +102,75 @@ impl Store {
             claims.push(claim.clone());
             match (&claim.op, &mut self.recorder) {
                 (&Op::Variable { index, .. }, Some(recorder)) => {
-                    recorder.names.insert(claim.span, description.variables[index as usize].0.clone());
+                    recorder
+                        .names
+                        .insert(claim.span, description.variables[index as usize].0.clone());
                 }
-                (&Op::Arc { implies, feature, offset, value }, _) => {
+                (
+                    &Op::Arc {
+                        implies,
+                        feature,
+                        offset,
+                        value,
+                    },
+                    _,
+                ) => {
                     let (node, own) = (nodes[claim.node as usize].addr(), self.fresh());
-                    self.note(own.addr(), Origin::Written { node, arc: (feature, offset as usize) });
+                    self.note(
+                        own.addr(),
+                        Origin::Written {
+                            node,
+                            arc: (feature, offset as usize),
+                        },
+                    );
                     nodes[value as usize] = own;
                     let (last, slot) = (claims.len() - 1, count + value);
-                    claims[last].op = Op::Arc { implies, feature, offset, value: slot };
+                    claims[last].op = Op::Arc {
+                        implies,
+                        feature,
+                        offset,
+                        value: slot,
+                    };
                     // No variable is written here, so the tie to the slot has no place.
                     claims.push(Claim {
                         node: value,
-                        op: Op::Variable { index: 0, first: slot },
+                        op: Op::Variable {
+                            index: 0,
+                            first: slot,
+                        },
                         span: Span::default(),
                     });
                 }
                 _ => {}
             }
         }
-        self.apply(&Description { claims, nodes: 2 * count, variables: vec![] }, within, nodes)
+        self.apply(
+            &Description {
+                claims,
+                nodes: 2 * count,
+                variables: vec![],
+            },
+            within,
+            nodes,
+        )
     }
 }
 
 impl Recorder {
     fn add(&mut self, heap: &Heap, start: Addr, origin: Origin) {
         let cells = heap.cells[start..].to_vec();
-        for (addr, cell) in (start..).zip(&cells).filter(|(_, cell)| cell.is_reference()) {
+        for (addr, cell) in (start..)
+            .zip(&cells)
+            .filter(|(_, cell)| cell.is_reference())
+        {
             self.link(addr, cell.addr(), Link::Reference);
         }
-        self.regions.push(Region { start, cells, origin, routes: OnceCell::new() });
+        self.regions.push(Region {
+            start,
+            cells,
+            origin,
+            routes: OnceCell::new(),
+        });
     }
 
     pub fn link(&mut self, a: Addr, b: Addr, link: Link) {
@@ -133,7 +184,15 @@ impl Recorder {
     }
 
     pub fn built(&mut self, heap: &Heap, row: Addr, ty: TypeId, node: Addr) {
-        self.add(heap, row, Origin::Template { ty, node, is_inherited: false });
+        self.add(
+            heap,
+            row,
+            Origin::Template {
+                ty,
+                node,
+                is_inherited: false,
+            },
+        );
         self.link(row, node, Link::Merge);
     }
 
@@ -153,21 +212,33 @@ impl Recorder {
     }
 
     pub fn region(&self, addr: Addr) -> &Region {
-        &self.regions[self.regions.partition_point(|region| region.start <= addr).saturating_sub(1)]
+        &self.regions[self
+            .regions
+            .partition_point(|region| region.start <= addr)
+            .saturating_sub(1)]
     }
 
     /// What a cell held when it was made.
     pub fn initial(&self, addr: Addr) -> Cell {
         let region = self.region(addr);
-        region.cells.get(addr.wrapping_sub(region.start)).copied().unwrap_or(Cell::HOLE)
+        region
+            .cells
+            .get(addr.wrapping_sub(region.start))
+            .copied()
+            .unwrap_or(Cell::HOLE)
     }
 
     /// A cell of the node that has this cell as a feature's value.
     pub fn holder(&self, addr: Addr) -> Option<Addr> {
         match self.region(addr) {
-            Region { origin: Origin::Written { node, .. }, .. } => Some(*node),
+            Region {
+                origin: Origin::Written { node, .. },
+                ..
+            } => Some(*node),
             _ if self.initial(addr).is_header() => None,
-            region => (region.start..addr).rev().find(|&at| self.initial(at).is_header()),
+            region => (region.start..addr)
+                .rev()
+                .find(|&at| self.initial(at).is_header()),
         }
     }
 
@@ -179,10 +250,14 @@ impl Recorder {
         }
         // A reference may be a shorter way to a slot, but it is the slot of its own node that the unifier takes up.
         let header = self.holder(addr).unwrap_or(addr);
-        let routes = region.routes.get_or_init(|| Routes::new(types, &region.cells, region.start));
+        let routes = region
+            .routes
+            .get_or_init(|| Routes::new(types, &region.cells, region.start));
         let mut path = routes.path(types, header - region.start);
         path.extend(
-            (addr - header).checked_sub(1).map(|slot| (types.feature_at(self.initial(header).ty(), slot), slot)),
+            (addr - header)
+                .checked_sub(1)
+                .map(|slot| (types.feature_at(self.initial(header).ty(), slot), slot)),
         );
         path
     }
@@ -196,12 +271,18 @@ impl Recorder {
             let outer = match region.origin {
                 Origin::Claim { node, .. } | Origin::Template { node, .. } => Some(node),
                 Origin::Written { node, arc } => (path.push(arc), Some(node)).1,
-                Origin::Values(ref values) if addr > region.start => path.pop().map(|(_, slot)| values[slot].1),
+                Origin::Values(ref values) if addr > region.start => {
+                    path.pop().map(|(_, slot)| values[slot].1)
+                }
                 _ => None,
             };
             let Some(outer) = outer.filter(|&outer| outer < region.start) else {
                 path.reverse();
-                let label = if let Origin::Term(voice) = &region.origin { voice.label.clone() } else { String::new() };
+                let label = if let Origin::Term(voice) = &region.origin {
+                    voice.label.clone()
+                } else {
+                    String::new()
+                };
                 return (Place { label, path }, &region.origin);
             };
             addr = outer;
@@ -210,10 +291,18 @@ impl Recorder {
 
     /// The cells that are one node with `start`, nearest first, each with the step back towards `start`.
     pub fn class(&self, start: Addr) -> impl Iterator<Item = (Addr, Option<(Addr, Link)>)> {
-        let (mut queue, mut seen) = (VecDeque::from([(start, None)]), FxHashSet::from_iter([start]));
+        let (mut queue, mut seen) = (
+            VecDeque::from([(start, None)]),
+            FxHashSet::from_iter([start]),
+        );
         std::iter::from_fn(move || {
             let (addr, back) = queue.pop_front()?;
-            let next = self.links.get(&addr).into_iter().flatten().filter(|(other, _)| seen.insert(*other));
+            let next = self
+                .links
+                .get(&addr)
+                .into_iter()
+                .flatten()
+                .filter(|(other, _)| seen.insert(*other));
             queue.extend(next.map(|&(other, link)| (other, Some((addr, link)))));
             Some((addr, back))
         })
@@ -222,7 +311,8 @@ impl Recorder {
     /// The fewest links that lead from one cell of a node to another, each with the cell that it leads to.
     pub fn route(&self, from: Addr, to: Addr) -> Vec<(Addr, Link)> {
         let mut back = FxHashMap::default();
-        self.class(to).any(|(addr, step)| (back.insert(addr, step), addr == from).1);
+        self.class(to)
+            .any(|(addr, step)| (back.insert(addr, step), addr == from).1);
         std::iter::successors(back.get(&from).copied().flatten(), |(next, _)| back[next]).collect()
     }
 
@@ -235,8 +325,11 @@ impl Recorder {
     ) -> Option<(Addr, Vec<(Addr, Addr)>)> {
         let mut moves = vec![];
         let end = path.iter().try_fold(root, |node, &arc| {
-            let has_arc = |cell: Cell| cell.is_header() && types.slots(cell.ty()).any(|slot| slot == arc);
-            let (header, _) = self.class(node).find(|member| has_arc(self.initial(member.0)))?;
+            let has_arc =
+                |cell: Cell| cell.is_header() && types.slots(cell.ty()).any(|slot| slot == arc);
+            let (header, _) = self
+                .class(node)
+                .find(|member| has_arc(self.initial(member.0)))?;
             moves.push((node, header));
             Some(header + 1 + arc.1)
         })?;

@@ -19,11 +19,25 @@ impl Default for Heap {
 
 impl Spares {
     /// Runs `action` on a store that has this heap and no limits. Nothing that it wakes will run.
-    pub fn lend<T>(&self, signature: &Arc<Signature>, heap: &mut Heap, action: impl FnOnce(&mut Store) -> T) -> T {
+    pub fn lend<T>(
+        &self,
+        signature: &Arc<Signature>,
+        heap: &mut Heap,
+        action: impl FnOnce(&mut Store) -> T,
+    ) -> T {
         let idle = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let spare = idle().pop().filter(|store| Arc::ptr_eq(&store.signature, signature));
+        let spare = idle()
+            .pop()
+            .filter(|store| Arc::ptr_eq(&store.signature, signature));
         let mut store = spare.unwrap_or_else(|| {
-            Store::new(signature.clone(), Limits { memory: usize::MAX, deadline: None, cancel: Arc::default() })
+            Store::new(
+                signature.clone(),
+                Limits {
+                    memory: usize::MAX,
+                    deadline: None,
+                    cancel: Arc::default(),
+                },
+            )
         });
         std::mem::swap(&mut store.heap, heap);
         let result = action(&mut store);

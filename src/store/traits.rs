@@ -18,7 +18,12 @@ pub struct Traits {
     pub is_endless: bool,
 }
 
-const PLAIN: Traits = Traits { exists: true, is_eager: false, has_goal: false, is_endless: false };
+const PLAIN: Traits = Traits {
+    exists: true,
+    is_eager: false,
+    has_goal: false,
+    is_endless: false,
+};
 
 /// Types whose traits are being worked out, each with the types that its template leaves unbuilt.
 #[derive(Default)]
@@ -62,10 +67,19 @@ impl Graph {
 
     /// Of the types that `has` picks, those from which a circle of such types can be reached.
     fn circular(&self, has: impl Fn(Traits) -> bool) -> Vec<usize> {
-        let picked: Vec<usize> = (0..self.types.len()).filter(|&at| has(self.traits[at])).collect();
+        let picked: Vec<usize> = (0..self.types.len())
+            .filter(|&at| has(self.traits[at]))
+            .collect();
         let mut waits = vec![0; self.types.len()];
-        picked.iter().flat_map(|&at| &self.users[at]).for_each(|&user| waits[user] += 1);
-        let mut free: Vec<usize> = picked.iter().copied().filter(|&at| waits[at] == 0).collect();
+        picked
+            .iter()
+            .flat_map(|&at| &self.users[at])
+            .for_each(|&user| waits[user] += 1);
+        let mut free: Vec<usize> = picked
+            .iter()
+            .copied()
+            .filter(|&at| waits[at] == 0)
+            .collect();
         while let Some(at) = free.pop() {
             for &user in &self.users[at] {
                 waits[user] -= 1;
@@ -87,9 +101,15 @@ impl Store {
         let mut todo = vec![graph.place(ty).0];
         while let Some(at) = todo.pop() {
             let known = self.signature.known().traits.get(&graph.types[at]).copied();
-            let (own, mentioned) = known.map_or_else(|| self.own_traits(graph.types[at]), |known| (known, vec![]));
-            if self.halt.is_some() || graph.types.len().is_multiple_of(256) && !self.check_limits(0, Some(ty)) {
-                return Traits { exists: false, ..PLAIN };
+            let (own, mentioned) =
+                known.map_or_else(|| self.own_traits(graph.types[at]), |known| (known, vec![]));
+            if self.halt.is_some()
+                || graph.types.len().is_multiple_of(256) && !self.check_limits(0, Some(ty))
+            {
+                return Traits {
+                    exists: false,
+                    ..PLAIN
+                };
             }
             graph.traits[at] = own;
             for inner in mentioned {
@@ -106,21 +126,37 @@ impl Store {
         for at in graph.circular(|traits| traits.is_eager) {
             graph.traits[at].is_eager = graph.traits[at].has_goal;
         }
-        self.signature.known().traits.extend(graph.types.iter().copied().zip(graph.traits.iter().copied()));
+        self.signature.known().traits.extend(
+            graph
+                .types
+                .iter()
+                .copied()
+                .zip(graph.traits.iter().copied()),
+        );
         graph.traits[0]
     }
 
     /// What a type's template shows by itself, and the unbuilt types in it that could add to that.
     fn own_traits(&mut self, ty: TypeId) -> (Traits, Vec<TypeId>) {
         let has_relations = self.signature.has_relations;
-        let has_goal = |store: &Store, ty| has_relations && !store.types().relations(ty).goals.is_empty();
-        let mut traits = Traits { has_goal: has_goal(self, ty), is_eager: has_goal(self, ty), ..PLAIN };
+        let has_goal =
+            |store: &Store, ty| has_relations && !store.types().relations(ty).goals.is_empty();
+        let mut traits = Traits {
+            has_goal: has_goal(self, ty),
+            is_eager: has_goal(self, ty),
+            ..PLAIN
+        };
         // An instance's arguments may rule alternatives out. The hierarchy cannot see that, so its covers are tried at once.
         if has_relations && matches!(self.types().kind(ty), Kind::Instance { .. }) {
             let signature = self.signature.clone();
             for cover in &signature.types.relations(ty).open {
-                let meets = cover.alternatives.iter().filter_map(|&alternative| signature.types.meet(ty, alternative));
-                let count = meets.filter(|&ty| signature.types.width(ty) == 0 || self.template(ty).is_ok()).count();
+                let meets = cover
+                    .alternatives
+                    .iter()
+                    .filter_map(|&alternative| signature.types.meet(ty, alternative));
+                let count = meets
+                    .filter(|&ty| signature.types.width(ty) == 0 || self.template(ty).is_ok())
+                    .count();
                 traits.exists &= count > 0;
                 traits.is_eager |= count < cover.alternatives.len();
             }
@@ -132,15 +168,25 @@ impl Store {
             Ok(block) => block,
             // A declared type's flaw is reported where it is declared, and not again for each type that mentions it.
             Err(flaw) => {
-                return (Traits { exists: flaw != Flaw::Halted && self.types().base(ty) == ty, ..traits }, vec![]);
+                return (
+                    Traits {
+                        exists: flaw != Flaw::Halted && self.types().base(ty) == ty,
+                        ..traits
+                    },
+                    vec![],
+                );
             }
         };
         let mut mentioned = FxHashSet::default();
-        for &cell in block.cells[1..].iter().filter(|cell| cell.is_place() && **cell != Cell::TOP) {
+        for &cell in block.cells[1..]
+            .iter()
+            .filter(|cell| cell.is_place() && **cell != Cell::TOP)
+        {
             if cell.is_header() {
                 traits.has_goal |= has_goal(self, cell.ty());
                 traits.is_eager |= has_relations && self.has_own_work(cell);
-            } else if has_relations || matches!(self.types().kind(cell.ty()), Kind::Instance { .. }) {
+            } else if has_relations || matches!(self.types().kind(cell.ty()), Kind::Instance { .. })
+            {
                 mentioned.insert(cell.ty());
             }
         }

@@ -33,7 +33,11 @@ impl Store {
             Shallow::Deep(a, b) => {
                 let base = self.work.len();
                 let merged = self.merge(a, b);
-                if self.work.len() == base { merged } else { self.drain(base, merged) }
+                if self.work.len() == base {
+                    merged
+                } else {
+                    self.drain(base, merged)
+                }
             }
         }
     }
@@ -42,7 +46,12 @@ impl Store {
     #[inline(always)]
     fn atoms_differ(&self, (a, x): (Cell, Cell), (b, y): (Cell, Cell)) -> bool {
         let differ = |(a, b): (Cell, Cell)| a != b && a.is_atom() && b.is_atom();
-        let slots = |offset| (self.heap.get(a.addr() + offset), self.heap.get(b.addr() + offset));
+        let slots = |offset| {
+            (
+                self.heap.get(a.addr() + offset),
+                self.heap.get(b.addr() + offset),
+            )
+        };
         x == y && (1..x.short_width() + 1).map(slots).any(differ)
     }
 
@@ -76,7 +85,13 @@ impl Store {
             return Shallow::Done;
         }
         let ((hole, unbuilt), (value, content)) = match (x.is_unbuilt(), y.is_unbuilt()) {
-            (true, true) => return if self.merge_unbuilt(a, x, b, y) { Shallow::Done } else { Shallow::Clash },
+            (true, true) => {
+                return if self.merge_unbuilt(a, x, b, y) {
+                    Shallow::Done
+                } else {
+                    Shallow::Clash
+                };
+            }
             (true, false) => ((a, x), (b, y)),
             (false, true) => ((b, y), (a, x)),
             _ if x.is_header() && y.is_header() => return Shallow::Deep(a, b),
@@ -85,7 +100,11 @@ impl Store {
         if unbuilt != Cell::TOP && unbuilt.place_type() != content.ty() {
             let meet = self.meet(content.ty(), unbuilt.place_type());
             if !meet.is(content.ty()) {
-                return if meet.exists() && content.is_header() { Shallow::Deep(a, b) } else { Shallow::Clash };
+                return if meet.exists() && content.is_header() {
+                    Shallow::Deep(a, b)
+                } else {
+                    Shallow::Clash
+                };
             }
         }
         self.replace(hole, unbuilt, value);
@@ -116,7 +135,11 @@ impl Store {
     #[inline]
     fn merge_unbuilt(&mut self, a: Cell, x: Cell, b: Cell, y: Cell) -> bool {
         // The older cell stays where it can, because a write to the newer one seldom needs trailing.
-        let ((old, x), (new, y)) = if a.0 < b.0 { ((a, x), (b, y)) } else { ((b, y), (a, x)) };
+        let ((old, x), (new, y)) = if a.0 < b.0 {
+            ((a, x), (b, y))
+        } else {
+            ((b, y), (a, x))
+        };
         if y == Cell::TOP || x.place_type() == y.place_type() {
             match y.watchers() != 0 && self.has_more_watchers(y, x) {
                 true => self.replace(old, x, new),
@@ -157,7 +180,9 @@ impl Store {
             } else if y.is_header() && meet.ty() == y.place_type() {
                 (b, a)
             } else {
-                let Some(row) = self.promote([x.place_type(), y.place_type(), meet.ty()]) else { return false };
+                let Some(row) = self.promote([x.place_type(), y.place_type(), meet.ty()]) else {
+                    return false;
+                };
                 // An unbuilt cell goes first. It may be a slot of the other node, and absorbing that would overwrite it.
                 let (first, second) = if y.is_unbuilt() { (b, a) } else { (a, b) };
                 if !self.absorb(row, first) {
@@ -203,10 +228,17 @@ impl Store {
             let (x, y) = (self.heap.get(ours), self.heap.get(theirs));
             if x == y {
                 if x.is_unbuilt() {
-                    self.replace(Cell::reference(ours.max(theirs)), x, Cell::reference(ours.min(theirs)));
+                    self.replace(
+                        Cell::reference(ours.max(theirs)),
+                        x,
+                        Cell::reference(ours.min(theirs)),
+                    );
                 }
             } else if y != Cell::HOLE {
-                match self.shallow(self.heap.resolve_at(ours, x), self.heap.resolve_at(theirs, y)) {
+                match self.shallow(
+                    self.heap.resolve_at(ours, x),
+                    self.heap.resolve_at(theirs, y),
+                ) {
                     Shallow::Done => {}
                     Shallow::Clash => return false,
                     Shallow::Deep(a, b) => self.work.push((a, b)),
@@ -219,8 +251,14 @@ impl Store {
     /// A recorder has to see every pair.
     #[cold]
     fn queue_slots(&mut self, ours: Addr, theirs: Addr, header: Cell) {
-        let offsets = (1..=self.width(header)).filter(|offset| self.heap.get(theirs + offset) != Cell::HOLE);
-        self.work.extend(offsets.map(|offset| (Cell::reference(ours + offset), Cell::reference(theirs + offset))));
+        let offsets =
+            (1..=self.width(header)).filter(|offset| self.heap.get(theirs + offset) != Cell::HOLE);
+        self.work.extend(offsets.map(|offset| {
+            (
+                Cell::reference(ours + offset),
+                Cell::reference(theirs + offset),
+            )
+        }));
     }
 
     #[inline(always)]
@@ -252,13 +290,16 @@ impl Store {
             }
             return true;
         }
-        content.is_header() && self.promote_node(node, [content.place_type(), bare.place_type(), meet.ty()])
+        content.is_header()
+            && self.promote_node(node, [content.place_type(), bare.place_type(), meet.ty()])
     }
 
     #[inline(never)]
     fn promote_node(&mut self, node: Cell, types: [TypeId; 3]) -> bool {
         let base = self.work.len();
-        let absorbed = self.promote(types).is_some_and(|row| self.absorb(row, node));
+        let absorbed = self
+            .promote(types)
+            .is_some_and(|row| self.absorb(row, node));
         self.drain(base, absorbed)
     }
 

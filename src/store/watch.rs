@@ -53,13 +53,21 @@ impl Store {
 
     /// A list of records.
     pub fn chain(&mut self, items: &[Cell]) -> Cell {
-        items.iter().rev().fold(END, |rest, &item| self.record(item, rest))
+        items
+            .iter()
+            .rev()
+            .fold(END, |rest, &item| self.record(item, rest))
     }
 
     /// The first item of a list of records, and the rest.
     pub fn uncons(&self, list: Cell) -> Option<(Cell, Cell)> {
         let (list, _) = self.heap.resolve(list);
-        list.is_reference().then(|| (self.heap.slot(list.addr(), 0), self.heap.slot(list.addr(), 1)))
+        list.is_reference().then(|| {
+            (
+                self.heap.slot(list.addr(), 0),
+                self.heap.slot(list.addr(), 1),
+            )
+        })
     }
 
     pub fn items(&self, mut list: Cell) -> impl Iterator<Item = Cell> + '_ {
@@ -70,7 +78,9 @@ impl Store {
     pub fn new_watcher(&mut self, watcher: Watcher) -> Cell {
         match watcher {
             Watcher::Done(goal) => Cell::int(goal.into()),
-            Watcher::Open { is_checked, node } => self.record(if is_checked { CHECKED } else { UNCHECKED }, node),
+            Watcher::Open { is_checked, node } => {
+                self.record(if is_checked { CHECKED } else { UNCHECKED }, node)
+            }
             Watcher::Waiting { call } => self.record(WAITING, call),
             Watcher::Witness { covers } => self.record(WITNESS, covers),
             Watcher::Dead => self.record(END, END),
@@ -81,9 +91,15 @@ impl Store {
         if item.is_int() {
             return Watcher::Done(item.as_int() as GoalId);
         }
-        let (state, payload) = (self.heap.get(item.addr() + 1), Cell::reference(item.addr() + 2));
+        let (state, payload) = (
+            self.heap.get(item.addr() + 1),
+            Cell::reference(item.addr() + 2),
+        );
         match state {
-            UNCHECKED | CHECKED => Watcher::Open { is_checked: state == CHECKED, node: payload },
+            UNCHECKED | CHECKED => Watcher::Open {
+                is_checked: state == CHECKED,
+                node: payload,
+            },
             WAITING => Watcher::Waiting { call: payload },
             WITNESS => Watcher::Witness { covers: payload },
             _ => Watcher::Dead,
@@ -92,18 +108,30 @@ impl Store {
 
     /// The items in a place's list, newest first.
     pub fn watchers(&self, list: Addr) -> impl Iterator<Item = (Cell, Watcher)> + '_ {
-        self.items(if list == 0 { END } else { Cell::reference(list) }).map(|item| (item, self.watcher(item)))
+        self.items(if list == 0 {
+            END
+        } else {
+            Cell::reference(list)
+        })
+        .map(|item| (item, self.watcher(item)))
     }
 
     pub fn watchers_of(&self, value: Cell) -> impl Iterator<Item = (Cell, Watcher)> + '_ {
         let (_, content) = self.heap.resolve(value);
-        self.watchers(if content.is_place() { content.watchers() } else { 0 })
+        self.watchers(if content.is_place() {
+            content.watchers()
+        } else {
+            0
+        })
     }
 
     /// Whether one place has more watchers than another. Moving the shorter list keeps a series of merges cheap.
     #[cold]
     pub(super) fn has_more_watchers(&self, one: Cell, other: Cell) -> bool {
-        let (mut ours, mut theirs) = (self.watchers(one.watchers()), self.watchers(other.watchers()));
+        let (mut ours, mut theirs) = (
+            self.watchers(one.watchers()),
+            self.watchers(other.watchers()),
+        );
         theirs.all(|_| ours.next().is_some()) && ours.next().is_some()
     }
 
@@ -113,7 +141,11 @@ impl Store {
         if !content.is_place() {
             return;
         }
-        let mut rest = if content.watchers() == 0 { END } else { Cell::reference(content.watchers()) };
+        let mut rest = if content.watchers() == 0 {
+            END
+        } else {
+            Cell::reference(content.watchers())
+        };
         while let Some((first, after)) = self.uncons(rest) {
             match self.watcher(first) {
                 _ if first == item => return,
@@ -122,7 +154,8 @@ impl Store {
             }
         }
         let list = self.record(item, rest);
-        self.heap.write(node.addr(), content, content.watched_by(list.addr()));
+        self.heap
+            .write(node.addr(), content, content.watched_by(list.addr()));
     }
 
     pub fn kill(&mut self, item: Cell) {
@@ -136,9 +169,14 @@ impl Store {
     /// The items that existed at a mark, and have been killed, checked or unchecked since.
     pub fn watchers_changed_since(&self, mark: Mark) -> impl Iterator<Item = Cell> + '_ {
         // No other integer on the heap is ever overwritten.
-        let is_state =
-            move |&&(addr, old): &&(Addr, Cell)| old.is_int() && (FIXED_CELLS.len()..mark.cells).contains(&addr);
-        self.heap.written_since(mark.trail).iter().filter(is_state).map(|&(addr, _)| Cell::reference(addr - 1))
+        let is_state = move |&&(addr, old): &&(Addr, Cell)| {
+            old.is_int() && (FIXED_CELLS.len()..mark.cells).contains(&addr)
+        };
+        self.heap
+            .written_since(mark.trail)
+            .iter()
+            .filter(is_state)
+            .map(|&(addr, _)| Cell::reference(addr - 1))
     }
 
     pub fn enlist(&mut self, roster: Roster, item: Cell) {
@@ -147,7 +185,8 @@ impl Store {
     }
 
     pub fn roster(&self, roster: Roster) -> impl Iterator<Item = (Cell, Watcher)> + '_ {
-        self.items(self.heap.get(roster as Addr)).map(|item| (item, self.watcher(item)))
+        self.items(self.heap.get(roster as Addr))
+            .map(|item| (item, self.watcher(item)))
     }
 
     /// Takes the newest item off a roster.

@@ -92,13 +92,21 @@ impl Arena {
 
     pub fn add(&mut self, start: u32, kind: Kind, end: u32) -> ExprId {
         let id = ExprId(NonZeroU32::MIN.saturating_add(self.exprs.len() as u32));
-        self.exprs.push(Expr { kind, start, end, next: None });
+        self.exprs.push(Expr {
+            kind,
+            start,
+            end,
+            next: None,
+        });
         id
     }
 
     pub fn append(&mut self, sequence: Sequence, item: ExprId) -> Sequence {
         self.exprs[sequence.last.index()].next = Some(item);
-        Sequence { last: item, ..sequence }
+        Sequence {
+            last: item,
+            ..sequence
+        }
     }
 
     pub fn items(&self, items: Items) -> impl Iterator<Item = ExprId> {
@@ -122,6 +130,9 @@ impl ExprId {
 
 impl Sequence {
     pub fn of(item: ExprId) -> Self {
-        Sequence { first: item, last: item }
+        Sequence {
+            first: item,
+            last: item,
+        }
     }
 }

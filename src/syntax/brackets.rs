@@ -18,8 +18,13 @@ pub fn surplus<T: TokenKind>(tokens: &[Spanned<T>]) -> isize {
 }
 
 fn partner(bracket: &str) -> &'static str {
-    let sides = PAIRS.into_iter().flat_map(|(open, close)| [(open, close), (close, open)]);
-    sides.into_iter().find(|side| side.0 == bracket).map_or("", |side| side.1)
+    let sides = PAIRS
+        .into_iter()
+        .flat_map(|(open, close)| [(open, close), (close, open)]);
+    sides
+        .into_iter()
+        .find(|side| side.0 == bracket)
+        .map_or("", |side| side.1)
 }
 
 impl<T: TokenKind> Scene<'_, T> {
@@ -34,18 +39,31 @@ impl<T: TokenKind> Scene<'_, T> {
 
     /// The mistake, if the statement's brackets do not pair up and that can be why the parser stopped where it did.
     pub fn unbalanced(&self) -> Option<Diagnostic> {
-        let (open, nesting) = (self.open_bracket(), self.kind(self.at).map_or(0, T::nesting));
-        let is_wrong_closer = nesting < 0 && open.is_none_or(|open| partner(self.source(open)) != self.source(self.at));
+        let (open, nesting) = (
+            self.open_bracket(),
+            self.kind(self.at).map_or(0, T::nesting),
+        );
+        let is_wrong_closer = nesting < 0
+            && open.is_none_or(|open| partner(self.source(open)) != self.source(self.at));
         match surplus(self.tokens) {
             0 if is_wrong_closer => Some(self.unopened(open, "make the two match")),
             0 => None,
-            1.. if nesting > 0 && self.at > 0 && self.source(self.at - 1) == self.source(self.at) => {
-                Some(self.error(format!("one `{}` too many", self.source(self.at))).help("remove it"))
+            1.. if nesting > 0
+                && self.at > 0
+                && self.source(self.at - 1) == self.source(self.at) =>
+            {
+                Some(
+                    self.error(format!("one `{}` too many", self.source(self.at)))
+                        .help("remove it"),
+                )
             }
             1.. => open.map(|open| self.unclosed(open)),
             _ if is_wrong_closer => Some(self.closed_early().unwrap_or_else(|| {
                 let opener = partner(self.source(self.at));
-                self.unopened(open, &format!("remove it, or add the `{opener}` that it is meant to close"))
+                self.unopened(
+                    open,
+                    &format!("remove it, or add the `{opener}` that it is meant to close"),
+                )
             })),
             _ => self.closed_early().or_else(|| self.opened_late()),
         }
@@ -54,12 +72,18 @@ impl<T: TokenKind> Scene<'_, T> {
     /// The bracket at `open` should have been closed before the token that failed.
     pub fn unclosed(&self, open: usize) -> Diagnostic {
         let by_layout = self.first_misaligned(|column, open, _| {
-            let &[.., outer, inner] = open else { return None };
+            let &[.., outer, inner] = open else {
+                return None;
+            };
             (self.column(outer + 1) == column && self.column(inner + 1) != column).then_some(inner)
         });
         let (at, open, place) = match by_layout {
             Some((comma, open)) => (comma, open, "here, going by the layout"),
-            None => (self.at - usize::from(self.before(1) == Some(T::COMMA)), open, "here or earlier"),
+            None => (
+                self.at - usize::from(self.before(1) == Some(T::COMMA)),
+                open,
+                "here or earlier",
+            ),
         };
         let (opener, closer) = (self.source(open), partner(self.source(open)));
         Diagnostic::error(format!("missing `{closer}`"))
@@ -73,7 +97,10 @@ impl<T: TokenKind> Scene<'_, T> {
         let error = match open {
             None => self.error(format!("this `{closer}` closes nothing")),
             Some(open) => self
-                .error(format!("this `{closer}` cannot close `{}`", self.source(open)))
+                .error(format!(
+                    "this `{closer}` cannot close `{}`",
+                    self.source(open)
+                ))
                 .label(self.span(open), "opened here"),
         };
         error.help(advice)
@@ -82,28 +109,40 @@ impl<T: TokenKind> Scene<'_, T> {
     /// The mistake, if a line is laid out as part of a bracket that the line before it has closed.
     fn closed_early(&self) -> Option<Diagnostic> {
         let (comma, ()) = self.first_misaligned(|column, open, closed| {
-            let is_in_place = open.last().is_some_and(|&open| self.column(open + 1) == column);
+            let is_in_place = open
+                .last()
+                .is_some_and(|&open| self.column(open + 1) == column);
             (!is_in_place && self.column(closed? + 1) == column).then_some(())
         })?;
-        let error = self.moved_to(comma - 1).error(format!("one `{}` too many", self.source(comma - 1)));
+        let error = self
+            .moved_to(comma - 1)
+            .error(format!("one `{}` too many", self.source(comma - 1)));
         Some(error.help("remove it: going by the layout, the next line is still inside it"))
     }
 
     /// The mistake, if the parser stopped before it came to a bracket that closes nothing.
     fn opened_late(&self) -> Option<Diagnostic> {
         let mut open = Vec::new();
-        let unopened = (0..self.tokens.len()).find(|&index| match self.tokens[index].1.nesting() {
-            1 => {
-                open.push(index);
-                false
-            }
-            0 => false,
-            _ => open.pop().is_none_or(|open| partner(self.source(open)) != self.source(index)),
-        })?;
+        let unopened =
+            (0..self.tokens.len()).find(|&index| match self.tokens[index].1.nesting() {
+                1 => {
+                    open.push(index);
+                    false
+                }
+                0 => false,
+                _ => open
+                    .pop()
+                    .is_none_or(|open| partner(self.source(open)) != self.source(index)),
+            })?;
         let (closer, opener) = (self.source(unopened), partner(self.source(unopened)));
-        let error = Diagnostic::error(format!("a `{opener}` is missing, or there is one `{closer}` too many"))
-            .label(self.span(self.at), "the mistake is before this")
-            .label(self.span(unopened), format!("no `{opener}` is left for this"));
+        let error = Diagnostic::error(format!(
+            "a `{opener}` is missing, or there is one `{closer}` too many"
+        ))
+        .label(self.span(self.at), "the mistake is before this")
+        .label(
+            self.span(unopened),
+            format!("no `{opener}` is left for this"),
+        );
         Some(error)
     }
 
@@ -132,9 +171,20 @@ impl<T: TokenKind> Scene<'_, T> {
     /// Where a token stands on the screen, with a tab stop every eight columns.
     fn column(&self, index: usize) -> Option<usize> {
         let end = self.span(index).start as usize;
-        let start = self.text.floor_char_boundary(end.saturating_sub(MAX_INDENT));
+        let start = self
+            .text
+            .floor_char_boundary(end.saturating_sub(MAX_INDENT));
         let before = &self.text[start..end];
-        let line = before.rsplit_once('\n').map(|(_, line)| line).or((start == 0).then_some(before))?;
-        Some(line.chars().fold(0, |column, c| if c == '\t' { column / 8 * 8 + 8 } else { column + 1 }))
+        let line = before
+            .rsplit_once('\n')
+            .map(|(_, line)| line)
+            .or((start == 0).then_some(before))?;
+        Some(line.chars().fold(0, |column, c| {
+            if c == '\t' {
+                column / 8 * 8 + 8
+            } else {
+                column + 1
+            }
+        }))
     }
 }

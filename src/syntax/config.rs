@@ -41,7 +41,8 @@ pub fn is_config(text: &str) -> bool {
 fn sets(text: &str, setting: &str) -> bool {
     text.match_indices(setting).any(|(at, name)| {
         let before = text[..at].trim_end_matches(|c: char| c.is_whitespace() && c != '\n');
-        (before.is_empty() || before.ends_with('\n')) && text[at + name.len()..].trim_start().starts_with(":=")
+        (before.is_empty() || before.ends_with('\n'))
+            && text[at + name.len()..].trim_start().starts_with(":=")
     })
 }
 
@@ -49,11 +50,18 @@ fn sets(text: &str, setting: &str) -> bool {
 pub fn parse_config(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Setting> {
     let tokens: Vec<_> = Token::lexer(text)
         .spanned()
-        .map(|(token, range)| (token.unwrap_or(Token::Stray), Span::new(file, range.start, range.end)))
+        .map(|(token, range)| {
+            (
+                token.unwrap_or(Token::Stray),
+                Span::new(file, range.start, range.end),
+            )
+        })
         .collect();
     let (mut rest, mut settings) = (&tokens[..], Vec::new());
     while !rest.is_empty() {
-        let length = (1..rest.len()).find(|&at| starts_setting(text, rest, at)).unwrap_or(rest.len());
+        let length = (1..rest.len())
+            .find(|&at| starts_setting(text, rest, at))
+            .unwrap_or(rest.len());
         match setting(text, &rest[..length]) {
             Ok(setting) => settings.push(setting),
             Err(error) => diagnostics.push(error),
@@ -80,7 +88,9 @@ fn setting(text: &str, tokens: Tokens) -> Result<Setting, Diagnostic> {
     let unexpected = |(token, span): (Token, Span)| {
         let error = match source(span).chars().next().and_then(lookalike) {
             Some(error) => error,
-            None if token == Token::OpenString => Diagnostic::error("this string is not closed").help("add `\"`"),
+            None if token == Token::OpenString => {
+                Diagnostic::error("this string is not closed").help("add `\"`")
+            }
             None => Diagnostic::error(format!("`{}` cannot stand here", brief(source(span))))
                 .help("a setting is written `name := value.`, and a comment starts with `;`"),
         };
@@ -90,20 +100,39 @@ fn setting(text: &str, tokens: Tokens) -> Result<Setting, Diagnostic> {
         [(Token::Include, _), ..] => 1,
         [(Token::Word, _), (Token::Assign, _), ..] => 2,
         [(Token::Word, _), (Token::BadAssign, span), ..] => {
-            return Err(Diagnostic::error(format!("this `{}` should be `:=`", source(span).trim_end())).at(span));
+            return Err(Diagnostic::error(format!(
+                "this `{}` should be `:=`",
+                source(span).trim_end()
+            ))
+            .at(span));
         }
         [(Token::Word, _), stray @ (Token::Stray, _), ..] => return Err(unexpected(stray)),
-        [(Token::Word, name), ..] => return Err(missing("`:=`", name).help("if this is a comment, put `;` before it")),
+        [(Token::Word, name), ..] => {
+            return Err(missing("`:=`", name).help("if this is a comment, put `;` before it"));
+        }
         _ => return Err(unexpected(tokens[0])),
     };
     let mut values = Vec::new();
     for (index, &(token, span)) in tokens.iter().enumerate().skip(heading) {
         match token {
-            Token::Word => values.push(Ident { name: normal(source(span)), span }),
-            Token::Str => values.push(Ident { name: unescape_tdl(&source(span)[1..source(span).len() - 1]), span }),
+            Token::Word => values.push(Ident {
+                name: normal(source(span)),
+                span,
+            }),
+            Token::Str => values.push(Ident {
+                name: unescape_tdl(&source(span)[1..source(span).len() - 1]),
+                span,
+            }),
             Token::FullStop => {
-                let name = Ident { name: normal(source(tokens[0].1)), span: tokens[0].1 };
-                return tokens.get(index + 1).map_or(Ok(Setting { name, values }), |&extra| Err(unexpected(extra)));
+                let name = Ident {
+                    name: normal(source(tokens[0].1)),
+                    span: tokens[0].1,
+                };
+                return tokens
+                    .get(index + 1)
+                    .map_or(Ok(Setting { name, values }), |&extra| {
+                        Err(unexpected(extra))
+                    });
             }
             _ => return Err(unexpected((token, span))),
         }
@@ -112,7 +141,13 @@ fn setting(text: &str, tokens: Tokens) -> Result<Setting, Diagnostic> {
 }
 
 fn missing(what: &str, after: Span) -> Diagnostic {
-    Diagnostic::error(format!("missing {what}")).label(Span { start: after.end, ..after }, "add it here")
+    Diagnostic::error(format!("missing {what}")).label(
+        Span {
+            start: after.end,
+            ..after
+        },
+        "add it here",
+    )
 }
 
 #[cfg(test)]
@@ -122,24 +157,35 @@ mod tests {
 
     #[test]
     fn settings_of_every_shape() {
-        let text =
-            "; c\ntop := \"../a b.tdl\".\nqc := ../qc.tdl. ; c\nnone := .\npath:=A\n  --B.\n#| x |# :include \"more\".";
+        let text = "; c\ntop := \"../a b.tdl\".\nqc := ../qc.tdl. ; c\nnone := .\npath:=A\n  --B.\n#| x |# :include \"more\".";
         let mut diagnostics = Vec::new();
         let read: Vec<_> = parse_config(FileId::default(), text, &mut diagnostics)
             .iter()
             .map(|setting| {
-                format!("{} {:?}", setting.name.name, Vec::from_iter(setting.values.iter().map(|v| &v.name)))
+                format!(
+                    "{} {:?}",
+                    setting.name.name,
+                    Vec::from_iter(setting.values.iter().map(|v| &v.name))
+                )
             })
             .collect();
         assert_eq!(diagnostics, []);
-        let wanted =
-            [r#"top ["../a b.tdl"]"#, r#"qc ["../qc.tdl"]"#, "none []", r#"path ["A", "--B"]"#, r#":include ["more"]"#];
+        let wanted = [
+            r#"top ["../a b.tdl"]"#,
+            r#"qc ["../qc.tdl"]"#,
+            "none []",
+            r#"path ["A", "--B"]"#,
+            r#":include ["more"]"#,
+        ];
         assert_eq!(read, wanted);
     }
 
     #[test]
     fn each_mistake_is_reported_once() {
-        let found = errors("a := b\nc := \"d.\ne := “f”.\ng := h.\ni = j.\nk \"l\".\nm\u{200b} := n.", parse_config);
+        let found = errors(
+            "a := b\nc := \"d.\ne := “f”.\ng := h.\ni = j.\nk \"l\".\nm\u{200b} := n.",
+            parse_config,
+        );
         let wanted = [
             "1:7 missing full stop",
             "2:6 this string is not closed",
@@ -154,6 +200,8 @@ mod tests {
     #[test]
     fn a_config_sets_the_top_file() {
         assert!(is_config("; x\n  grammar-top\t:= \"a\"."));
-        assert!(!is_config("; grammar-top := \"a\".\nmy-grammar-top := *top*."));
+        assert!(!is_config(
+            "; grammar-top := \"a\".\nmy-grammar-top := *top*."
+        ));
     }
 }

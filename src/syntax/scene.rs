@@ -56,8 +56,15 @@ impl<'a, T: TokenKind> Scene<'a, T> {
     /// Past the last token, this is the empty span at its end.
     pub fn span(&self, index: usize) -> Span {
         let last = self.tokens.last().map_or(0, |token| token.2);
-        let (start, end) = self.tokens.get(index).map_or((last, last), |token| (token.0, token.2));
-        Span { file: self.file, start, end }
+        let (start, end) = self
+            .tokens
+            .get(index)
+            .map_or((last, last), |token| (token.0, token.2));
+        Span {
+            file: self.file,
+            start,
+            end,
+        }
     }
 
     pub fn source(&self, index: usize) -> &'a str {
@@ -77,9 +84,14 @@ impl<'a, T: TokenKind> Scene<'a, T> {
 
     /// The end of the token before the one that failed, which is where something is missing.
     pub fn gap(&self) -> Span {
-        let Some(previous) = self.at.checked_sub(1) else { return self.span(0) };
+        let Some(previous) = self.at.checked_sub(1) else {
+            return self.span(0);
+        };
         let span = self.span(previous);
-        Span { start: span.end, ..span }
+        Span {
+            start: span.end,
+            ..span
+        }
     }
 
     /// Whether the token that failed follows the one before it with no space.
@@ -89,7 +101,8 @@ impl<'a, T: TokenKind> Scene<'a, T> {
 
     /// Whether a line ends between the token that failed and the one before it.
     pub fn starts_line(&self) -> bool {
-        self.at > 0 && self.text[self.gap().end as usize..self.span(self.at).start as usize].contains('\n')
+        self.at > 0
+            && self.text[self.gap().end as usize..self.span(self.at).start as usize].contains('\n')
     }
 
     pub fn error(&self, message: impl Into<String>) -> Diagnostic {
@@ -109,7 +122,9 @@ impl<'a, T: TokenKind> Scene<'a, T> {
     pub fn dangling(&self, wanted: &str) -> Diagnostic {
         let previous = self.at.saturating_sub(1);
         if self.at > 0 && self.source(previous) == self.source(self.at) {
-            return self.error(format!("one `{}` too many", self.shown(self.at))).help("remove it");
+            return self
+                .error(format!("one `{}` too many", self.shown(self.at)))
+                .help("remove it");
         }
         Diagnostic::error(format!("{wanted} must follow `{}`", self.shown(previous)))
             .label(self.span(previous), "add one after this, or remove this")
@@ -118,11 +133,16 @@ impl<'a, T: TokenKind> Scene<'a, T> {
     /// The mistake, if the token that failed starts with a character that only looks right, or has one straight after.
     pub fn lookalike(&self) -> Option<Diagnostic> {
         let span = self.span(self.at);
-        [span.start, span.end].into_iter().find_map(|at| self.lookalike_at(at as usize))
+        [span.start, span.end]
+            .into_iter()
+            .find_map(|at| self.lookalike_at(at as usize))
     }
 
     fn lookalike_at(&self, at: usize) -> Option<Diagnostic> {
-        let c = self.text[at..].chars().next().filter(|c| !c.is_whitespace())?;
+        let c = self.text[at..]
+            .chars()
+            .next()
+            .filter(|c| !c.is_whitespace())?;
         Some(lookalike(c)?.at(Span::new(self.file, at, at + c.len_utf8())))
     }
 
@@ -134,23 +154,40 @@ impl<'a, T: TokenKind> Scene<'a, T> {
         let mut line = (self.at..self.tokens.len()).take_while(is_on_line);
         let open = line.find(|&index| self.tokens[index].1.is_open_quote())?;
         let mark = &self.source(open)[..1];
-        let start = self.span(self.at.saturating_sub(usize::from(open > self.at))).start as usize;
+        let start = self
+            .span(self.at.saturating_sub(usize::from(open > self.at)))
+            .start as usize;
         let suspect = &self.text[start..self.span(self.at).end as usize];
-        if let Some(curly) = suspect.find(if mark == "\"" { ['”', '“'] } else { ['’', '‘'] }) {
+        if let Some(curly) = suspect.find(if mark == "\"" {
+            ['”', '“']
+        } else {
+            ['’', '‘']
+        }) {
             return self.lookalike_at(start + curly);
         }
         if open > self.at {
             let error = self.error(format!("a `{mark}` on this line has no partner"));
             return Some(error.help("add the one that is missing near here, or remove one"));
         }
-        let what = if mark == "\"" { "string" } else { "quoted name" };
-        Some(self.error(format!("this {what} is not closed")).help(format!("end it with `{mark}` on the same line")))
+        let what = if mark == "\"" {
+            "string"
+        } else {
+            "quoted name"
+        };
+        Some(
+            self.error(format!("this {what} is not closed"))
+                .help(format!("end it with `{mark}` on the same line")),
+        )
     }
 }
 
 /// `text`, cut short if it would swamp a message.
 pub fn brief(text: &str) -> Cow<'_, str> {
-    match text.char_indices().enumerate().find(|&(count, (_, c))| count == 40 || c == '\n') {
+    match text
+        .char_indices()
+        .enumerate()
+        .find(|&(count, (_, c))| count == 40 || c == '\n')
+    {
         Some((_, (end, _))) => Cow::Owned(format!("{}…", &text[..end])),
         None => Cow::Borrowed(text),
     }

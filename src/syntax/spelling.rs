@@ -18,7 +18,10 @@ pub fn starts_variable(first: char) -> bool {
 /// The length of the letters, digits and underscores that `text` starts with, and of inner hyphens if they count.
 pub fn word_length(text: &str, hyphens: bool) -> usize {
     // Most words are plain ASCII, which needs no decoding.
-    let plain = text.bytes().position(|byte| !byte.is_ascii_alphanumeric()).unwrap_or(text.len());
+    let plain = text
+        .bytes()
+        .position(|byte| !byte.is_ascii_alphanumeric())
+        .unwrap_or(text.len());
     let mut length = plain;
     for (at, c) in text[plain..].char_indices() {
         if c.is_alphanumeric() || c == '_' || (!c.is_ascii() && is_combining_mark(c)) {
@@ -32,12 +35,20 @@ pub fn word_length(text: &str, hyphens: bool) -> usize {
 
 /// `text` in Unicode NFC.
 pub fn normal(text: &str) -> Name {
-    if text.is_ascii() { Name::new(text) } else { text.nfc().collect() }
+    if text.is_ascii() {
+        Name::new(text)
+    } else {
+        text.nfc().collect()
+    }
 }
 
 /// `text` in lower case and NFC, as TDL compares names.
 pub fn folded(text: &str) -> Name {
-    if text.is_ascii() { text.to_ascii_lowercase_smolstr() } else { normal(&text.to_lowercase()) }
+    if text.is_ascii() {
+        text.to_ascii_lowercase_smolstr()
+    } else {
+        normal(&text.to_lowercase())
+    }
 }
 
 /// Reads what stands between `.tfl` quotes, with Rust's escapes. The error is the place of a bad escape.
@@ -48,7 +59,8 @@ pub fn unescape_tfl(text: &str) -> Result<Name, Range<usize>> {
     let (mut read, mut rest) = (String::new(), text);
     while let Some((plain, escape)) = rest.split_once('\\') {
         let at = text.len() - escape.len();
-        let (c, length) = escaped(escape).ok_or(at - 1..at + escape.chars().next().map_or(0, char::len_utf8))?;
+        let (c, length) =
+            escaped(escape).ok_or(at - 1..at + escape.chars().next().map_or(0, char::len_utf8))?;
         read.push_str(plain);
         read.push(c);
         rest = &escape[length..];
@@ -58,7 +70,13 @@ pub fn unescape_tfl(text: &str) -> Result<Name, Range<usize>> {
 
 /// The character that a backslash before `text` stands for, and how much of `text` says so.
 fn escaped(text: &str) -> Option<(char, usize)> {
-    let hex = |digits: &str| char::from_u32(u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))?);
+    let hex = |digits: &str| {
+        char::from_u32(
+            u32::from_str_radix(digits, 16)
+                .ok()
+                .filter(|_| !digits.starts_with('+'))?,
+        )
+    };
     match text.chars().next()? {
         'n' => Some(('\n', 1)),
         'r' => Some(('\r', 1)),
@@ -80,7 +98,13 @@ pub fn unescape_tdl(text: &str) -> Name {
         return normal(text);
     }
     let mut chars = text.chars();
-    std::iter::from_fn(|| chars.next().and_then(|c| if c == '\\' { chars.next() } else { Some(c) })).nfc().collect()
+    std::iter::from_fn(|| {
+        chars
+            .next()
+            .and_then(|c| if c == '\\' { chars.next() } else { Some(c) })
+    })
+    .nfc()
+    .collect()
 }
 
 /// A name as `.tfl` must have it to read it back: bare if it can be, and otherwise in single quotes.

@@ -8,7 +8,9 @@ use super::MAX_NESTING;
 use super::arena::{Arena, ExprId, Items, Kind, Tail};
 use super::scene::brief;
 use super::spelling::{folded, normal, unescape_tdl, unescape_tfl};
-use super::tree::{Dialect, Fact, Ident, MAX_INT, MIN_INT, NodeId, ROOT, Says, Term, TypeArg, TypeRef};
+use super::tree::{
+    Dialect, Fact, Ident, MAX_INT, MIN_INT, NodeId, ROOT, Says, Term, TypeArg, TypeRef,
+};
 use crate::source::{Diagnostic, FileId, Name, Span};
 
 /// The first mistake in a statement is the only one reported.
@@ -60,11 +62,21 @@ impl Draft {
 
 impl<'a> Reader<'a> {
     pub fn new(file: FileId, text: &'a str, dialect: Dialect) -> Self {
-        Reader { file, text, dialect, arena: Arena::default(), draft: Draft::default() }
+        Reader {
+            file,
+            text,
+            dialect,
+            arena: Arena::default(),
+            draft: Draft::default(),
+        }
     }
 
     pub fn between(&self, start: u32, end: u32) -> Span {
-        Span { file: self.file, start, end }
+        Span {
+            file: self.file,
+            start,
+            end,
+        }
     }
 
     pub fn span(&self, id: ExprId) -> Span {
@@ -98,13 +110,21 @@ impl<'a> Reader<'a> {
     }
 
     pub fn ident(&self, id: ExprId) -> Parsed<Ident> {
-        Ok(Ident { name: self.name(id)?, span: self.span(id) })
+        Ok(Ident {
+            name: self.name(id)?,
+            span: self.span(id),
+        })
     }
 
     pub fn int(&self, id: ExprId) -> Parsed<i64> {
-        self.source(id).parse().ok().filter(|value| (MIN_INT..=MAX_INT).contains(value)).ok_or_else(|| {
-            self.error(id, "this integer is too large").note(format!("integers run from {MIN_INT} to {MAX_INT}"))
-        })
+        self.source(id)
+            .parse()
+            .ok()
+            .filter(|value| (MIN_INT..=MAX_INT).contains(value))
+            .ok_or_else(|| {
+                self.error(id, "this integer is too large")
+                    .note(format!("integers run from {MIN_INT} to {MAX_INT}"))
+            })
     }
 
     /// The name and arguments of `f` or `f(…)`.
@@ -127,14 +147,22 @@ impl<'a> Reader<'a> {
                 Task::Features(feature) => self.feature(node, feature)?,
                 Task::Elements(items, list) => self.element(node, items, list),
                 Task::Arguments(arg) => {
-                    self.draft.tasks.extend(self.arena[arg].next.map(|next| (node + 1, Task::Arguments(next))));
+                    self.draft.tasks.extend(
+                        self.arena[arg]
+                            .next
+                            .map(|next| (node + 1, Task::Arguments(next))),
+                    );
                     self.describe(node, arg)?;
                 }
             }
         }
         let mut facts = Vec::with_capacity(self.draft.facts.len());
         facts.append(&mut self.draft.facts);
-        Ok(Term { facts, nodes: self.draft.nodes, span: self.span(id) })
+        Ok(Term {
+            facts,
+            nodes: self.draft.nodes,
+            span: self.span(id),
+        })
     }
 
     pub fn terms(&mut self, mut items: Items) -> Parsed<Vec<Term>> {
@@ -153,10 +181,21 @@ impl<'a> Reader<'a> {
             Kind::Var => self.draft.say(node, Says::Var(self.name(id)?), span),
             Kind::Int => self.draft.say(node, Says::Int(self.int(id)?), span),
             Kind::Str => self.draft.say(node, Says::Str(self.name(id)?), span),
-            Kind::Regex => self.draft.say(node, Says::Regex(normal(self.source(id))), span),
-            Kind::Name | Kind::Apply(..) => self.draft.say(node, Says::Type(self.type_ref(id, None, 0)?), span),
-            Kind::Meet(left, right) => self.draft.tasks.extend([right, left].map(|id| (node, Task::Describe(id)))),
-            Kind::Avm(features) => self.draft.tasks.extend(features.map(|first| (node, Task::Features(first)))),
+            Kind::Regex => self
+                .draft
+                .say(node, Says::Regex(normal(self.source(id))), span),
+            Kind::Name | Kind::Apply(..) => {
+                self.draft
+                    .say(node, Says::Type(self.type_ref(id, None, 0)?), span)
+            }
+            Kind::Meet(left, right) => self
+                .draft
+                .tasks
+                .extend([right, left].map(|id| (node, Task::Describe(id)))),
+            Kind::Avm(features) => self
+                .draft
+                .tasks
+                .extend(features.map(|first| (node, Task::Features(first)))),
             Kind::List(items, _) => self.element(node, items, id),
             Kind::DiffList(items) => {
                 self.draft.say(node, Says::DiffList, span);
@@ -167,9 +206,18 @@ impl<'a> Reader<'a> {
             }
             Kind::Closure(call) => {
                 let (name, items) = self.functor(call).unwrap_or((call, None));
-                self.draft.tasks.extend(items.map(|first| (self.draft.nodes, Task::Arguments(first))));
+                self.draft
+                    .tasks
+                    .extend(items.map(|first| (self.draft.nodes, Task::Arguments(first))));
                 let args = self.arena.items(items).map(|_| self.draft.node()).collect();
-                self.draft.say(node, Says::Closure { name: self.name(name)?, args }, span);
+                self.draft.say(
+                    node,
+                    Says::Closure {
+                        name: self.name(name)?,
+                        args,
+                    },
+                    span,
+                );
             }
             Kind::Negate(_) | Kind::Binary(..) => {
                 return Err(self
@@ -184,15 +232,21 @@ impl<'a> Reader<'a> {
             _ => {
                 return Err(self
                     .error(id, "this is a goal, but a term must stand here")
-                    .help("pass a goal as `@name(Args)`, and group data in a list or in features"));
+                    .help(
+                        "pass a goal as `@name(Args)`, and group data in a list or in features",
+                    ));
             }
         }
         Ok(())
     }
 
     fn feature(&mut self, node: NodeId, id: ExprId) -> Parsed<()> {
-        self.draft.tasks.extend(self.arena[id].next.map(|next| (node, Task::Features(next))));
-        let Kind::Feature(path, value) = self.arena[id].kind else { return Ok(()) };
+        self.draft
+            .tasks
+            .extend(self.arena[id].next.map(|next| (node, Task::Features(next))));
+        let Kind::Feature(path, value) = self.arena[id].kind else {
+            return Ok(());
+        };
         let mut node = node;
         for step in self.arena.items(path) {
             node = self.draft.arc(node, self.name(step)?, self.span(step));
@@ -203,10 +257,12 @@ impl<'a> Reader<'a> {
     fn element(&mut self, node: NodeId, items: Items, list: ExprId) {
         if let Some(item) = items {
             let (first, rest) = (self.draft.node(), self.draft.node());
-            self.draft.say(node, Says::Cons { first, rest }, self.span(item));
             self.draft
-                .tasks
-                .extend([(rest, Task::Elements(self.arena[item].next, list)), (first, Task::Describe(item))]);
+                .say(node, Says::Cons { first, rest }, self.span(item));
+            self.draft.tasks.extend([
+                (rest, Task::Elements(self.arena[item].next, list)),
+                (first, Task::Describe(item)),
+            ]);
             return;
         }
         let whole = self.span(list);
@@ -214,7 +270,14 @@ impl<'a> Reader<'a> {
             Kind::List(all, tail) => (all.is_none(), tail),
             _ => return self.draft.say(node, tie(whole), whole),
         };
-        let span = if is_empty { whole } else { Span { start: whole.end - 1, ..whole } };
+        let span = if is_empty {
+            whole
+        } else {
+            Span {
+                start: whole.end - 1,
+                ..whole
+            }
+        };
         match tail {
             Tail::Closed => self.draft.say(node, Says::Nil, span),
             Tail::Open => self.draft.say(node, Says::List, span),
@@ -242,13 +305,25 @@ impl<'a> Reader<'a> {
     fn type_ref(&self, id: ExprId, owner: Option<ExprId>, depth: usize) -> Parsed<TypeRef> {
         let (name, args) = self.functor(id).ok_or_else(|| self.not_a_type(id, owner))?;
         if args.is_none() {
-            return Ok(TypeRef { name: self.name(name)?, args: Box::default() });
+            return Ok(TypeRef {
+                name: self.name(name)?,
+                args: Box::default(),
+            });
         }
         if depth >= MAX_NESTING {
-            return Err(self.error(name, format!("type arguments are nested more than {MAX_NESTING} deep")));
+            return Err(self.error(
+                name,
+                format!("type arguments are nested more than {MAX_NESTING} deep"),
+            ));
         }
-        let args = self.arena.items(args).map(|arg| self.type_arg(arg, Some(name), depth + 1));
-        Ok(TypeRef { name: self.name(name)?, args: args.collect::<Parsed<_>>()? })
+        let args = self
+            .arena
+            .items(args)
+            .map(|arg| self.type_arg(arg, Some(name), depth + 1));
+        Ok(TypeRef {
+            name: self.name(name)?,
+            args: args.collect::<Parsed<_>>()?,
+        })
     }
 
     fn not_a_type(&self, id: ExprId, owner: Option<ExprId>) -> Diagnostic {

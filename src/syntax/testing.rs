@@ -20,13 +20,21 @@ pub fn types(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec
 
 fn run<T>(text: &str, parse: impl Parse<T>) -> (T, Vec<Diagnostic>, Sources) {
     let (mut sources, mut diagnostics) = (Sources::default(), Vec::new());
-    (parse(sources.add("test", text), text, &mut diagnostics), diagnostics, sources)
+    (
+        parse(sources.add("test", text), text, &mut diagnostics),
+        diagnostics,
+        sources,
+    )
 }
 
 /// What `parse` makes of a text that must have no error.
 pub fn parsed<T>(text: &str, parse: impl Parse<T>) -> T {
     let (result, diagnostics, sources) = run(text, parse);
-    assert!(diagnostics.is_empty(), "{}", diagnostics[0].render(&sources, false));
+    assert!(
+        diagnostics.is_empty(),
+        "{}",
+        diagnostics[0].render(&sources, false)
+    );
     result
 }
 
@@ -43,7 +51,10 @@ pub fn errors<T>(text: &str, parse: impl Parse<T>) -> Vec<String> {
 /// Each error that `parse` finds in `text`, as a user sees it.
 pub fn rendered<T>(text: &str, parse: impl Parse<T>) -> Vec<String> {
     let (_, diagnostics, sources) = run(text, parse);
-    diagnostics.iter().map(|error| error.render(&sources, false)).collect()
+    diagnostics
+        .iter()
+        .map(|error| error.render(&sources, false))
+        .collect()
 }
 
 /// The error of a text that must have exactly one.
@@ -55,7 +66,10 @@ pub fn sole_error<T>(text: &str, parse: impl Parse<T>) -> String {
 
 /// A tree without its places, so that two spellings of it compare equal.
 pub fn placeless(tree: impl Debug) -> String {
-    Regex::new(r"Span \{[^}]*\}|#!\d+").unwrap().replace_all(&format!("{tree:?}"), "").into_owned()
+    Regex::new(r"Span \{[^}]*\}|#!\d+")
+        .unwrap()
+        .replace_all(&format!("{tree:?}"), "")
+        .into_owned()
 }
 
 /// A term's facts, nested again: `a & f:(X) & cons(1, nil)`.
@@ -65,30 +79,44 @@ pub fn sketch(term: &Term) -> String {
 
 fn sketch_node(term: &Term, node: NodeId) -> String {
     let below = |node: &NodeId| sketch_node(term, *node);
-    let says = term.facts.iter().filter(|fact| fact.node == node).map(|fact| match &fact.says {
-        Says::Var(text) | Says::Regex(text) => text.to_string(),
-        Says::Type(reference) => sketch_type(reference),
-        Says::Int(value) => value.to_string(),
-        Says::Str(text) => format!("{text:?}"),
-        Says::Arc { feature, value } => format!("{feature}:({})", below(value)),
-        Says::Cons { first, rest } => format!("cons({}, {})", below(first), below(rest)),
-        Says::Nil => "nil".into(),
-        Says::List => "list".into(),
-        Says::DiffList => "diff-list".into(),
-        Says::Closure { name, args } => format!("@{name}({})", joined(args.iter().map(below), ", ")),
-    });
-    says.reduce(|all, one| all + " & " + &one).unwrap_or("_".into())
+    let says = term
+        .facts
+        .iter()
+        .filter(|fact| fact.node == node)
+        .map(|fact| match &fact.says {
+            Says::Var(text) | Says::Regex(text) => text.to_string(),
+            Says::Type(reference) => sketch_type(reference),
+            Says::Int(value) => value.to_string(),
+            Says::Str(text) => format!("{text:?}"),
+            Says::Arc { feature, value } => format!("{feature}:({})", below(value)),
+            Says::Cons { first, rest } => format!("cons({}, {})", below(first), below(rest)),
+            Says::Nil => "nil".into(),
+            Says::List => "list".into(),
+            Says::DiffList => "diff-list".into(),
+            Says::Closure { name, args } => {
+                format!("@{name}({})", joined(args.iter().map(below), ", "))
+            }
+        });
+    says.reduce(|all, one| all + " & " + &one)
+        .unwrap_or("_".into())
 }
 
 fn sketch_type(TypeRef { name, args }: &TypeRef) -> String {
-    if args.is_empty() { name.to_string() } else { format!("{name}<{}>", joined(args.iter().map(sketch_arg), ", ")) }
+    if args.is_empty() {
+        name.to_string()
+    } else {
+        format!("{name}<{}>", joined(args.iter().map(sketch_arg), ", "))
+    }
 }
 
 pub fn sketch_arg(arg: &TypeArg) -> String {
     match arg {
         TypeArg::Any(_) => "_".into(),
         TypeArg::Param(param) => param.name.to_string(),
-        TypeArg::Meet(types) => joined(types.iter().map(|(reference, _)| sketch_type(reference)), " & "),
+        TypeArg::Meet(types) => joined(
+            types.iter().map(|(reference, _)| sketch_type(reference)),
+            " & ",
+        ),
     }
 }
 

@@ -40,16 +40,26 @@ word :+ [ NUM sg ].
 :end :instance.
 "#;
 
-const CONFIG: &str = "; A café\ngrammar-top := \"../größe.tdl\".\nroots := señor\n  other.\nmodules := ../a.rpp.\n";
+const CONFIG: &str =
+    "; A café\ngrammar-top := \"../größe.tdl\".\nroots := señor\n  other.\nmodules := ../a.rpp.\n";
 
 /// `text` as various editors would save it.
 fn savings(text: &str) -> Vec<Vec<u8>> {
     let (marked, windows) = (format!("\u{feff}{text}"), text.replace('\n', "\r\n"));
-    let spaced = |space: &str| text.replace("  ", space).replace(" :", &format!("{space}:"));
-    let mut forms = vec![marked.clone(), windows.clone(), text.replace('\n', "\r"), text.nfd().collect()];
+    let spaced = |space: &str| {
+        text.replace("  ", space)
+            .replace(" :", &format!("{space}:"))
+    };
+    let mut forms = vec![
+        marked.clone(),
+        windows.clone(),
+        text.replace('\n', "\r"),
+        text.nfd().collect(),
+    ];
     forms.extend([spaced("\u{a0}"), spaced("\t"), text.trim_end().into()]);
     let mut forms: Vec<Vec<u8>> = forms.into_iter().map(String::into_bytes).collect();
-    forms.extend([&windows, &spaced("\u{a0}")].map(|text| WINDOWS_1252.encode(text).0.into_owned()));
+    forms
+        .extend([&windows, &spaced("\u{a0}")].map(|text| WINDOWS_1252.encode(text).0.into_owned()));
     for text in [&marked, &windows] {
         forms.push(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
         forms.push(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
@@ -65,7 +75,11 @@ fn assert_saving_is_harmless<T: Debug>(name: &str, text: &str, parse: impl Parse
         let mut sources = Sources::default();
         let file = sources.read(&path, None).unwrap();
         assert_eq!(is_config(sources.text(file)), text == CONFIG);
-        assert_eq!(placeless(parsed(sources.text(file), &parse)), wanted, "{name}, form {index}");
+        assert_eq!(
+            placeless(parsed(sources.text(file), &parse)),
+            wanted,
+            "{name}, form {index}"
+        );
     }
 }
 
@@ -78,10 +92,20 @@ fn how_a_file_was_saved_makes_no_difference() {
 
 /// `text` with one punctuation mark dropped, doubled, or replaced by another.
 fn slips(text: &str) -> impl Iterator<Item = String> {
-    text.match_indices(|c| "&,.:=|\"()[]{}<>".contains(c)).flat_map(|(at, mark)| {
-        let others = ["", &format!("{mark} {mark}"), ",", "&", "”", "–", "\u{200b}"].map(String::from);
-        others.map(|other| format!("{}{other}{}", &text[..at], &text[at + 1..]))
-    })
+    text.match_indices(|c| "&,.:=|\"()[]{}<>".contains(c))
+        .flat_map(|(at, mark)| {
+            let others = [
+                "",
+                &format!("{mark} {mark}"),
+                ",",
+                "&",
+                "”",
+                "–",
+                "\u{200b}",
+            ]
+            .map(String::from);
+            others.map(|other| format!("{}{other}{}", &text[..at], &text[at + 1..]))
+        })
 }
 
 #[test]
@@ -89,7 +113,11 @@ fn one_slip_gives_at_most_one_error() {
     let tfl = slips(TFL).map(|text| rendered(&text, parse_tfl));
     let tdl = slips(TDL).map(|text| rendered(&text, types));
     let config = slips(CONFIG).map(|text| rendered(&text, parse_config));
-    let cascades: Vec<_> = tfl.chain(tdl).chain(config).filter(|errors| errors.len() > 1).collect();
+    let cascades: Vec<_> = tfl
+        .chain(tdl)
+        .chain(config)
+        .filter(|errors| errors.len() > 1)
+        .collect();
     assert!(cascades.is_empty(), "{}", cascades.concat().concat());
 }
 
@@ -102,7 +130,14 @@ fn nested(open: &str, inside: &str, close: &str) -> String {
 #[test]
 fn long_and_deep_input_needs_little_stack() {
     let read_and_drop = || {
-        let terms = [("[", "]"), ("{f: ", "}"), ("(", ")"), ("@p(", ")"), ("a & ", ""), ("[1 | ", "]")];
+        let terms = [
+            ("[", "]"),
+            ("{f: ", "}"),
+            ("(", ")"),
+            ("@p(", ")"),
+            ("a & ", ""),
+            ("[1 | ", "]"),
+        ];
         for (open, close) in terms {
             assert!(parsed(&nested(open, "a", close), parse_term).is_some());
         }
@@ -113,22 +148,39 @@ fn long_and_deep_input_needs_little_stack() {
             assert!(parsed(&format!("X is {}", nested(open, "1", close)), parse_goal).is_some());
         }
         for (open, close) in [("< ", " >"), ("[ F ", " ]"), ("<! ", " !>"), ("a & ", "")] {
-            assert_eq!(parsed(&format!("t := {}.", nested(open, "a", close)), types).len(), 1);
+            assert_eq!(
+                parsed(&format!("t := {}.", nested(open, "a", close)), types).len(),
+                1
+            );
         }
         let list = parsed(&format!("[{}]", nested("{a:-}, ", "1", "")), parse_term).unwrap();
         assert_eq!(list.nodes as usize, 3 * HUGE + 3);
     };
-    std::thread::Builder::new().stack_size(128 << 10).spawn(read_and_drop).unwrap().join().unwrap();
+    std::thread::Builder::new()
+        .stack_size(128 << 10)
+        .spawn(read_and_drop)
+        .unwrap()
+        .join()
+        .unwrap();
 }
 
 /// Each of these would take minutes if explaining one error cost time in proportion to the file.
 #[test]
 fn many_errors_and_huge_faulty_statements_are_quick() {
     assert_eq!(errors(&"p(a)\n".repeat(HUGE), parse_tfl).len(), HUGE);
-    assert_eq!(errors(&"type a <: 1 2\n".repeat(HUGE), parse_tfl).len(), HUGE);
+    assert_eq!(
+        errors(&"type a <: 1 2\n".repeat(HUGE), parse_tfl).len(),
+        HUGE
+    );
     assert_eq!(errors(&"a := b\n".repeat(HUGE), types).len(), HUGE);
-    assert_eq!(errors(&format!("p({}).", nested("[a,\n", "", "")), parse_tfl).len(), 1);
-    assert_eq!(errors(&format!("t := {}.", nested("[ F a,\n G ", "b", "")), types).len(), 1);
+    assert_eq!(
+        errors(&format!("p({}).", nested("[a,\n", "", "")), parse_tfl).len(),
+        1
+    );
+    assert_eq!(
+        errors(&format!("t := {}.", nested("[ F a,\n G ", "b", "")), types).len(),
+        1
+    );
 }
 
 /// Texts made of pieces of all three languages, which reach far more explanations than random characters would.
@@ -137,9 +189,27 @@ fn jumble() -> impl Strategy<Value = String> {
         - + \+ --> @ ! # #x % /* #| |# ^ $ \ type rule word root is :begin :end :type :include %suffix %(letter-set
         é “ ” – …"#;
     let pieces = prop::sample::select(PIECES.split_whitespace().collect::<Vec<_>>());
-    let start = prop::sample::select(&["", "a := ", "a := [ F ", "a := < ", "p :- ", "type a <: {f: "][..]);
-    (start, prop::collection::vec((pieces, prop::sample::select(&["", " ", " ", "\n"][..])), 0..12))
-        .prop_map(|(start, rest)| rest.into_iter().fold(start.to_owned(), |text, (piece, gap)| text + piece + gap))
+    let start = prop::sample::select(
+        &[
+            "",
+            "a := ",
+            "a := [ F ",
+            "a := < ",
+            "p :- ",
+            "type a <: {f: ",
+        ][..],
+    );
+    (
+        start,
+        prop::collection::vec(
+            (pieces, prop::sample::select(&["", " ", " ", "\n"][..])),
+            0..12,
+        ),
+    )
+        .prop_map(|(start, rest)| {
+            rest.into_iter()
+                .fold(start.to_owned(), |text, (piece, gap)| text + piece + gap)
+        })
 }
 
 proptest! {

@@ -32,7 +32,8 @@ impl Hierarchy {
                         let first = path.iter().rposition(|step| step.0 == above).unwrap_or(0);
                         let cycle: Vec<TypeId> = path.drain(first..).map(|step| step.0).collect();
                         for ty in &cycle {
-                            (self.declared[ty.index()].supers, states[ty.index()]) = (vec![TypeId::TOP], State::Done);
+                            (self.declared[ty.index()].supers, states[ty.index()]) =
+                                (vec![TypeId::TOP], State::Done);
                         }
                         cycles.push(cycle);
                     }
@@ -45,23 +46,35 @@ impl Hierarchy {
 
     pub(super) fn cycle_error(&self, cycle: &[TypeId]) -> Diagnostic {
         const SHOWN: usize = 8;
-        let mut names: Vec<_> = cycle.iter().take(SHOWN).map(|&ty| self.bare_name(ty)).collect();
+        let mut names: Vec<_> = cycle
+            .iter()
+            .take(SHOWN)
+            .map(|&ty| self.bare_name(ty))
+            .collect();
         names.extend((cycle.len() > SHOWN).then(|| "…".to_owned()));
-        let error = Diagnostic::error(format!("the type `{}` is its own supertype", names[0])).note(format!(
-            "{} <: {}",
-            names.join(" <: "),
-            names[0]
-        ));
-        cycle.iter().take(SHOWN).fold(error, |error, &ty| error.maybe_at(self.span(ty)))
+        let error = Diagnostic::error(format!("the type `{}` is its own supertype", names[0]))
+            .note(format!("{} <: {}", names.join(" <: "), names[0]));
+        cycle
+            .iter()
+            .take(SHOWN)
+            .fold(error, |error, &ty| error.maybe_at(self.span(ty)))
     }
 
     pub(super) fn check_parts(&self, parts: &[Part], diagnostics: &mut Vec<Diagnostic>) {
         for part in parts {
             let (declaration, span) = (part.declaration, part.declaration.name.span);
             if declaration.extends && part.ty == part.head {
-                diagnostics.extend(self.check_arity(part.ty, declaration.params.len(), span).err());
-                if let Some(param) = declaration.params.iter().find(|param| param.bound.is_some()) {
-                    let error = Diagnostic::error("only a type's declaration can restrict its parameters");
+                diagnostics.extend(
+                    self.check_arity(part.ty, declaration.params.len(), span)
+                        .err(),
+                );
+                if let Some(param) = declaration
+                    .params
+                    .iter()
+                    .find(|param| param.bound.is_some())
+                {
+                    let error =
+                        Diagnostic::error("only a type's declaration can restrict its parameters");
                     diagnostics.push(error.at(param.name.span));
                 }
             }
@@ -71,10 +84,18 @@ impl Hierarchy {
                     Says::Int(_) => "an integer",
                     Says::Str(_) | Says::Regex(_) => "a string",
                     Says::Closure { .. } => "a closure",
-                    Says::Var(name) if declaration.params.iter().any(|param| param.name.name == *name) => "a parameter",
+                    Says::Var(name)
+                        if declaration
+                            .params
+                            .iter()
+                            .any(|param| param.name.name == *name) =>
+                    {
+                        "a parameter"
+                    }
                     _ => continue,
                 };
-                diagnostics.push(Diagnostic::error(format!("{what} cannot be a supertype")).at(fact.span));
+                diagnostics
+                    .push(Diagnostic::error(format!("{what} cannot be a supertype")).at(fact.span));
             }
             if declaration.dialect == Dialect::Tdl {
                 check_coreferences(term, diagnostics);
@@ -83,7 +104,10 @@ impl Hierarchy {
         self.check_droppers(diagnostics);
         for ty in [TypeId::INT, TypeId::STRING] {
             if self.has_goals && !self.relations(ty).goals.is_empty() {
-                let message = format!("`{}` cannot have a goal, because its values have no identity", self.name(ty));
+                let message = format!(
+                    "`{}` cannot have a goal, because its values have no identity",
+                    self.name(ty)
+                );
                 diagnostics.push(Diagnostic::error(message).maybe_at(self.span(ty)));
             }
         }
@@ -106,7 +130,11 @@ impl Hierarchy {
 
     fn rival_droppers(&self, first: TypeId, second: TypeId, root: usize) -> Diagnostic {
         let has_it = |&above: &TypeId| self.get(above).parameters.position(root).is_some();
-        let owner = self.ancestors(second).into_iter().find(has_it).unwrap_or(second);
+        let owner = self
+            .ancestors(second)
+            .into_iter()
+            .find(has_it)
+            .unwrap_or(second);
         let [owner, one, other] = [owner, first, second].map(|ty| self.bare_name(ty));
         Diagnostic::error(format!("`{one}` and `{other}` both drop a parameter of `{owner}`"))
             .maybe_at(self.span(second))
@@ -121,12 +149,20 @@ impl Hierarchy {
     /// The error if a type at or below `dropper` inherits a constraint that mentions the dropped parameter.
     fn needs_dropped(&self, dropper: TypeId, root: usize) -> Option<Diagnostic> {
         for owner in self.declared_types() {
-            let Some(position) = self.get(owner).parameters.position(root) else { continue };
+            let Some(position) = self.get(owner).parameters.position(root) else {
+                continue;
+            };
             let class = &self.get(owner).parameters.classes[position];
             for constraint in self.constraints(owner) {
                 let mentions = |op: &Op| matches!(op, Op::Type(expression) if expression.mentions(class.roots[0]));
-                let Some(claim) = constraint.claims.iter().find(|claim| mentions(&claim.op)) else { continue };
-                let Some(culprit) = self.descendants(dropper).filter(|&ty| self.base_is_below(ty, owner)).last() else {
+                let Some(claim) = constraint.claims.iter().find(|claim| mentions(&claim.op)) else {
+                    continue;
+                };
+                let Some(culprit) = self
+                    .descendants(dropper)
+                    .filter(|&ty| self.base_is_below(ty, owner))
+                    .last()
+                else {
                     continue;
                 };
                 let (name, above) = (self.bare_name(culprit), self.bare_name(owner));
@@ -137,7 +173,9 @@ impl Hierarchy {
                     ))
                     .maybe_at(self.span(culprit))
                     .label(claim.span, format!("`{path}` depends on `{}`", class.name))
-                    .help(format!("write `{above}` with no arguments, which passes the parameter on")),
+                    .help(format!(
+                        "write `{above}` with no arguments, which passes the parameter on"
+                    )),
                 );
             }
         }
@@ -160,16 +198,29 @@ pub fn check_coreferences(term: &Term, diagnostics: &mut Vec<Diagnostic>) {
     if let [(one, first), (other, second)] = lone[..]
         && nearest(one, [other.as_str()]).is_some()
     {
-        let message = format!("the coreferences `{one}` and `{other}` are each used only once, so they share nothing");
-        return diagnostics.push(Diagnostic::warning(message).at(second).at(first).help("spell them alike"));
+        let message = format!(
+            "the coreferences `{one}` and `{other}` are each used only once, so they share nothing"
+        );
+        return diagnostics.push(
+            Diagnostic::warning(message)
+                .at(second)
+                .at(first)
+                .help("spell them alike"),
+        );
     }
     for (name, span) in lone {
-        let warning = Diagnostic::warning(format!("the coreference `{name}` is used only once, so it shares nothing"));
-        let others = counts.keys().map(|other| other.as_str()).filter(|other| other != name);
-        diagnostics.push(warning.at(span).help("add its partner, or remove it").suggest_after(
-            diagnostics,
-            name,
-            others,
+        let warning = Diagnostic::warning(format!(
+            "the coreference `{name}` is used only once, so it shares nothing"
         ));
+        let others = counts
+            .keys()
+            .map(|other| other.as_str())
+            .filter(|other| other != name);
+        diagnostics.push(
+            warning
+                .at(span)
+                .help("add its partner, or remove it")
+                .suggest_after(diagnostics, name, others),
+        );
     }
 }

@@ -20,7 +20,11 @@ impl Cover {
     pub(super) fn new(alternatives: Vec<TypeId>, span: Span) -> Cover {
         let mut sorted = alternatives.clone();
         sorted.sort_unstable();
-        Cover { alternatives, span, sorted }
+        Cover {
+            alternatives,
+            span,
+            sorted,
+        }
     }
 }
 
@@ -71,33 +75,59 @@ impl Hierarchy {
     pub fn relations(&self, ty: TypeId) -> &Relations {
         self.get(ty).relations.get_or_init(|| {
             let ancestors = self.ancestors(ty);
-            let goals = ancestors.iter().flat_map(|&above| &self.get(above).goals).copied().collect();
+            let goals = ancestors
+                .iter()
+                .flat_map(|&above| &self.get(above).goals)
+                .copied()
+                .collect();
             let open = self.open_covers(ty);
             let could_fail = |&alternative: &TypeId| {
-                self.meet(ty, alternative).and_then(|meet| self.settle(meet)).is_none_or(|below| {
-                    let says_more = |above: &TypeId| {
-                        let above_entry = self.get(*above);
-                        !(above_entry.constraints.is_empty() && above_entry.goals.is_empty()
-                            || ancestors.contains(above))
-                    };
-                    self.ancestors(below).iter().any(says_more) || deep(|| self.relations(below).is_live)
-                })
+                self.meet(ty, alternative)
+                    .and_then(|meet| self.settle(meet))
+                    .is_none_or(|below| {
+                        let says_more = |above: &TypeId| {
+                            let above_entry = self.get(*above);
+                            !(above_entry.constraints.is_empty() && above_entry.goals.is_empty()
+                                || ancestors.contains(above))
+                        };
+                        self.ancestors(below).iter().any(says_more)
+                            || deep(|| self.relations(below).is_live)
+                    })
             };
-            let is_live = self.width(ty) > 0 && open.iter().flat_map(|cover| &cover.alternatives).any(could_fail);
-            Relations { goals, open, is_live }
+            let is_live = self.width(ty) > 0
+                && open
+                    .iter()
+                    .flat_map(|cover| &cover.alternatives)
+                    .any(could_fail);
+            Relations {
+                goals,
+                open,
+                is_live,
+            }
         })
     }
 
     /// The covers above a type that it is not yet below an alternative of.
     pub fn open_covers(&self, ty: TypeId) -> Vec<OpenCover> {
         let mut open = vec![];
-        let ancestors = if self.has_covers { self.ancestors(ty) } else { vec![] };
+        let ancestors = if self.has_covers {
+            self.ancestors(ty)
+        } else {
+            vec![]
+        };
         for &owner in &ancestors {
             for cover in &self.get(owner).covers {
-                if !ancestors.iter().any(|above| cover.sorted.binary_search(above).is_ok()) {
+                if !ancestors
+                    .iter()
+                    .any(|above| cover.sorted.binary_search(above).is_ok())
+                {
                     let fits = |&alternative: &TypeId| self.meet(ty, alternative).is_some();
                     let alternatives = cover.alternatives.iter().copied().filter(fits).collect();
-                    open.push(OpenCover { owner, span: cover.span, alternatives });
+                    open.push(OpenCover {
+                        owner,
+                        span: cover.span,
+                        alternatives,
+                    });
                 }
             }
         }
@@ -106,7 +136,11 @@ impl Hierarchy {
 
     /// The type, moved down by each cover that leaves it one alternative. A cover that leaves none rules it out.
     pub fn settle(&self, mut ty: TypeId) -> Option<TypeId> {
-        while let Some(cover) = self.open_covers(ty).into_iter().find(|cover| cover.alternatives.len() < 2) {
+        while let Some(cover) = self
+            .open_covers(ty)
+            .into_iter()
+            .find(|cover| cover.alternatives.len() < 2)
+        {
             ty = self.meet(ty, *cover.alternatives.first()?)?;
         }
         Some(ty)
@@ -115,7 +149,11 @@ impl Hierarchy {
     /// The meet that unification uses. Its inputs are settled already, but for a type whose constraint is being built.
     pub fn settled_meet(&self, a: TypeId, b: TypeId) -> Option<TypeId> {
         let meet = self.meet(a, b)?;
-        if meet == a || meet == b { Some(meet) } else { self.settle(meet) }
+        if meet == a || meet == b {
+            Some(meet)
+        } else {
+            self.settle(meet)
+        }
     }
 }
 

@@ -59,46 +59,91 @@ struct Builder<'a, 'b> {
 }
 
 /// Builds the hierarchy. After an error it is still whole enough for looking names up.
-pub fn declare<'a>(input: &Declarations<'a>, diagnostics: &mut Vec<Diagnostic>) -> (Hierarchy, Vec<AttachedGoal<'a>>) {
+pub fn declare<'a>(
+    input: &Declarations<'a>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> (Hierarchy, Vec<AttachedGoal<'a>>) {
     let before = diagnostics.len();
-    let mut builder = Builder { types: built_in(), parts: vec![], supers: FxHashMap::default(), diagnostics };
+    let mut builder = Builder {
+        types: built_in(),
+        parts: vec![],
+        supers: FxHashMap::default(),
+        diagnostics,
+    };
     builder.name_types(input);
     builder.name_lists(&input.lists);
-    input.top.clone().inspect(|name| _ = builder.types.names.entry(name.clone()).or_insert(TypeId::TOP));
+    input.top.clone().inspect(|name| {
+        _ = builder
+            .types
+            .names
+            .entry(name.clone())
+            .or_insert(TypeId::TOP)
+    });
     let mentions = builder.link();
     builder.rank();
-    let is_sound = builder.diagnostics[before..].iter().all(|found| !found.is_error());
-    let (count, mut introductions) = (builder.types.declared.len(), builder.types.find_introducers(mentions));
+    let is_sound = builder.diagnostics[before..]
+        .iter()
+        .all(|found| !found.is_error());
+    let (count, mut introductions) = (
+        builder.types.declared.len(),
+        builder.types.find_introducers(mentions),
+    );
     if builder.types.declared.len() > count {
         builder.rank();
     }
     builder.types.lay_out(&mut introductions);
     if is_sound {
-        builder.types.check_introducers(&introductions, builder.diagnostics);
+        builder
+            .types
+            .check_introducers(&introductions, builder.diagnostics);
     }
     builder.parameterise();
     builder.close_world(input);
     let goals = builder.constrain();
-    let variables = input.variables.as_ref().and_then(|name| builder.types.named(name));
-    for ty in variables.into_iter().flat_map(|ty| builder.types.descendants(ty)).collect::<Vec<_>>() {
+    let variables = input
+        .variables
+        .as_ref()
+        .and_then(|name| builder.types.named(name));
+    for ty in variables
+        .into_iter()
+        .flat_map(|ty| builder.types.descendants(ty))
+        .collect::<Vec<_>>()
+    {
         builder.types.declared[ty.index()].constant = false;
     }
-    let Builder { types, parts, diagnostics, .. } = builder;
+    let Builder {
+        types,
+        parts,
+        diagnostics,
+        ..
+    } = builder;
     types.check_parts(&parts, diagnostics);
     (types, goals)
 }
 
 fn built_in() -> Hierarchy {
     let names = ["*top*", "int", "string"].map(Name::new_static);
-    let named = |name: &Name| Type::new(Kind::Declared(Declared { name: name.clone(), span: None, doc: None }));
+    let named = |name: &Name| {
+        Type::new(Kind::Declared(Declared {
+            name: name.clone(),
+            span: None,
+            doc: None,
+        }))
+    };
     let mut declared: Vec<Type> = names.iter().map(named).collect();
-    declared.push(Type { width: 2, ..Type::new(Kind::Closure(Name::new_static("$record"))) });
+    declared.push(Type {
+        width: 2,
+        ..Type::new(Kind::Closure(Name::new_static("$record")))
+    });
     Hierarchy {
         declared,
         made: boxcar::Vec::new(),
         index: Default::default(),
         by_rank: vec![],
-        names: names.into_iter().zip([TypeId::TOP, TypeId::INT, TypeId::STRING]).collect(),
+        names: names
+            .into_iter()
+            .zip([TypeId::TOP, TypeId::INT, TypeId::STRING])
+            .collect(),
         features: vec![],
         feature_names: FxHashMap::default(),
         droppers: vec![],
@@ -106,15 +151,27 @@ fn built_in() -> Hierarchy {
         has_covers: false,
         has_goals: false,
         attachments: vec![],
-        lists: Lists { list: TypeId::TOP, cons: TypeId::TOP, nil: TypeId::TOP, diff_list: None },
+        lists: Lists {
+            list: TypeId::TOP,
+            cons: TypeId::TOP,
+            nil: TypeId::TOP,
+            diff_list: None,
+        },
     }
 }
 
 impl<'a> Builder<'a, '_> {
     fn add(&mut self, name: &Name, span: Span, doc: Option<String>) -> TypeId {
-        let kind = Kind::Declared(Declared { name: name.clone(), span: Some(span), doc });
+        let kind = Kind::Declared(Declared {
+            name: name.clone(),
+            span: Some(span),
+            doc,
+        });
         let types = &mut self.types;
-        let ty = *types.names.entry(name.clone()).or_insert(TypeId(types.declared.len() as u32));
+        let ty = *types
+            .names
+            .entry(name.clone())
+            .or_insert(TypeId(types.declared.len() as u32));
         match types.declared.get_mut(ty.index()) {
             Some(built_in) => built_in.kind = kind,
             None => types.declared.push(Type::new(kind)),
@@ -129,41 +186,57 @@ impl<'a> Builder<'a, '_> {
             let Ident { name, span } = &declaration.name;
             match self.types.named(name).map(|ty| (ty, self.types.span(ty))) {
                 Some((TypeId::TOP, _)) => {
-                    self.diagnostics
-                        .push(Diagnostic::error("the most general type cannot be declared or extended").at(*span));
+                    self.diagnostics.push(
+                        Diagnostic::error("the most general type cannot be declared or extended")
+                            .at(*span),
+                    );
                     continue;
                 }
                 _ if declaration.extends => {}
                 Some((_, Some(first))) => {
-                    self.diagnostics.push(declared_twice(declaration, first, input.prelude));
+                    self.diagnostics
+                        .push(declared_twice(declaration, first, input.prelude));
                     continue;
                 }
                 _ => _ = self.add(name, *span, declaration.doc.clone()),
             }
             accepted.push(declaration);
         }
-        for name in accepted.iter().flat_map(|found| &found.cover).filter_map(|alternative| alternative.name.as_ref()) {
+        for name in accepted
+            .iter()
+            .flat_map(|found| &found.cover)
+            .filter_map(|alternative| alternative.name.as_ref())
+        {
             if self.types.named(&name.name).is_none() {
                 self.add(&name.name, name.span, None);
             }
         }
         let mut unnamed = FxHashMap::default();
         let mut covers = vec![];
-        for declaration in accepted.iter().filter(|declaration| !declaration.cover.is_empty()) {
+        for declaration in accepted
+            .iter()
+            .filter(|declaration| !declaration.cover.is_empty())
+        {
             let count: &mut usize = unnamed.entry(&declaration.name.name).or_default();
             let name_of = |alternative: &crate::syntax::tree::Alternative| match &alternative.name {
                 Some(name) => self.types.names[&name.name],
                 None => {
                     *count += 1;
                     let name = Name::new(format!("{}#{count}", declaration.name.name));
-                    self.types.named(&name).unwrap_or_else(|| self.add(&name, alternative.span, None))
+                    self.types
+                        .named(&name)
+                        .unwrap_or_else(|| self.add(&name, alternative.span, None))
                 }
             };
             covers.push(declaration.cover.iter().map(name_of).collect::<Vec<_>>());
         }
         let mut covers = covers.into_iter();
         for declaration in accepted {
-            let alternatives = if declaration.cover.is_empty() { vec![] } else { covers.next().unwrap_or_default() };
+            let alternatives = if declaration.cover.is_empty() {
+                vec![]
+            } else {
+                covers.next().unwrap_or_default()
+            };
             self.collect(declaration, alternatives);
         }
     }
@@ -171,26 +244,53 @@ impl<'a> Builder<'a, '_> {
     fn collect(&mut self, declaration: &'a TypeDecl, mut alternatives: Vec<TypeId>) {
         let Ident { name, span } = &declaration.name;
         let Some(head) = self.types.named(name) else {
-            let error =
-                Diagnostic::error(format!("cannot add to `{name}`, because no such type is declared")).at(*span);
+            let error = Diagnostic::error(format!(
+                "cannot add to `{name}`, because no such type is declared"
+            ))
+            .at(*span);
             let error = error.help(match declaration.dialect {
                 Dialect::Tfl => "declare it with `type`, or use the file that does",
-                Dialect::Tdl => "define it with `:=`; an addendum to an instance must stand among the instances",
+                Dialect::Tdl => {
+                    "define it with `:=`; an addendum to an instance must stand among the instances"
+                }
             });
-            return self.diagnostics.push(error.suggest_after(self.diagnostics, name, self.types.type_names()));
+            return self.diagnostics.push(error.suggest_after(
+                self.diagnostics,
+                name,
+                self.types.type_names(),
+            ));
         };
         let (term, goal) = (declaration.term.as_ref(), declaration.goal.as_ref());
-        self.parts.push(Part { ty: head, term, goal, declaration, head });
+        self.parts.push(Part {
+            ty: head,
+            term,
+            goal,
+            declaration,
+            head,
+        });
         for (&ty, alternative) in alternatives.iter().zip(&declaration.cover) {
             let (term, goal) = (alternative.term.as_ref(), alternative.goal.as_ref());
-            self.parts.push(Part { ty, term, goal, declaration, head });
-            let above = Supertype { ty: head, arguments: &[], head: &[], span: alternative.span };
+            self.parts.push(Part {
+                ty,
+                term,
+                goal,
+                declaration,
+                head,
+            });
+            let above = Supertype {
+                ty: head,
+                arguments: &[],
+                head: &[],
+                span: alternative.span,
+            };
             self.supers.entry(ty).or_default().push(above);
         }
         let mut seen = rustc_hash::FxHashSet::default();
         alternatives.retain(|&alternative| seen.insert(alternative));
         if !alternatives.is_empty() {
-            self.types.declared[head.index()].covers.push(Cover::new(alternatives, *span));
+            self.types.declared[head.index()]
+                .covers
+                .push(Cover::new(alternatives, *span));
         }
     }
 
@@ -198,32 +298,67 @@ impl<'a> Builder<'a, '_> {
     fn name_lists(&mut self, names: &ListNames) {
         let mut find = |name: &Name, usual: &'static str| {
             let ty = self.types.named(name).unwrap_or(TypeId::TOP);
-            self.types.names.entry(Name::new_static(usual)).or_insert(ty);
+            self.types
+                .names
+                .entry(Name::new_static(usual))
+                .or_insert(ty);
             ty
         };
-        let (list, cons, nil) = (find(&names.list, "list"), find(&names.cons, "cons"), find(&names.nil, "nil"));
-        let diff_list = names.diff_list.as_ref().and_then(|name| self.types.named(name));
-        self.types.lists = Lists { list, cons, nil, diff_list };
+        let (list, cons, nil) = (
+            find(&names.list, "list"),
+            find(&names.cons, "cons"),
+            find(&names.nil, "nil"),
+        );
+        let diff_list = names
+            .diff_list
+            .as_ref()
+            .and_then(|name| self.types.named(name));
+        self.types.lists = Lists {
+            list,
+            cons,
+            nil,
+            diff_list,
+        };
     }
 
     /// Gives each type its supertypes, and lists the features at the top of each constraint.
     fn link(&mut self) -> Vec<Mention> {
         let (mut mentions, lists) = (vec![], self.types.lists);
-        for &Part { ty, term, declaration, .. } in &self.parts {
+        for &Part {
+            ty,
+            term,
+            declaration,
+            ..
+        } in &self.parts
+        {
             let dialect = declaration.dialect;
-            for fact in term.iter().flat_map(|term| &term.facts).filter(|fact| fact.node == ROOT) {
+            for fact in term
+                .iter()
+                .flat_map(|term| &term.facts)
+                .filter(|fact| fact.node == ROOT)
+            {
                 let (mut arguments, span) = (&[][..], fact.span);
                 let above = match &fact.says {
                     Says::Type(reference) => {
                         arguments = &reference.args;
                         self.types.named(&reference.name).or_else(|| {
-                            let error = self.types.unknown_type(&reference.name, dialect, false, self.diagnostics);
+                            let error = self.types.unknown_type(
+                                &reference.name,
+                                dialect,
+                                false,
+                                self.diagnostics,
+                            );
                             self.diagnostics.push(error.at(span));
                             None
                         })
                     }
                     Says::Arc { feature, .. } => {
-                        mentions.push(Mention { feature: feature.clone(), ty, dialect, span });
+                        mentions.push(Mention {
+                            feature: feature.clone(),
+                            ty,
+                            dialect,
+                            span,
+                        });
                         None
                     }
                     Says::Cons { .. } => Some(lists.cons),
@@ -232,15 +367,25 @@ impl<'a> Builder<'a, '_> {
                     Says::DiffList => lists.diff_list,
                     _ => None,
                 };
-                let above = above.map(|above| Supertype { ty: above, arguments, head: &declaration.params, span });
+                let above = above.map(|above| Supertype {
+                    ty: above,
+                    arguments,
+                    head: &declaration.params,
+                    span,
+                });
                 self.supers.entry(ty).or_default().extend(above);
             }
         }
         for (ty, entry) in (0..).map(TypeId).zip(&mut self.types.declared).skip(1) {
             let mut seen = rustc_hash::FxHashSet::default();
-            entry
-                .supers
-                .extend(self.supers.get(&ty).into_iter().flatten().map(|above| above.ty).filter(|&ty| seen.insert(ty)));
+            entry.supers.extend(
+                self.supers
+                    .get(&ty)
+                    .into_iter()
+                    .flatten()
+                    .map(|above| above.ty)
+                    .filter(|&ty| seen.insert(ty)),
+            );
             if entry.supers.is_empty() && ty != TypeId::RECORD {
                 entry.supers.push(TypeId::TOP);
             }
@@ -257,7 +402,10 @@ impl<'a> Builder<'a, '_> {
         let types = &mut self.types;
         let mut subtypes = vec![vec![]; types.declared.len()];
         for (ty, entry) in (0..).map(TypeId).zip(&types.declared) {
-            entry.supers.iter().for_each(|above| subtypes[above.index()].push(ty));
+            entry
+                .supers
+                .iter()
+                .for_each(|above| subtypes[above.index()].push(ty));
         }
         types.by_rank.clear();
         let (mut seen, mut path) = (vec![false; subtypes.len()], vec![(TypeId::TOP, 0)]);
@@ -271,31 +419,43 @@ impl<'a> Builder<'a, '_> {
                 }
                 continue;
             }
-            let set = Intervals::union(types.by_rank.len() as u32, below.iter().map(|&ty| &types.get(ty).below));
+            let set = Intervals::union(
+                types.by_rank.len() as u32,
+                below.iter().map(|&ty| &types.get(ty).below),
+            );
             types.declared[ty.index()].below = set;
             types.by_rank.push(ty);
         }
     }
 
     fn parameterise(&mut self) {
-        let declared = self.parts.iter().filter(|part| part.ty == part.head && !part.declaration.extends);
-        let heads: FxHashMap<TypeId, &[Param]> = declared.map(|part| (part.ty, &part.declaration.params[..])).collect();
+        let declared = self
+            .parts
+            .iter()
+            .filter(|part| part.ty == part.head && !part.declaration.extends);
+        let heads: FxHashMap<TypeId, &[Param]> = declared
+            .map(|part| (part.ty, &part.declaration.params[..]))
+            .collect();
         let order: Vec<TypeId> = self.types.declared_types().collect();
         let head_of = |ty: &TypeId| heads.get(ty).copied().unwrap_or_default();
         for ty in &order {
             let supers = self.supers.get(ty).map_or(&[][..], Vec::as_slice);
-            self.types.assign_parameters(*ty, head_of(ty), supers, self.diagnostics);
+            self.types
+                .assign_parameters(*ty, head_of(ty), supers, self.diagnostics);
         }
         self.types.find_droppers();
         // A bound may be an instance, and making that reads other bounds. The second round sees them all in place.
-        let parametric: Vec<_> =
-            order.iter().filter(|&&ty| !self.types.get(ty).parameters.classes.is_empty()).collect();
+        let parametric: Vec<_> = order
+            .iter()
+            .filter(|&&ty| !self.types.get(ty).parameters.classes.is_empty())
+            .collect();
         for is_last in [false, true] {
             for &&ty in &parametric {
                 let mut errors = vec![];
                 let bounds = self.types.declared_bounds(ty, head_of(&ty), &mut errors);
                 self.types.declared[ty.index()].parameters.bounds = bounds.into();
-                self.diagnostics.extend(errors.into_iter().filter(|_| is_last));
+                self.diagnostics
+                    .extend(errors.into_iter().filter(|_| is_last));
             }
         }
     }
@@ -305,18 +465,30 @@ impl<'a> Builder<'a, '_> {
         let types = &mut self.types;
         for ty in types.declared_types().collect::<Vec<_>>() {
             let Some(span) = types.span(ty) else { continue };
-            let Lists { list, cons, nil, .. } = types.lists;
+            let Lists {
+                list, cons, nil, ..
+            } = types.lists;
             let alternatives = if ty == list && !input.closed_world.is_empty() {
                 vec![nil, cons]
-            } else if input.closed_world.iter().any(|option| option.file == span.file) && ty > TypeId::STRING {
-                let mut species: Vec<_> = types.descendants(ty).filter(|&below| types.is_leaf(below)).collect();
+            } else if input
+                .closed_world
+                .iter()
+                .any(|option| option.file == span.file)
+                && ty > TypeId::STRING
+            {
+                let mut species: Vec<_> = types
+                    .descendants(ty)
+                    .filter(|&below| types.is_leaf(below))
+                    .collect();
                 species.sort();
                 species
             } else {
                 continue;
             };
             if alternatives != [ty] {
-                types.declared[ty.index()].covers.push(Cover::new(alternatives, span));
+                types.declared[ty.index()]
+                    .covers
+                    .push(Cover::new(alternatives, span));
             }
         }
         types.has_covers = types.declared.iter().any(|entry| !entry.covers.is_empty());
@@ -325,28 +497,48 @@ impl<'a> Builder<'a, '_> {
     /// Resolves the constraints, numbers the goals, and so finds the constants.
     fn constrain(&mut self) -> Vec<AttachedGoal<'a>> {
         let mut goals = vec![];
-        for &Part { ty, term, goal, declaration, head } in &self.parts {
+        for &Part {
+            ty,
+            term,
+            goal,
+            declaration,
+            head,
+        } in &self.parts
+        {
             let parameters = &declaration.params[..];
-            let mut resolver =
-                Resolver::new(&self.types, declaration.dialect, self.diagnostics).within(head, parameters);
+            let mut resolver = Resolver::new(&self.types, declaration.dialect, self.diagnostics)
+                .within(head, parameters);
             term.inspect(|term| resolver.constraint(term));
             let description = resolver.finish().unwrap_or_default();
             let entry = &mut self.types.declared[ty.index()];
             if let Some(goal) = goal {
                 entry.goals.push(goals.len() as GoalId);
-                goals.push(AttachedGoal { owner: ty, term, goal, parameters });
-                self.types.attachments.push(Attachment { term: description.clone(), goal: goal.clone() });
+                goals.push(AttachedGoal {
+                    owner: ty,
+                    term,
+                    goal,
+                    parameters,
+                });
+                self.types.attachments.push(Attachment {
+                    term: description.clone(),
+                    goal: goal.clone(),
+                });
             }
-            entry.constraints.extend((description.nodes > 1).then_some(description));
+            entry
+                .constraints
+                .extend((description.nodes > 1).then_some(description));
         }
         let types = &mut self.types;
         types.has_goals = !goals.is_empty();
         let mut has_goal = vec![false; types.declared.len()];
         for ty in types.declared_types().collect::<Vec<_>>() {
             let entry = types.get(ty);
-            has_goal[ty.index()] = !entry.goals.is_empty() || entry.supers.iter().any(|above| has_goal[above.index()]);
-            let is_plain = entry.width == 0 && entry.parameters.classes.is_empty() && !has_goal[ty.index()];
-            types.declared[ty.index()].constant = is_plain && ty > TypeId::STRING && types.is_leaf(ty);
+            has_goal[ty.index()] =
+                !entry.goals.is_empty() || entry.supers.iter().any(|above| has_goal[above.index()]);
+            let is_plain =
+                entry.width == 0 && entry.parameters.classes.is_empty() && !has_goal[ty.index()];
+            types.declared[ty.index()].constant =
+                is_plain && ty > TypeId::STRING && types.is_leaf(ty);
         }
         goals
     }
@@ -358,18 +550,29 @@ impl Hierarchy {
     }
 
     /// Each parameter's own bound, narrowed by those that it inherits.
-    fn declared_bounds(&self, ty: TypeId, head: &[Param], diagnostics: &mut Vec<Diagnostic>) -> Box<[TypeId]> {
+    fn declared_bounds(
+        &self,
+        ty: TypeId,
+        head: &[Param],
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Box<[TypeId]> {
         let bound = |at: usize| {
             let written = head.get(at).and_then(|param| param.bound.as_ref());
-            let own = written.and_then(|bound| Resolver::new(self, Dialect::Tfl, diagnostics).ground_type(bound));
-            let all = self.inherited_bound(ty, at).and_then(|above| self.meet_all(own.into_iter().chain([above])));
+            let own = written.and_then(|bound| {
+                Resolver::new(self, Dialect::Tfl, diagnostics).ground_type(bound)
+            });
+            let all = self
+                .inherited_bound(ty, at)
+                .and_then(|above| self.meet_all(own.into_iter().chain([above])));
             all.unwrap_or_else(|why| {
                 let note = format!("both restrict one parameter of `{}`", self.bare_name(ty));
                 diagnostics.push(self.unmade(why).maybe_at(self.span(ty)).note(note));
                 TypeId::TOP
             })
         };
-        (0..self.get(ty).parameters.classes.len()).map(bound).collect()
+        (0..self.get(ty).parameters.classes.len())
+            .map(bound)
+            .collect()
     }
 }
 

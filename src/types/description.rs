@@ -18,7 +18,9 @@ impl TypeExpr {
         match self {
             TypeExpr::Ground(_) => false,
             TypeExpr::Parameter(own) => *own == root,
-            TypeExpr::Apply(_, parts) | TypeExpr::Meet(parts) => parts.iter().any(|part| part.mentions(root)),
+            TypeExpr::Apply(_, parts) | TypeExpr::Meet(parts) => {
+                parts.iter().any(|part| part.mentions(root))
+            }
         }
     }
 }
@@ -63,7 +65,12 @@ impl Description {
     pub fn path_to(&self, mut node: NodeId) -> (NodeId, Vec<(Option<FeatureId>, usize)>) {
         let mut path = vec![];
         for claim in self.claims.iter().rev() {
-            if let Op::Arc { feature, offset, value, .. } = claim.op
+            if let Op::Arc {
+                feature,
+                offset,
+                value,
+                ..
+            } = claim.op
                 && value == node
             {
                 path.push((feature, offset as usize));
@@ -80,9 +87,20 @@ impl Description {
     }
 
     /// Says that a node has a feature, and gives a new node for its value.
-    pub fn add_arc(&mut self, types: &super::Hierarchy, node: NodeId, id: FeatureId, span: Span) -> NodeId {
+    pub fn add_arc(
+        &mut self,
+        types: &super::Hierarchy,
+        node: NodeId,
+        id: FeatureId,
+        span: Span,
+    ) -> NodeId {
         let (feature, value) = (types.feature(id), self.add_node());
-        let op = Op::Arc { implies: feature.introducer, feature: Some(id), offset: feature.offset as u32, value };
+        let op = Op::Arc {
+            implies: feature.introducer,
+            feature: Some(id),
+            offset: feature.offset as u32,
+            value,
+        };
         self.claims.push(Claim { node, op, span });
         value
     }

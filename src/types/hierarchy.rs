@@ -122,7 +122,9 @@ pub struct Hierarchy {
 
 impl Hierarchy {
     pub(super) fn get(&self, ty: TypeId) -> &Type {
-        self.declared.get(ty.index()).unwrap_or_else(|| &self.made[ty.index() - self.declared.len()])
+        self.declared
+            .get(ty.index())
+            .unwrap_or_else(|| &self.made[ty.index() - self.declared.len()])
     }
 
     /// The entry that holds everything but an instance's arguments.
@@ -140,7 +142,10 @@ impl Hierarchy {
             return known;
         }
         let made = make(&key);
-        *self.lock().entry(key).or_insert_with(|| TypeId((self.declared.len() + self.made.push(made)) as u32))
+        *self
+            .lock()
+            .entry(key)
+            .or_insert_with(|| TypeId((self.declared.len() + self.made.push(made)) as u32))
     }
 
     /// Whether the numbers for types are about to run out. A computation must stop before they do.
@@ -187,12 +192,16 @@ impl Hierarchy {
 
     /// The declared types at or below a type's base, each before its supertypes.
     pub fn descendants(&self, ty: TypeId) -> impl Iterator<Item = TypeId> + '_ {
-        self.base_entry(ty).below.iter().map(|rank| self.by_rank[rank as usize])
+        self.base_entry(ty)
+            .below
+            .iter()
+            .map(|rank| self.by_rank[rank as usize])
     }
 
     /// A type's base and every declared type above it, each after its own supertypes.
     pub fn ancestors(&self, ty: TypeId) -> Vec<TypeId> {
-        let (mut order, mut seen, mut path) = (vec![], FxHashSet::default(), vec![(self.base(ty), 0)]);
+        let (mut order, mut seen, mut path) =
+            (vec![], FxHashSet::default(), vec![(self.base(ty), 0)]);
         while let Some((ty, next)) = path.pop() {
             match self.get(ty).supers.get(next) {
                 None => order.push(ty),
@@ -240,13 +249,26 @@ impl Hierarchy {
 
     /// The feature that has this slot in a node of this type.
     pub fn feature_at(&self, ty: TypeId, offset: usize) -> Option<FeatureId> {
-        self.features_of(ty).iter().copied().find(|&feature| self.feature(feature).offset == offset)
+        self.features_of(ty)
+            .iter()
+            .copied()
+            .find(|&feature| self.feature(feature).offset == offset)
     }
 
     /// The slots that a node of this type uses, in the order in which they are shown.
-    pub fn slots(&self, ty: TypeId) -> impl DoubleEndedIterator<Item = (Option<FeatureId>, usize)> + '_ {
-        let arguments = if matches!(self.kind(ty), Kind::Closure(_)) { self.width(ty) } else { 0 };
-        let features = self.features_of(ty).iter().map(|&feature| (Some(feature), self.feature(feature).offset));
+    pub fn slots(
+        &self,
+        ty: TypeId,
+    ) -> impl DoubleEndedIterator<Item = (Option<FeatureId>, usize)> + '_ {
+        let arguments = if matches!(self.kind(ty), Kind::Closure(_)) {
+            self.width(ty)
+        } else {
+            0
+        };
+        let features = self
+            .features_of(ty)
+            .iter()
+            .map(|&feature| (Some(feature), self.feature(feature).offset));
         features.chain((0..arguments).map(|offset| (None, offset)))
     }
 

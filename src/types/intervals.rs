@@ -44,7 +44,9 @@ impl Intervals {
     }
 
     fn covers(&self, (start, end): (u32, u32)) -> bool {
-        self.0.get(self.0.partition_point(|run| run.1 <= start)).is_some_and(|run| run.0 <= start && end <= run.1)
+        self.0
+            .get(self.0.partition_point(|run| run.1 <= start))
+            .is_some_and(|run| run.0 <= start && end <= run.1)
     }
 
     pub fn highest(&self) -> Option<u32> {

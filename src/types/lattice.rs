@@ -14,10 +14,13 @@ impl Hierarchy {
         if !self.base_is_below(self.base(specific), self.base(general)) {
             return false;
         }
-        let Kind::Instance { arguments, .. } = self.kind(general) else { return true };
+        let Kind::Instance { arguments, .. } = self.kind(general) else {
+            return true;
+        };
         let classes = &self.base_entry(general).parameters.classes;
         classes.iter().zip(arguments).all(|(class, &wanted)| {
-            self.argument(specific, class.roots[0]).is_none_or(|argument| self.is_below(argument, wanted))
+            self.argument(specific, class.roots[0])
+                .is_none_or(|argument| self.is_below(argument, wanted))
         })
     }
 
@@ -53,8 +56,14 @@ impl Hierarchy {
     fn meet_arguments(&self, base: TypeId, sides: [TypeId; 2]) -> Result<Vec<TypeId>, usize> {
         let classes = &self.get(base).parameters.classes;
         let collect = |(class, &bound): (&super::parameters::Class, &TypeId)| {
-            let mut given = class.roots.iter().flat_map(|&root| sides.map(|side| self.argument(side, root))).flatten();
-            given.try_fold(bound, |so_far, argument| self.meet(so_far, argument)).ok_or(class.roots[0])
+            let mut given = class
+                .roots
+                .iter()
+                .flat_map(|&root| sides.map(|side| self.argument(side, root)))
+                .flatten();
+            given
+                .try_fold(bound, |so_far, argument| self.meet(so_far, argument))
+                .ok_or(class.roots[0])
         };
         classes.iter().zip(self.bounds(base)).map(collect).collect()
     }
@@ -71,7 +80,9 @@ impl Hierarchy {
         if self.get(highest).below == common {
             return Some(highest);
         }
-        Some(self.find_or_make(Key::Meet(common.clone()), |_| self.added_meet(highest, common)))
+        Some(self.find_or_make(Key::Meet(common.clone()), |_| {
+            self.added_meet(highest, common)
+        }))
     }
 
     fn added_meet(&self, member: TypeId, below: Intervals) -> Type {
@@ -81,14 +92,29 @@ impl Hierarchy {
         supers.sort();
         let (features, width) = self.inherited_features(&supers, &[]);
         let parameters = Parameters::passed_on(supers.iter().map(|&ty| &self.get(ty).parameters));
-        Type { supers, below, features, width, parameters, ..Type::new(Kind::Meet) }
+        Type {
+            supers,
+            below,
+            features,
+            width,
+            parameters,
+            ..Type::new(Kind::Meet)
+        }
     }
 
     /// Of a set that holds each member's supertypes too, the members with no subtype in it.
     fn lowest(&self, types: &[TypeId]) -> Vec<TypeId> {
-        let mut supers: Vec<TypeId> = types.iter().flat_map(|&ty| &self.get(ty).supers).copied().collect();
+        let mut supers: Vec<TypeId> = types
+            .iter()
+            .flat_map(|&ty| &self.get(ty).supers)
+            .copied()
+            .collect();
         supers.sort();
-        types.iter().copied().filter(|ty| supers.binary_search(ty).is_err()).collect()
+        types
+            .iter()
+            .copied()
+            .filter(|ty| supers.binary_search(ty).is_err())
+            .collect()
     }
 
     /// The least upper bound.
@@ -101,17 +127,31 @@ impl Hierarchy {
         }
         let mut common = self.ancestors(a);
         common.retain(|&ty| self.base_is_below(self.base(b), ty));
-        let base = self.lowest(&common).into_iter().try_fold(TypeId::TOP, |x, y| self.base_meet(x, y));
+        let base = self
+            .lowest(&common)
+            .into_iter()
+            .try_fold(TypeId::TOP, |x, y| self.base_meet(x, y));
         let base = base.unwrap_or(TypeId::TOP);
         let classes = &self.get(base).parameters.classes;
-        let arguments = classes.iter().zip(self.bounds(base)).map(|(class, &bound)| {
-            match (self.argument(a, class.roots[0]), self.argument(b, class.roots[0])) {
-                // A bound may mention its own type, so joining bounds could go on for ever.
-                (Some(_), Some(_)) if (self.base(a), self.base(b)) == (a, b) && self.is_recursive(bound, base) => bound,
-                (Some(x), Some(y)) => self.join(x, y),
-                (x, y) => x.or(y).unwrap_or(bound),
-            }
-        });
+        let arguments = classes
+            .iter()
+            .zip(self.bounds(base))
+            .map(|(class, &bound)| {
+                match (
+                    self.argument(a, class.roots[0]),
+                    self.argument(b, class.roots[0]),
+                ) {
+                    // A bound may mention its own type, so joining bounds could go on for ever.
+                    (Some(_), Some(_))
+                        if (self.base(a), self.base(b)) == (a, b)
+                            && self.is_recursive(bound, base) =>
+                    {
+                        bound
+                    }
+                    (Some(x), Some(y)) => self.join(x, y),
+                    (x, y) => x.or(y).unwrap_or(bound),
+                }
+            });
         self.intern_instance(base, arguments.collect())
     }
 

@@ -7,7 +7,11 @@ use crate::syntax::tree::TypeArg;
 impl Hierarchy {
     /// The type as a term would name it. An added meet is a conjunction.
     pub fn name(&self, ty: TypeId) -> String {
-        self.conjuncts(ty).into_iter().map(|part| self.conjunct_name(part)).collect::<Vec<_>>().join(" & ")
+        self.conjuncts(ty)
+            .into_iter()
+            .map(|part| self.conjunct_name(part))
+            .collect::<Vec<_>>()
+            .join(" & ")
     }
 
     /// A declared type's name with no quotes, and any other type as a term would name it.
@@ -20,10 +24,26 @@ impl Hierarchy {
 
     fn conjunct_name(&self, ty: TypeId) -> String {
         let name = self.bare_name(self.base(ty));
-        let Kind::Instance { arguments, .. } = self.kind(ty) else { return name };
+        let Kind::Instance { arguments, .. } = self.kind(ty) else {
+            return name;
+        };
         let bounds = self.bounds(self.base(ty));
-        let show = |(&argument, &bound)| if argument == bound { "_".to_owned() } else { self.name(argument) };
-        format!("{name}({})", arguments.iter().zip(bounds).map(show).collect::<Vec<_>>().join(", "))
+        let show = |(&argument, &bound)| {
+            if argument == bound {
+                "_".to_owned()
+            } else {
+                self.name(argument)
+            }
+        };
+        format!(
+            "{name}({})",
+            arguments
+                .iter()
+                .zip(bounds)
+                .map(show)
+                .collect::<Vec<_>>()
+                .join(", ")
+        )
     }
 
     /// The name of a base, with no arguments.
@@ -42,9 +62,17 @@ impl Hierarchy {
         if !matches!(self.kind(self.base(ty)), Kind::Meet) {
             return vec![ty];
         }
-        let mut parts: Vec<TypeId> = self.supers(ty).iter().map(|&above| self.instance_above(ty, above)).collect();
+        let mut parts: Vec<TypeId> = self
+            .supers(ty)
+            .iter()
+            .map(|&above| self.instance_above(ty, above))
+            .collect();
         for at in (0..parts.len()).rev() {
-            let others = parts.iter().enumerate().filter(|&(other, _)| other != at).map(|(_, &part)| part);
+            let others = parts
+                .iter()
+                .enumerate()
+                .filter(|&(other, _)| other != at)
+                .map(|(_, &part)| part);
             if self.meet_all(others) == Ok(ty) {
                 parts.remove(at);
             }
@@ -67,12 +95,17 @@ pub(super) fn written(name: &str, arguments: &[TypeArg]) -> String {
     let show = |argument: &TypeArg| match argument {
         TypeArg::Any(_) => "_".to_owned(),
         TypeArg::Param(param) => param.name.to_string(),
-        TypeArg::Meet(parts) => {
-            parts.iter().map(|(part, _)| written(&quote_name(&part.name), &part.args)).collect::<Vec<_>>().join(" & ")
-        }
+        TypeArg::Meet(parts) => parts
+            .iter()
+            .map(|(part, _)| written(&quote_name(&part.name), &part.args))
+            .collect::<Vec<_>>()
+            .join(" & "),
     };
     match arguments {
         [] => name.to_owned(),
-        _ => format!("{name}({})", arguments.iter().map(show).collect::<Vec<_>>().join(", ")),
+        _ => format!(
+            "{name}({})",
+            arguments.iter().map(show).collect::<Vec<_>>().join(", ")
+        ),
     }
 }

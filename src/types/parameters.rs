@@ -26,20 +26,26 @@ pub(super) struct Parameters {
 
 impl Parameters {
     pub fn position(&self, root: usize) -> Option<usize> {
-        self.classes.iter().position(|class| class.roots.contains(&root))
+        self.classes
+            .iter()
+            .position(|class| class.roots.contains(&root))
     }
 
     /// The parameters of a type that names none.
     pub fn passed_on<'a>(supers: impl Iterator<Item = &'a Parameters> + Clone) -> Parameters {
         let mut parameters = Parameters::default();
-        parameters.dropped.extend(supers.clone().flat_map(|above| &above.dropped));
+        parameters
+            .dropped
+            .extend(supers.clone().flat_map(|above| &above.dropped));
         parameters.inherit(supers.flat_map(|above| &above.classes).collect());
         parameters
     }
 
     /// Takes on each class that is not dropped, and merges the unwritten classes that share a root with another.
     fn inherit(&mut self, mut passed: Vec<&Class>) {
-        while let Some(at) = passed.iter().position(|class| class.roots.iter().any(|root| self.dropped.contains(root)))
+        while let Some(at) = passed
+            .iter()
+            .position(|class| class.roots.iter().any(|root| self.dropped.contains(root)))
         {
             self.dropped.extend(&passed.remove(at).roots);
         }
@@ -47,14 +53,22 @@ impl Parameters {
         self.dropped.dedup();
         for class in passed {
             let namesake = |own: &Class| own.roots.is_empty() && own.name == class.name;
-            let shared = class.roots.iter().filter_map(|&root| self.position(root)).min();
+            let shared = class
+                .roots
+                .iter()
+                .filter_map(|&root| self.position(root))
+                .min();
             let Some(at) = shared.or_else(|| self.classes.iter().position(namesake)) else {
                 self.classes.push(class.clone());
                 continue;
             };
             self.classes[at].roots.extend(&class.roots);
             for later in ((at + 1).max(self.written)..self.classes.len()).rev() {
-                if self.classes[later].roots.iter().any(|root| class.roots.contains(root)) {
+                if self.classes[later]
+                    .roots
+                    .iter()
+                    .any(|root| class.roots.contains(root))
+                {
                     let merged = self.classes.remove(later);
                     self.classes[at].roots.extend(merged.roots);
                 }
@@ -84,8 +98,18 @@ impl Hierarchy {
         written: &[Supertype],
         diagnostics: &mut Vec<Diagnostic>,
     ) {
-        let classes = head.iter().map(|param| Class { name: param.name.name.clone(), roots: vec![] }).collect();
-        let mut own = Parameters { classes, written: head.len(), ..Parameters::default() };
+        let classes = head
+            .iter()
+            .map(|param| Class {
+                name: param.name.name.clone(),
+                roots: vec![],
+            })
+            .collect();
+        let mut own = Parameters {
+            classes,
+            written: head.len(),
+            ..Parameters::default()
+        };
         let mut passed = vec![];
         for above in written {
             let theirs = &self.get(above.ty).parameters;
@@ -99,13 +123,16 @@ impl Hierarchy {
             };
             passed.extend(&theirs.classes[arguments.len()..]);
             for (argument, class) in arguments.iter().zip(&theirs.classes) {
-                let position = |name: &Name| above.head.iter().position(|param| param.name.name == *name);
+                let position =
+                    |name: &Name| above.head.iter().position(|param| param.name.name == *name);
                 match argument {
                     TypeArg::Any(_) => own.dropped.extend(&class.roots),
-                    TypeArg::Param(param) => match position(&param.name).and_then(|at| own.classes.get_mut(at)) {
-                        Some(own) => own.roots.extend(&class.roots),
-                        None => diagnostics.push(unbound_parameter(&param.name, param.span)),
-                    },
+                    TypeArg::Param(param) => {
+                        match position(&param.name).and_then(|at| own.classes.get_mut(at)) {
+                            Some(own) => own.roots.extend(&class.roots),
+                            None => diagnostics.push(unbound_parameter(&param.name, param.span)),
+                        }
+                    }
                     TypeArg::Meet(_) => {
                         diagnostics.push(self.ground_supertype(ty, above));
                         passed.push(class);
@@ -115,7 +142,10 @@ impl Hierarchy {
         }
         own.inherit(passed);
         for (at, param) in head.iter().enumerate() {
-            diagnostics.extend(self.incoherence(ty, &own, head, at).map(|error| error.at(param.name.span)));
+            diagnostics.extend(
+                self.incoherence(ty, &own, head, at)
+                    .map(|error| error.at(param.name.span)),
+            );
             if own.classes[at].roots.is_empty() {
                 own.classes[at].roots.push(self.droppers.len());
                 self.droppers.push(None);
@@ -124,31 +154,67 @@ impl Hierarchy {
         self.declared[ty.index()].parameters = own;
     }
 
-    fn incoherence(&self, ty: TypeId, own: &Parameters, head: &[Param], at: usize) -> Option<Diagnostic> {
+    fn incoherence(
+        &self,
+        ty: TypeId,
+        own: &Parameters,
+        head: &[Param],
+        at: usize,
+    ) -> Option<Diagnostic> {
         let (name, class) = (self.bare_name(ty), &own.classes[at]);
-        if head[..at].iter().any(|earlier| earlier.name.name == class.name) {
-            return Some(Diagnostic::error(format!("`{name}` has two parameters named `{}`", class.name)));
+        if head[..at]
+            .iter()
+            .any(|earlier| earlier.name.name == class.name)
+        {
+            return Some(Diagnostic::error(format!(
+                "`{name}` has two parameters named `{}`",
+                class.name
+            )));
         }
         if class.roots.iter().any(|root| own.dropped.contains(root)) {
-            let message =
-                format!("`{name}` keeps the parameter `{}` from one supertype, but another drops it", class.name);
-            return Some(Diagnostic::error(message).help("write `_` for it in every supertype, or in none"));
+            let message = format!(
+                "`{name}` keeps the parameter `{}` from one supertype, but another drops it",
+                class.name
+            );
+            return Some(
+                Diagnostic::error(message).help("write `_` for it in every supertype, or in none"),
+            );
         }
-        let twin = own.classes[..at].iter().find(|other| other.roots.iter().any(|root| class.roots.contains(root)))?;
-        let message = format!("`{name}` inherits one parameter as both `{}` and `{}`", twin.name, class.name);
+        let twin = own.classes[..at]
+            .iter()
+            .find(|other| other.roots.iter().any(|root| class.roots.contains(root)))?;
+        let message = format!(
+            "`{name}` inherits one parameter as both `{}` and `{}`",
+            twin.name, class.name
+        );
         Some(Diagnostic::error(message).help("pass the same parameter along every route"))
     }
 
     fn ground_supertype(&self, ty: TypeId, above: &Supertype) -> Diagnostic {
-        let (name, instance) = (self.bare_name(ty), super::names::written(&self.bare_name(above.ty), above.arguments));
+        let (name, instance) = (
+            self.bare_name(ty),
+            super::names::written(&self.bare_name(above.ty), above.arguments),
+        );
         Diagnostic::error(format!("`{name}` cannot be a subtype of `{instance}`"))
-            .label(above.span, "a supertype's arguments must be parameters, or `_`")
-            .help(format!("write `{instance}` where it is needed, in place of `{name}`"))
+            .label(
+                above.span,
+                "a supertype's arguments must be parameters, or `_`",
+            )
+            .help(format!(
+                "write `{instance}` where it is needed, in place of `{name}`"
+            ))
     }
 
     /// A type takes no arguments, as many as its head names, or as many as it has.
-    pub(super) fn check_arity(&self, ty: TypeId, given: usize, span: Span) -> Result<(), Diagnostic> {
-        let Parameters { classes, written, .. } = &self.get(ty).parameters;
+    pub(super) fn check_arity(
+        &self,
+        ty: TypeId,
+        given: usize,
+        span: Span,
+    ) -> Result<(), Diagnostic> {
+        let Parameters {
+            classes, written, ..
+        } = &self.get(ty).parameters;
         if [0, *written, classes.len()].contains(&given) {
             return Ok(());
         }
@@ -176,8 +242,18 @@ impl Hierarchy {
 
     /// The parameters that a type drops and none of its supertypes does.
     pub(super) fn newly_dropped(&self, ty: TypeId) -> Vec<usize> {
-        let inherited = |root: &usize| self.supers(ty).iter().any(|&up| self.get(up).parameters.dropped.contains(root));
-        self.get(ty).parameters.dropped.iter().copied().filter(|root| !inherited(root)).collect()
+        let inherited = |root: &usize| {
+            self.supers(ty)
+                .iter()
+                .any(|&up| self.get(up).parameters.dropped.contains(root))
+        };
+        self.get(ty)
+            .parameters
+            .dropped
+            .iter()
+            .copied()
+            .filter(|root| !inherited(root))
+            .collect()
     }
 
     /// The most general types that drop a parameter. With none, the hierarchy is persistent (Penn's Definition 7).

@@ -20,13 +20,28 @@ pub struct Resolver<'a> {
 }
 
 impl<'a> Resolver<'a> {
-    pub fn new(types: &'a Hierarchy, dialect: Dialect, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
+    pub fn new(
+        types: &'a Hierarchy,
+        dialect: Dialect,
+        diagnostics: &'a mut Vec<Diagnostic>,
+    ) -> Self {
         let (description, variables) = Default::default();
-        Resolver { types, diagnostics, dialect, scope: (TypeId::TOP, &[]), description, variables, is_whole: true }
+        Resolver {
+            types,
+            diagnostics,
+            dialect,
+            scope: (TypeId::TOP, &[]),
+            description,
+            variables,
+            is_whole: true,
+        }
     }
 
     pub(super) fn within(self, ty: TypeId, head: &'a [Param]) -> Self {
-        Resolver { scope: (ty, head), ..self }
+        Resolver {
+            scope: (ty, head),
+            ..self
+        }
     }
 
     /// The description, unless a name was unknown.
@@ -49,25 +64,43 @@ impl<'a> Resolver<'a> {
         self.description.nodes += term.nodes;
         self.description.claims.reserve(term.facts.len());
         let lacks = |feature| self.types.feature_named(feature).is_none();
-        if let Some(fact) = term.facts.iter().find(|fact| fact.says == Says::DiffList && lacks("list") && lacks("last"))
+        if let Some(fact) = term
+            .facts
+            .iter()
+            .find(|fact| fact.says == Says::DiffList && lacks("list") && lacks("last"))
         {
-            let error = Diagnostic::error("`<! !>` needs a type of difference lists, and there is none").at(fact.span);
-            self.fail::<()>(error.help("define `diff-list := *top* & [ LIST list, LAST list ].`, or write `< >`"));
+            let error =
+                Diagnostic::error("`<! !>` needs a type of difference lists, and there is none")
+                    .at(fact.span);
+            self.fail::<()>(
+                error.help(
+                    "define `diff-list := *top* & [ LIST list, LAST list ].`, or write `< >`",
+                ),
+            );
             return base;
         }
         for fact in &term.facts {
             let (node, span) = (base + fact.node, fact.span);
             let ground = |ty| Some(Op::Type(TypeExpr::Ground(ty)));
             let op = match &fact.says {
-                Says::Type(_) | Says::Nil | Says::List | Says::DiffList if skip_supers && fact.node == ROOT => None,
-                Says::Var(name) => Some(self.parameter(name).map_or_else(|| self.variable(name, node), Op::Type)),
+                Says::Type(_) | Says::Nil | Says::List | Says::DiffList
+                    if skip_supers && fact.node == ROOT =>
+                {
+                    None
+                }
+                Says::Var(name) => Some(
+                    self.parameter(name)
+                        .map_or_else(|| self.variable(name, node), Op::Type),
+                ),
                 Says::Type(reference) => self.reference(reference, span).map(Op::Type),
                 Says::Int(value) => Some(Op::Int(*value)),
                 Says::Str(text) | Says::Regex(text) => Some(Op::Str(self.types.intern(text).0)),
                 Says::Arc { feature, value } => self.arc(feature, base + value, TypeId::TOP, span),
                 Says::Cons { first, rest } => {
                     let op = self.arc("first", base + first, lists.cons, span);
-                    self.description.claims.extend(op.map(|op| Claim { node, op, span }));
+                    self.description
+                        .claims
+                        .extend(op.map(|op| Claim { node, op, span }));
                     self.arc("rest", base + rest, lists.cons, span)
                 }
                 Says::Nil => ground(lists.nil),
@@ -75,17 +108,25 @@ impl<'a> Resolver<'a> {
                 Says::DiffList => lists.diff_list.and_then(ground),
                 Says::Closure { name, args } => {
                     let implies = self.types.closure(name, args.len());
-                    let arc = |(offset, value)| Op::Arc { implies, feature: None, offset, value: base + value };
+                    let arc = |(offset, value)| Op::Arc {
+                        implies,
+                        feature: None,
+                        offset,
+                        value: base + value,
+                    };
                     let arcs = (0..).zip(args.iter().copied()).map(arc);
-                    self.description.claims.extend(ground(implies).into_iter().chain(arcs).map(|op| Claim {
-                        node,
-                        op,
-                        span,
-                    }));
+                    self.description.claims.extend(
+                        ground(implies)
+                            .into_iter()
+                            .chain(arcs)
+                            .map(|op| Claim { node, op, span }),
+                    );
                     None
                 }
             };
-            self.description.claims.extend(op.map(|op| Claim { node, op, span }));
+            self.description
+                .claims
+                .extend(op.map(|op| Claim { node, op, span }));
         }
         base
     }
@@ -96,34 +137,52 @@ impl<'a> Resolver<'a> {
             known.push((name.clone(), node));
             known.len() as u32 - 1
         });
-        Op::Variable { index, first: known[index as usize].1 }
+        Op::Variable {
+            index,
+            first: known[index as usize].1,
+        }
     }
 
     fn parameter(&self, name: &Name) -> Option<TypeExpr> {
         let (ty, head) = self.scope;
         let position = head.iter().position(|param| param.name.name == *name)?;
-        Some(TypeExpr::Parameter(self.types.get(ty).parameters.classes.get(position)?.roots[0]))
+        Some(TypeExpr::Parameter(
+            self.types.get(ty).parameters.classes.get(position)?.roots[0],
+        ))
     }
 
     fn arc(&mut self, name: &str, value: NodeId, at_least: TypeId, span: Span) -> Option<Op> {
         let Some(id) = self.types.feature_named(name) else {
             let error = Diagnostic::error(format!("unknown feature `{name}`")).at(span);
-            let error = error.help("a type introduces a feature by mentioning it at the top of its constraint");
+            let error = error
+                .help("a type introduces a feature by mentioning it at the top of its constraint");
             let known = self.types.features().map(|feature| feature.name.as_str());
             return self.fail(error.suggest_after(self.diagnostics, name, known));
         };
         let feature = self.types.feature(id);
-        let introducer = if self.dialect == Dialect::Tdl { feature.tdl_introducer } else { feature.introducer };
+        let introducer = if self.dialect == Dialect::Tdl {
+            feature.tdl_introducer
+        } else {
+            feature.introducer
+        };
         let implies = match self.types.meet(introducer, at_least) {
             Some(implies) => implies,
             None => {
                 let cons = self.types.name(at_least);
                 return self.fail(
-                    Diagnostic::error(format!("list syntax needs `{name}` to be a feature of `{cons}`")).at(span),
+                    Diagnostic::error(format!(
+                        "list syntax needs `{name}` to be a feature of `{cons}`"
+                    ))
+                    .at(span),
                 );
             }
         };
-        Some(Op::Arc { implies, feature: Some(id), offset: feature.offset as u32, value })
+        Some(Op::Arc {
+            implies,
+            feature: Some(id),
+            offset: feature.offset as u32,
+            value,
+        })
     }
 
     fn fail<T>(&mut self, error: Diagnostic) -> Option<T> {
@@ -141,12 +200,18 @@ impl<'a> Resolver<'a> {
     fn argument(&mut self, argument: &TypeArg) -> Option<TypeExpr> {
         match argument {
             TypeArg::Any(_) => Some(TypeExpr::Ground(TypeId::TOP)),
-            TypeArg::Param(param) => {
-                self.parameter(&param.name).or_else(|| self.fail(unbound_parameter(&param.name, param.span)))
-            }
+            TypeArg::Param(param) => self
+                .parameter(&param.name)
+                .or_else(|| self.fail(unbound_parameter(&param.name, param.span))),
             TypeArg::Meet(parts) => {
-                let resolved: Vec<_> = parts.iter().map(|(part, span)| self.reference(part, *span)).collect();
-                self.simplify(TypeExpr::Meet(resolved.into_iter().collect::<Option<_>>()?), parts.first()?.1)
+                let resolved: Vec<_> = parts
+                    .iter()
+                    .map(|(part, span)| self.reference(part, *span))
+                    .collect();
+                self.simplify(
+                    TypeExpr::Meet(resolved.into_iter().collect::<Option<_>>()?),
+                    parts.first()?.1,
+                )
             }
         }
     }
@@ -154,7 +219,12 @@ impl<'a> Resolver<'a> {
     fn reference(&mut self, reference: &TypeRef, span: Span) -> Option<TypeExpr> {
         let types = self.types;
         let Some(base) = types.named(&reference.name) else {
-            let error = types.unknown_type(&reference.name, self.dialect, !reference.args.is_empty(), self.diagnostics);
+            let error = types.unknown_type(
+                &reference.name,
+                self.dialect,
+                !reference.args.is_empty(),
+                self.diagnostics,
+            );
             return self.fail(error.at(span));
         };
         if reference.args.is_empty() {
@@ -163,20 +233,34 @@ impl<'a> Resolver<'a> {
         if let Err(error) = types.check_arity(base, reference.args.len(), span) {
             return self.fail(error);
         }
-        let arguments: Vec<_> = reference.args.iter().map(|argument| self.argument(argument)).collect();
+        let arguments: Vec<_> = reference
+            .args
+            .iter()
+            .map(|argument| self.argument(argument))
+            .collect();
         let arguments: Box<[TypeExpr]> = arguments.into_iter().collect::<Option<_>>()?;
-        for ((written, argument), &bound) in reference.args.iter().zip(&arguments).zip(types.bounds(base)) {
+        for ((written, argument), &bound) in reference
+            .args
+            .iter()
+            .zip(&arguments)
+            .zip(types.bounds(base))
+        {
             let given = types.evaluate(argument, self.scope.0).unwrap_or(bound);
             if !matches!(written, TypeArg::Any(_)) && !types.is_below(given, bound) {
                 let (name, bound) = (types.bare_name(base), types.name(bound));
                 let (given, help) = match written {
-                    TypeArg::Param(param) => {
-                        (param.name.to_string(), format!("declare it as `{} <: {bound}`", param.name))
-                    }
-                    _ => (types.name(given), format!("write `{bound}`, or a subtype of it")),
+                    TypeArg::Param(param) => (
+                        param.name.to_string(),
+                        format!("declare it as `{} <: {bound}`", param.name),
+                    ),
+                    _ => (
+                        types.name(given),
+                        format!("write `{bound}`, or a subtype of it"),
+                    ),
                 };
-                let message =
-                    format!("this parameter of `{name}` is restricted to `{bound}`, and `{given}` is not below that");
+                let message = format!(
+                    "this parameter of `{name}` is restricted to `{bound}`, and `{given}` is not below that"
+                );
                 return self.fail(Diagnostic::error(message).at(span).help(help));
             }
         }
@@ -185,9 +269,13 @@ impl<'a> Resolver<'a> {
 
     /// Checks that the expression names a type, and gives that type if no parameter can change it.
     fn simplify(&mut self, expression: TypeExpr, span: Span) -> Option<TypeExpr> {
-        let (TypeExpr::Apply(_, parts) | TypeExpr::Meet(parts)) = &expression else { return Some(expression) };
+        let (TypeExpr::Apply(_, parts) | TypeExpr::Meet(parts)) = &expression else {
+            return Some(expression);
+        };
         match self.types.evaluate(&expression, self.scope.0) {
-            Ok(ty) if parts.iter().all(|part| matches!(part, TypeExpr::Ground(_))) => Some(TypeExpr::Ground(ty)),
+            Ok(ty) if parts.iter().all(|part| matches!(part, TypeExpr::Ground(_))) => {
+                Some(TypeExpr::Ground(ty))
+            }
             Ok(_) => Some(expression),
             Err(why) => self.fail(self.types.unmade(why).at(span)),
         }

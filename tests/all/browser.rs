@@ -17,7 +17,10 @@ const HELPERS: &str = "
 
 /// Chromium does not start as root with its sandbox on.
 fn is_root() -> bool {
-    Command::new("id").arg("-u").output().is_ok_and(|done| done.stdout == b"0\n")
+    Command::new("id")
+        .arg("-u")
+        .output()
+        .is_ok_and(|done| done.stdout == b"0\n")
 }
 
 /// Runs the body of a JavaScript function in a page, and checks what it returns.
@@ -28,22 +31,40 @@ fn check(page: &str, script: &str, expected: Value) {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("page.html");
     let report = "document.documentElement.textContent = `@@${JSON.stringify(result)}@@`";
-    let probe =
-        format!("{HELPERS} let result; try {{ result = (() => {{ {script} }})() }} catch (e) {{ result = `${{e}}` }}");
+    let probe = format!(
+        "{HELPERS} let result; try {{ result = (() => {{ {script} }})() }} catch (e) {{ result = `${{e}}` }}"
+    );
     std::fs::write(&file, format!("{page}<script>{probe}; {report}</script>")).unwrap();
     let mut chromium = Command::new("chromium");
-    chromium.args(FLAGS.split_whitespace()).args(is_root().then_some("--no-sandbox"));
-    let done =
-        chromium.arg(format!("--user-data-dir={}/profile", folder.path().display())).arg(&file).output().unwrap();
+    chromium
+        .args(FLAGS.split_whitespace())
+        .args(is_root().then_some("--no-sandbox"));
+    let done = chromium
+        .arg(format!(
+            "--user-data-dir={}/profile",
+            folder.path().display()
+        ))
+        .arg(&file)
+        .output()
+        .unwrap();
     let dom = String::from_utf8_lossy(&done.stdout);
-    let result = dom.split("@@").nth(1).unwrap_or_else(|| panic!("{}", String::from_utf8_lossy(&done.stderr)));
-    assert_eq!(serde_json::from_str(result).unwrap_or(json!(result)), expected);
+    let result = dom
+        .split("@@")
+        .nth(1)
+        .unwrap_or_else(|| panic!("{}", String::from_utf8_lossy(&done.stderr)));
+    assert_eq!(
+        serde_json::from_str(result).unwrap_or(json!(result)),
+        expected
+    );
 }
 
 #[test]
 fn parts_fold_and_twins_light_up() {
     let program = Program::from_text("type t <: {f: _, g: _, h: _}.").unwrap();
-    let term = program.term("t{f: A, g: t{f: A, g: B}, h: B}").unwrap().unwrap();
+    let term = program
+        .term("t{f: A, g: t{f: A, g: B}, h: B}")
+        .unwrap()
+        .unwrap();
     let script = "
         const [tag, inner] = [all('b')[0], all('summary')[1]];
         send(tag, 'mouseover');
@@ -54,19 +75,35 @@ fn parts_fold_and_twins_light_up() {
         tag.click();
         send(document.body, 'mouseover');
         return [lit, folded, visible('b'), all('.lit').length];";
-    check(&render(&term.draw(false), Format::Html), script, json!([["1", "1"], [2, true], 4, 0]));
+    check(
+        &render(&term.draw(false), Format::Html),
+        script,
+        json!([["1", "1"], [2, true], 4, 0]),
+    );
 }
 
 #[test]
 fn names_stay_text() {
-    let script = "return [all('img').length, all('dt')[0].textContent.length, document.title.length];";
-    check(&render(&hostile()[1], Format::Html), script, json!([0, MARKUP.len() + 3, MARKUP.len()]));
+    let script =
+        "return [all('img').length, all('dt')[0].textContent.length, document.title.length];";
+    check(
+        &render(&hostile()[1], Format::Html),
+        script,
+        json!([0, MARKUP.len() + 3, MARKUP.len()]),
+    );
 }
 
 #[test]
 fn a_search_unfolds_a_large_hierarchy() {
-    let types: String = (1..500).map(|at| format!("type t{at} <: t{}.\n", at / 2)).collect();
-    let page = render(&Program::from_text(&format!("type t0. {types}")).unwrap().draw_hierarchy(None), Format::Html);
+    let types: String = (1..500)
+        .map(|at| format!("type t{at} <: t{}.\n", at / 2))
+        .collect();
+    let page = render(
+        &Program::from_text(&format!("type t0. {types}"))
+            .unwrap()
+            .draw_hierarchy(None),
+        Format::Html,
+    );
     let script = "
         search.value = 't499';
         search.dispatchEvent(new Event('input'));
@@ -79,8 +116,16 @@ fn a_search_unfolds_a_large_hierarchy() {
 #[test]
 fn the_nodes_of_a_parse_tree_open_to_their_signs() {
     let sentences = ["The dog barks.", "The dogs barks.", "<img src=x>"];
-    let run = tfl(&[&["parse", "programs/tiny/config.tdl", "-o", "/dev/stdout"], &sentences[..]].concat());
-    assert!(run.out.contains("No reading.") && run.out.contains("unknown word"), "{}", run.out);
+    let run = tfl(&[
+        &["parse", "programs/tiny/config.tdl", "-o", "/dev/stdout"],
+        &sentences[..],
+    ]
+    .concat());
+    assert!(
+        run.out.contains("No reading.") && run.out.contains("unknown word"),
+        "{}",
+        run.out
+    );
     let script = "
         const before = visible('details');
         send(all('[data-sign]').find((node) => node.textContent.trim() === 'dog'), 'click');

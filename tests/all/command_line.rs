@@ -24,11 +24,36 @@ fn exit_statuses() {
         (&["test", "missing.tfl"], 2),
         (&["frobnicate"], 2),
         (&["run", FILE, "-q", "throw(1)"], 3),
-        (&["run", FILE, "-q", "length(L, 100000000)", "--max-memory", "4M"], 3),
-        (&["run", FILE, "-q", &format!("{ENDLESS}, fail"), "--timeout", "0.5"], 3),
+        (
+            &[
+                "run",
+                FILE,
+                "-q",
+                "length(L, 100000000)",
+                "--max-memory",
+                "4M",
+            ],
+            3,
+        ),
+        (
+            &[
+                "run",
+                FILE,
+                "-q",
+                &format!("{ENDLESS}, fail"),
+                "--timeout",
+                "0.5",
+            ],
+            3,
+        ),
     ] {
         let run = tfl(args);
-        assert_eq!((run.status, run.err.contains("error")), (Some(status), status > 1), "{args:?}: {}", run.err);
+        assert_eq!(
+            (run.status, run.err.contains("error")),
+            (Some(status), status > 1),
+            "{args:?}: {}",
+            run.err
+        );
     }
 }
 
@@ -36,25 +61,46 @@ fn exit_statuses() {
 fn a_file_s_queries_are_echoed_and_may_fail() {
     let file = program_file("?- member(X,  [1, 2]).\n?- fail.\n?- _X = 1.");
     let run = tfl(&[file.path().to_str().unwrap()]);
-    assert_eq!(run.out, "?- member(X,  [1, 2]).\nX = 1\nX = 2\n?- fail.\nfalse\n?- _X = 1.\ntrue\n");
+    assert_eq!(
+        run.out,
+        "?- member(X,  [1, 2]).\nX = 1\nX = 2\n?- fail.\nfalse\n?- _X = 1.\ntrue\n"
+    );
     assert_eq!(run.status, Some(0));
 }
 
 #[test]
 fn n_stops_early_and_json_has_a_line_for_each_answer() {
-    assert_eq!(tfl(&["run", FILE, "-q", ENDLESS, "-n", "2"]).out, "N = 1\nN = 2\n");
+    assert_eq!(
+        tfl(&["run", FILE, "-q", ENDLESS, "-n", "2"]).out,
+        "N = 1\nN = 2\n"
+    );
     let run = tfl(&["run", FILE, "-q", ENDLESS, "-n", "2", "--json", "--stats"]);
-    let number = |line| serde_json::from_str::<serde_json::Value>(line).unwrap()["bindings"]["N"].as_i64();
-    assert_eq!(run.out.lines().map(number).collect::<Vec<_>>(), [Some(1), Some(2)]);
+    let number =
+        |line| serde_json::from_str::<serde_json::Value>(line).unwrap()["bindings"]["N"].as_i64();
+    assert_eq!(
+        run.out.lines().map(number).collect::<Vec<_>>(),
+        [Some(1), Some(2)]
+    );
     assert!(run.err.contains("inferences"));
 }
 
 #[test]
 fn a_closed_pipe_ends_the_run_quietly() {
     for goal in [ENDLESS.to_owned(), format!("{ENDLESS}, print(N), fail")] {
-        let mut child =
-            command().args(["run", FILE, "-q", &goal]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-        assert!(BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap().ends_with('1'));
+        let mut child = command()
+            .args(["run", FILE, "-q", &goal])
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        assert!(
+            BufReader::new(child.stdout.take().unwrap())
+                .lines()
+                .next()
+                .unwrap()
+                .unwrap()
+                .ends_with('1')
+        );
         let done = child.wait_with_output().unwrap();
         assert_eq!((done.status.code(), done.stderr), (Some(0), vec![]));
     }
@@ -63,8 +109,19 @@ fn a_closed_pipe_ends_the_run_quietly() {
 #[test]
 fn a_closed_pipe_ends_a_trace_too() {
     let goal = format!("{ENDLESS}, fail");
-    let mut child = command().args(["run", FILE, "-q", &goal, "--trace"]).stderr(Stdio::piped()).spawn().unwrap();
-    assert!(BufReader::new(child.stderr.take().unwrap()).lines().next().unwrap().unwrap().starts_with("call between"));
+    let mut child = command()
+        .args(["run", FILE, "-q", &goal, "--trace"])
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    assert!(
+        BufReader::new(child.stderr.take().unwrap())
+            .lines()
+            .next()
+            .unwrap()
+            .unwrap()
+            .starts_with("call between")
+    );
     assert!(child.wait().unwrap().success());
 }
 
@@ -78,20 +135,39 @@ fn a_full_disk_is_an_error() {
         &["why", FILE, "sg", "pl"],
         &["completions", "bash"],
     ] {
-        let done = command().args(args).stdout(std::fs::File::create("/dev/full").unwrap()).output().unwrap();
+        let done = command()
+            .args(args)
+            .stdout(std::fs::File::create("/dev/full").unwrap())
+            .output()
+            .unwrap();
         assert_eq!(done.status.code(), Some(3), "{args:?}");
-        assert!(String::from_utf8_lossy(&done.stderr).contains("cannot write"), "{args:?}");
+        assert!(
+            String::from_utf8_lossy(&done.stderr).contains("cannot write"),
+            "{args:?}"
+        );
     }
 }
 
 #[test]
 fn every_command_has_help_with_an_example_and_is_completed() {
-    assert_eq!(tfl(&["--version"]).out, format!("tfl {}\n", env!("CARGO_PKG_VERSION")));
+    assert_eq!(
+        tfl(&["--version"]).out,
+        format!("tfl {}\n", env!("CARGO_PKG_VERSION"))
+    );
     let (help, script) = (tfl(&["--help"]).out, tfl(&["completions", "bash"]).out);
-    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
-    let names: Vec<_> = listed.filter_map(|line| line.strip_prefix("  ")?.split(' ').next()).collect();
+    let listed = help
+        .lines()
+        .skip_while(|line| *line != "Commands:")
+        .skip(1)
+        .take_while(|line| !line.is_empty());
+    let names: Vec<_> = listed
+        .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
+        .collect();
     assert!(names.contains(&"repl"));
-    for name in names.into_iter().filter(|name| !["", "help"].contains(name)) {
+    for name in names
+        .into_iter()
+        .filter(|name| !["", "help"].contains(name))
+    {
         assert!(tfl(&[name, "--help"]).out.contains("Example"), "{name}");
         assert!(script.contains(&format!("tfl,{name})")), "{name}");
     }

@@ -18,14 +18,26 @@ fn repeated(count: usize, part: impl Fn(usize) -> String) -> String {
 }
 
 fn assert_stops(run: &Run, status: i32, cause: &str) {
-    assert!(run.status == Some(status) && run.err.contains(cause), "{:?}: {}", run.status, run.err);
+    assert!(
+        run.status == Some(status) && run.err.contains(cause),
+        "{:?}: {}",
+        run.status,
+        run.err
+    );
 }
 
 #[test]
 fn the_memory_limit_holds_while_printing() {
     let file = program_file(HUGE_ANSWER);
     for action in ["run", "why", "show"] {
-        let run = tfl(&[action, file.path().to_str().unwrap(), "-q", "many(L)", "--max-memory", "64M"]);
+        let run = tfl(&[
+            action,
+            file.path().to_str().unwrap(),
+            "-q",
+            "many(L)",
+            "--max-memory",
+            "64M",
+        ]);
         assert_stops(&run, 3, "the memory limit was reached");
     }
 }
@@ -42,7 +54,11 @@ fn the_memory_limit_holds_while_loading() {
 fn memory_that_the_system_refuses_is_no_crash() {
     let file = program_file(HUGE_ANSWER);
     let script = "ulimit -v 500000; exec \"$0\" run \"$1\" -q 'many(L)'";
-    let run = Run::of(Command::new("sh").args(["-c", script, env!("CARGO_BIN_EXE_tfl")]).arg(file.path()));
+    let run = Run::of(
+        Command::new("sh")
+            .args(["-c", script, env!("CARGO_BIN_EXE_tfl")])
+            .arg(file.path()),
+    );
     assert_stops(&run, 3, "memory");
 }
 
@@ -50,7 +66,11 @@ fn memory_that_the_system_refuses_is_no_crash() {
 #[cfg(unix)]
 fn the_time_limit_holds_for_a_file_that_never_comes() {
     let (reader, _writer) = std::io::pipe().unwrap();
-    let run = Run::of(command().args(["check", "/dev/stdin", "--timeout", "0.1"]).stdin(reader));
+    let run = Run::of(
+        command()
+            .args(["check", "/dev/stdin", "--timeout", "0.1"])
+            .stdin(reader),
+    );
     assert_stops(&run, 2, "the time limit of 0.1 s was reached while loading");
 }
 
@@ -58,63 +78,126 @@ fn the_time_limit_holds_for_a_file_that_never_comes() {
 #[cfg(unix)]
 fn one_interrupt_ends_a_wait_for_sentences() {
     let mut parse = command();
-    parse.args(["parse", "programs/tiny/config.tdl", "--json"]).stdin(Stdio::piped()).stdout(Stdio::piped());
+    parse
+        .args(["parse", "programs/tiny/config.tdl", "--json"])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped());
     let mut child = parse.stderr(Stdio::null()).spawn().unwrap();
     let mut sentences = child.stdin.take().unwrap();
     writeln!(sentences, "Kim barks").unwrap();
-    BufReader::new(child.stdout.take().unwrap()).read_line(&mut String::new()).unwrap();
-    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    BufReader::new(child.stdout.take().unwrap())
+        .read_line(&mut String::new())
+        .unwrap();
+    Command::new("sh")
+        .args(["-c", &format!("kill -INT {}", child.id())])
+        .status()
+        .unwrap();
     assert_eq!(child.wait().unwrap().code(), Some(130));
 }
 
 #[test]
 fn a_full_answer_of_exponential_size_is_cut_short() {
-    let types = repeated(40, |n| format!("type t{} <: {{l{n}: t{n}, r{n}: t{n}}}.\n", n + 1));
-    let query = tfl::Program::from_text(&format!("type t0. {types}")).unwrap().query("X = t40").unwrap();
-    let text = query.first().unwrap().unwrap().format(tfl::Style { full: true, ..Default::default() });
+    let types = repeated(40, |n| {
+        format!("type t{} <: {{l{n}: t{n}, r{n}: t{n}}}.\n", n + 1)
+    });
+    let query = tfl::Program::from_text(&format!("type t0. {types}"))
+        .unwrap()
+        .query("X = t40")
+        .unwrap();
+    let text = query.first().unwrap().unwrap().format(tfl::Style {
+        full: true,
+        ..Default::default()
+    });
     assert!(text.ends_with("r39: t39}"), "{}", &text[text.len() - 100..]);
 }
 
 #[test]
 fn a_very_wide_cover_loads() {
-    let program = format!("type t = {} last.", repeated(50_000, |n| format!("a{n} | ")));
-    assert_eq!(answers(&program, "X = t, resolve(X), X isa last"), ["X = last"]);
+    let program = format!(
+        "type t = {} last.",
+        repeated(50_000, |n| format!("a{n} | "))
+    );
+    assert_eq!(
+        answers(&program, "X = t, resolve(X), X isa last"),
+        ["X = last"]
+    );
 }
 
 #[test]
 fn very_many_mistakes_are_all_reported() {
-    let kinds: [fn(usize) -> String; 3] =
-        [|n| format!("type t{n} <: t{n}. "), |n| format!("type foo{n} <: goo{n}. "), |n| format!("p{n} q. ")];
+    let kinds: [fn(usize) -> String; 3] = [
+        |n| format!("type t{n} <: t{n}. "),
+        |n| format!("type foo{n} <: goo{n}. "),
+        |n| format!("p{n} q. "),
+    ];
     for kind in kinds {
         let error = tfl::Program::from_text(&repeated(30_000, kind)).unwrap_err();
-        assert_eq!(error.report().messages().filter(|message| message.location.is_some()).count(), 30_000);
+        assert_eq!(
+            error
+                .report()
+                .messages()
+                .filter(|message| message.location.is_some())
+                .count(),
+            30_000
+        );
     }
 }
 
 #[test]
 fn a_sentence_has_a_greatest_length() {
-    let mut parser = tfl::Program::from_text("type n. word \"a\": n.").unwrap().parser().unwrap();
-    assert_eq!(parser.parse(&"a".repeat(100_000)).err().unwrap().kind(), tfl::ErrorKind::UnknownWord);
-    assert!(parser.parse(&"a".repeat(100_001)).err().unwrap().to_string().contains("limit of 100000 bytes"));
+    let mut parser = tfl::Program::from_text("type n. word \"a\": n.")
+        .unwrap()
+        .parser()
+        .unwrap();
+    assert_eq!(
+        parser.parse(&"a".repeat(100_000)).err().unwrap().kind(),
+        tfl::ErrorKind::UnknownWord
+    );
+    assert!(
+        parser
+            .parse(&"a".repeat(100_001))
+            .err()
+            .unwrap()
+            .to_string()
+            .contains("limit of 100000 bytes")
+    );
 }
 
 #[test]
 fn includes_of_a_tokeniser_cannot_multiply() {
     let folder = tiny_grammar();
     for level in 0..40 {
-        fs::write(folder.path().join(format!("{level}.rpp")), format!("<{}.rpp\n", level + 1).repeat(2)).unwrap();
+        fs::write(
+            folder.path().join(format!("{level}.rpp")),
+            format!("<{}.rpp\n", level + 1).repeat(2),
+        )
+        .unwrap();
     }
     fs::write(folder.path().join("40.rpp"), "").unwrap();
     fs::write(folder.path().join("tokens.rpp"), "<0.rpp").unwrap();
     let error = tfl::Program::load(folder.path().join("config.tdl")).unwrap_err();
-    assert!(error.to_string().contains("more than 1000 includes"), "{error}");
+    assert!(
+        error.to_string().contains("more than 1000 includes"),
+        "{error}"
+    );
 }
 
 #[test]
 fn a_count_of_readings_stops_at_its_greatest_value() {
     let program = tfl::Program::from_text("type s. word \"a\": s. rule r: s --> s, s.").unwrap();
-    let count = |words| program.parser().unwrap().max_results(0).parse(&"a ".repeat(words)).unwrap().count_text();
-    assert_eq!([count(11), count(80)], ["16796".to_owned(), format!("at least {}", u128::MAX)]);
+    let count = |words| {
+        program
+            .parser()
+            .unwrap()
+            .max_results(0)
+            .parse(&"a ".repeat(words))
+            .unwrap()
+            .count_text()
+    };
+    assert_eq!(
+        [count(11), count(80)],
+        ["16796".to_owned(), format!("at least {}", u128::MAX)]
+    );
 }
 
 #[test]
@@ -125,9 +208,21 @@ fn a_sentence_that_takes_too_much_memory_does_not_end_its_batch() {
         word "strings": s :- forall(between(1, 100000000, N), to-string(N, _))."#,
     );
     for bad in ["a a a a a a a a a a a a a", "long", "strings"] {
-        let run = tfl(&["parse", file.path().to_str().unwrap(), bad, "a", "--json", "--max-memory", "150M"]);
+        let run = tfl(&[
+            "parse",
+            file.path().to_str().unwrap(),
+            bad,
+            "a",
+            "--json",
+            "--max-memory",
+            "150M",
+        ]);
         let lines: Vec<_> = run.out.lines().collect();
-        assert!(lines[0].contains("the memory limit") && lines[1].contains("\"readings\":1"), "{bad}: {}", run.err);
+        assert!(
+            lines[0].contains("the memory limit") && lines[1].contains("\"readings\":1"),
+            "{bad}: {}",
+            run.err
+        );
     }
 }
 
@@ -135,13 +230,29 @@ fn a_sentence_that_takes_too_much_memory_does_not_end_its_batch() {
 fn an_answer_that_is_too_large_to_compare_is_a_row() {
     let files = [(); 2].map(|()| program_file(""));
     let [one, other] = files.each_ref().map(|file| file.path().to_str().unwrap());
-    let run = tfl(&["compare", one, other, "-q", "length(L, N)", "--vary", "N=10,300000", "--max-memory", "64M"]);
-    assert!(run.status == Some(3) && run.out.contains("limit"), "{}{}", run.out, run.err);
+    let run = tfl(&[
+        "compare",
+        one,
+        other,
+        "-q",
+        "length(L, N)",
+        "--vary",
+        "N=10,300000",
+        "--max-memory",
+        "64M",
+    ]);
+    assert!(
+        run.status == Some(3) && run.out.contains("limit"),
+        "{}{}",
+        run.out,
+        run.err
+    );
 }
 
 #[test]
 fn an_instance_that_doubles_meets_a_limit() {
-    let error = tfl::Program::from_text("type pair(A, B). type t(X) <: {f: t(pair(X, X))}.").unwrap_err();
+    let error =
+        tfl::Program::from_text("type pair(A, B). type t(X) <: {f: t(pair(X, X))}.").unwrap_err();
     assert!(error.to_string().contains("2000 names"), "{error}");
 }
 
@@ -154,6 +265,10 @@ fn a_stray_zero_does_not_make_sentences_utf16() {
 fn a_drawing_does_not_replace_its_source() {
     let file = program_file("type t.");
     let name = file.path().to_str().unwrap();
-    assert_stops(&tfl(&["show", name, "--format", "text", "-o", name]), 2, "is a source");
+    assert_stops(
+        &tfl(&["show", name, "--format", "text", "-o", name]),
+        2,
+        "is a source",
+    );
     assert_eq!(tfl(&["--stats", name, "-q", "X = t"]).out, "X = t\n");
 }

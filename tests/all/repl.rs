@@ -8,9 +8,19 @@ use crate::support::command;
 /// All that a session writes, with both streams in order.
 fn piped(args: &[&str], input: &str) -> String {
     let (mut output, writer) = std::io::pipe().unwrap();
-    let mut child =
-        command().args(args).stdin(Stdio::piped()).stdout(writer.try_clone().unwrap()).stderr(writer).spawn().unwrap();
-    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    let mut child = command()
+        .args(args)
+        .stdin(Stdio::piped())
+        .stdout(writer.try_clone().unwrap())
+        .stderr(writer)
+        .spawn()
+        .unwrap();
+    child
+        .stdin
+        .take()
+        .unwrap()
+        .write_all(input.as_bytes())
+        .unwrap();
     let text = std::io::read_to_string(&mut output).unwrap();
     assert!(child.wait().unwrap().success(), "{text}");
     text
@@ -19,7 +29,10 @@ fn piped(args: &[&str], input: &str) -> String {
 #[test]
 fn a_pipe_needs_no_prompt_and_no_last_full_stop() {
     let input = "member(X, [1, 2]).\n;\n;\n% nothing\nbetween(1, 9,\n\n  N).\np(X) :-\n  X = \"a. b\".\np(Y)";
-    assert_eq!(piped(&[], input), "X = 1\nX = 2\n% no more answers\nN = 1\n% defined\nY = \"a. b\"\n");
+    assert_eq!(
+        piped(&[], input),
+        "X = 1\nX = 2\n% no more answers\nN = 1\n% defined\nY = \"a. b\"\n"
+    );
 }
 
 #[test]
@@ -55,7 +68,8 @@ print(1).
 
 #[test]
 fn sentences_are_parsed() {
-    let input = ":parse kim sleeps\n:parse sleeps kim\n:rule subj-head sleeps | kim\n:parse kim snores\n";
+    let input =
+        ":parse kim sleeps\n:parse sleeps kim\n:rule subj-head sleeps | kim\n:parse kim snores\n";
     insta::assert_snapshot!(piped(&["repl", "tests/accept/grammar/chart.tfl"], input));
 }
 
@@ -72,7 +86,11 @@ mod terminal {
         std::fs::write(folder.join("p.tfl"), program).unwrap();
         let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_tfl"));
         command.current_dir(folder).args(["repl", "p.tfl"]);
-        command.envs([("TERM", "xterm"), ("NO_COLOR", "1"), ("TFL_HISTORY", "history")]);
+        command.envs([
+            ("TERM", "xterm"),
+            ("NO_COLOR", "1"),
+            ("TFL_HISTORY", "history"),
+        ]);
         let mut session = rexpect::session::spawn_command(command, Some(PATIENCE_MS)).unwrap();
         session.exp_string("?- ").unwrap();
         session
@@ -90,12 +108,23 @@ mod terminal {
     #[test]
     fn answers_lines_completion_and_history() {
         let folder = tempfile::tempdir().unwrap();
-        let mut session = start(folder.path(), "type animal <: {nickname: int}.  twice(N, M) :- M is 2 * N.");
+        let mut session = start(
+            folder.path(),
+            "type animal <: {nickname: int}.  twice(N, M) :- M is 2 * N.",
+        );
         press(&mut session, "between(7, 8,\r", &["|  "]);
         press(&mut session, "N).\r", &["N = 7", "(; for more) ?- "]);
         press(&mut session, ";", &["N = 8", "?- "]);
-        press(&mut session, "X = anim\t{nick\t: M}, twi\t(21, M).\r", &["M = 42", "?- "]);
-        press(&mut session, ":desc\t animal\r", &["constraint: animal{nickname: int}", "?- "]);
+        press(
+            &mut session,
+            "X = anim\t{nick\t: M}, twi\t(21, M).\r",
+            &["M = 42", "?- "],
+        );
+        press(
+            &mut session,
+            ":desc\t animal\r",
+            &["constraint: animal{nickname: int}", "?- "],
+        );
         press(&mut session, "twice(50, M)\r", &["|  "]);
         press(&mut session, "\r", &["M = 100", "?- "]);
         press(&mut session, "\x04", &[]);
@@ -110,7 +139,11 @@ mod terminal {
     fn ctrl_c_and_a_failed_reload_keep_the_program() {
         let folder = tempfile::tempdir().unwrap();
         let mut session = start(folder.path(), "spin :- spin.  size(1).");
-        press(&mut session, "more(N) :- size(M), N is M + 10.\r", &["% defined", "?- "]);
+        press(
+            &mut session,
+            "more(N) :- size(M), N is M + 10.\r",
+            &["% defined", "?- "],
+        );
         for _ in 0..2 {
             press(&mut session, "N is 111 * 3, print(N), spin.\r", &["333"]);
             press(&mut session, "\x03", &["interrupted in `spin/0`", "?- "]);
@@ -118,7 +151,11 @@ mod terminal {
         press(&mut session, "unfinished(\r", &["|  "]);
         press(&mut session, "\x03", &["?- "]);
         std::fs::write(folder.path().join("p.tfl"), "size(2").unwrap();
-        press(&mut session, ":reload\r", &["the last good program is kept", "?- "]);
+        press(
+            &mut session,
+            ":reload\r",
+            &["the last good program is kept", "?- "],
+        );
         press(&mut session, "more(N).\r", &["N = 11", "?- "]);
         std::fs::write(folder.path().join("p.tfl"), "size(2).").unwrap();
         press(&mut session, ":r\r", &["% loaded p.tfl", "?- "]);

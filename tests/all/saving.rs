@@ -10,9 +10,18 @@ use crate::support::{Run, command, program_file, tiny_grammar};
 /// What each file of the small grammar gains, so that an accent in each one matters to the result.
 const ADDITIONS: [(&str, &str); 9] = [
     ("types.tdl", "passé := tense.\n"),
-    ("lexicon.tdl", "café := noun-lexeme & [ STEM < \"café\" >, KEY.PRED \"_café_n_rel\" ].\n"),
-    ("inflections.tdl", "prétérit := %suffix (* é) verb-inflection & [ KEY.ARG0.TENSE passé ].\n"),
-    ("top.tdl", ":begin :instance. énoncé := constituent & [ HEAD verb, SPR < >, COMPS < > ]. :end :instance.\n"),
+    (
+        "lexicon.tdl",
+        "café := noun-lexeme & [ STEM < \"café\" >, KEY.PRED \"_café_n_rel\" ].\n",
+    ),
+    (
+        "inflections.tdl",
+        "prétérit := %suffix (* é) verb-inflection & [ KEY.ARG0.TENSE passé ].\n",
+    ),
+    (
+        "top.tdl",
+        ":begin :instance. énoncé := constituent & [ HEAD verb, SPR < >, COMPS < > ]. :end :instance.\n",
+    ),
     ("config.tdl", "parsing-roots := énoncé.\n"),
     ("tokens.rpp", "!Thé\tThe\n"),
     ("semi.vpm", "  passé <> révolu\n"),
@@ -23,9 +32,21 @@ const ADDITIONS: [(&str, &str); 9] = [
 fn ways_of_saving(text: &str, name: &str) -> Vec<(&'static str, Vec<u8>)> {
     let mut ways = vec![
         ("byte-order mark", format!("\u{feff}{text}").into()),
-        ("UTF-16LE", format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()),
-        ("bare UTF-16BE", text.encode_utf16().flat_map(u16::to_be_bytes).collect()),
-        ("Windows-1252", encoding_rs::WINDOWS_1252.encode(text).0.into()),
+        (
+            "UTF-16LE",
+            format!("\u{feff}{text}")
+                .encode_utf16()
+                .flat_map(u16::to_le_bytes)
+                .collect(),
+        ),
+        (
+            "bare UTF-16BE",
+            text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        ),
+        (
+            "Windows-1252",
+            encoding_rs::WINDOWS_1252.encode(text).0.into(),
+        ),
         ("CRLF", text.replace('\n', "\r\n").into()),
         ("CR", text.replace('\n', "\r").into()),
         ("decomposed", text.nfd().collect::<String>().into()),
@@ -33,18 +54,38 @@ fn ways_of_saving(text: &str, name: &str) -> Vec<(&'static str, Vec<u8>)> {
     ];
     // Spaces within a pattern or a string are data.
     let respaced = |space: &str| {
-        let outside = |(at, part): (usize, &str)| if at % 2 == 0 { part.replace(' ', space) } else { part.to_owned() };
-        let line = |line: &str| line.split('"').enumerate().map(outside).collect::<Vec<_>>().join("\"") + "\n";
+        let outside = |(at, part): (usize, &str)| {
+            if at % 2 == 0 {
+                part.replace(' ', space)
+            } else {
+                part.to_owned()
+            }
+        };
+        let line = |line: &str| {
+            line.split('"')
+                .enumerate()
+                .map(outside)
+                .collect::<Vec<_>>()
+                .join("\"")
+                + "\n"
+        };
         text.lines().map(line).collect::<String>().into_bytes()
     };
     ways.extend((name != "tokens.rpp").then(|| ("no-break spaces", respaced("\u{a0}"))));
-    ways.extend((name != "tokens.rpp" && name != "sentences.txt").then(|| ("tabs", respaced("\t"))));
+    ways.extend(
+        (name != "tokens.rpp" && name != "sentences.txt").then(|| ("tabs", respaced("\t"))),
+    );
     ways
 }
 
 fn parse(folder: &Path) -> Run {
     let sentences = File::open(folder.join("sentences.txt")).unwrap();
-    Run::of(command().args(["parse", "--json"]).arg(folder.join("config.tdl")).stdin(sentences))
+    Run::of(
+        command()
+            .args(["parse", "--json"])
+            .arg(folder.join("config.tdl"))
+            .stdin(sentences),
+    )
 }
 
 #[test]
@@ -56,7 +97,12 @@ fn a_grammar_and_its_sentences() {
         fs::write(path(name), fs::read_to_string(path(name)).unwrap() + more).unwrap();
     }
     let wanted = parse(folder.path()).out;
-    assert!(["(énoncé", "révolu", "_café_n_rel"].iter().all(|part| wanted.contains(part)), "{wanted}");
+    assert!(
+        ["(énoncé", "révolu", "_café_n_rel"]
+            .iter()
+            .all(|part| wanted.contains(part)),
+        "{wanted}"
+    );
     for (name, _) in ADDITIONS {
         let text = fs::read_to_string(path(name)).unwrap();
         for (way, bytes) in ways_of_saving(&text, name) {
@@ -74,8 +120,15 @@ fn a_program() {
     let text = "% Über\ntype größe <: {été: string}.\nmot(größe{été: \"café crème\"}).\n";
     for (way, bytes) in ways_of_saving(text, "a.tfl") {
         fs::write(&file, bytes).unwrap();
-        let query = tfl::Program::load(&file).unwrap().query("mot({été: X}), string-length(X, N)").unwrap();
-        assert_eq!(query.first().unwrap().unwrap().to_string(), "X = \"café crème\", N = 10", "{way}");
+        let query = tfl::Program::load(&file)
+            .unwrap()
+            .query("mot({été: X}), string-length(X, N)")
+            .unwrap();
+        assert_eq!(
+            query.first().unwrap().unwrap().to_string(),
+            "X = \"café crème\", N = 10",
+            "{way}"
+        );
     }
 }
 
@@ -84,7 +137,15 @@ fn spaces_after_the_separator_of_tokens() {
     let folder = tiny_grammar();
     let wanted = parse(folder.path()).out;
     let file = folder.path().join("tokens.rpp");
-    fs::write(&file, fs::read_to_string(&file).unwrap().replace("]+\n", "]+  \n")).unwrap();
+    fs::write(
+        &file,
+        fs::read_to_string(&file).unwrap().replace("]+\n", "]+  \n"),
+    )
+    .unwrap();
     let run = parse(folder.path());
-    assert!(run.out == wanted && run.err.contains("tokens.rpp:2:1"), "{}", run.err);
+    assert!(
+        run.out == wanted && run.err.contains("tokens.rpp:2:1"),
+        "{}",
+        run.err
+    );
 }

@@ -13,14 +13,20 @@ impl Run {
     pub fn of(command: &mut Command) -> Run {
         let done = command.output().unwrap();
         let [out, err] = [done.stdout, done.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Run { status: done.status.code(), out, err }
+        Run {
+            status: done.status.code(),
+            out,
+            err,
+        }
     }
 }
 
 /// The binary, set to run in the project's top folder.
 pub fn command() -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_tfl"));
-    command.current_dir(env!("CARGO_MANIFEST_DIR")).stdin(Stdio::null());
+    command
+        .current_dir(env!("CARGO_MANIFEST_DIR"))
+        .stdin(Stdio::null());
     command
 }
 
@@ -46,22 +52,39 @@ pub fn tiny_grammar() -> tempfile::TempDir {
 
 /// The files in a folder of the project and in its subfolders, in order of name.
 pub fn files(folder: &str) -> Vec<PathBuf> {
-    let entries = walkdir::WalkDir::new(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).sort_by_file_name();
-    let found: Vec<_> =
-        entries.into_iter().map(|entry| entry.unwrap().into_path()).filter(|path| path.is_file()).collect();
+    let entries = walkdir::WalkDir::new(Path::new(env!("CARGO_MANIFEST_DIR")).join(folder))
+        .sort_by_file_name();
+    let found: Vec<_> = entries
+        .into_iter()
+        .map(|entry| entry.unwrap().into_path())
+        .filter(|path| path.is_file())
+        .collect();
     assert!(!found.is_empty());
     found
 }
 
 /// Each answer of a goal, as text.
 pub fn answers(program: &str, goal: &str) -> Vec<String> {
-    let query = tfl::Program::from_text(program).unwrap().query(goal).unwrap();
-    query.answers().map(|answer| answer.unwrap().to_string()).collect()
+    let query = tfl::Program::from_text(program)
+        .unwrap()
+        .query(goal)
+        .unwrap();
+    query
+        .answers()
+        .map(|answer| answer.unwrap().to_string())
+        .collect()
 }
 
 /// The work that a goal's first answer takes.
 pub fn counts(program: &str, goal: &str) -> tfl::Counts {
-    let mut answers = tfl::Program::from_text(program).unwrap().query(goal).unwrap().answers();
-    assert!(answers.next().is_some_and(|answer| answer.is_ok()), "{goal}");
+    let mut answers = tfl::Program::from_text(program)
+        .unwrap()
+        .query(goal)
+        .unwrap()
+        .answers();
+    assert!(
+        answers.next().is_some_and(|answer| answer.is_ok()),
+        "{goal}"
+    );
     answers.counts()
 }

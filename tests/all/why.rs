@@ -28,7 +28,13 @@ fn a_clash_through_sharing() {
 
 #[test]
 fn a_clash_at_a_path_that_neither_term_mentions() {
-    assert_snapshot!(why(SIGNS, &[["phrase{head: counted, num: pl}", "{head: mass}"], ["full(int)", "singular-box"]]));
+    assert_snapshot!(why(
+        SIGNS,
+        &[
+            ["phrase{head: counted, num: pl}", "{head: mass}"],
+            ["full(int)", "singular-box"]
+        ]
+    ));
 }
 
 #[test]
@@ -39,7 +45,10 @@ fn a_clash_inside_a_recursive_constraint() {
 
 #[test]
 fn a_clash_on_an_imported_grammar() {
-    let pair = ["head-complement{head: noun}", "{args.first: verb-inflection}"];
+    let pair = [
+        "head-complement{head: noun}",
+        "{args.first: verb-inflection}",
+    ];
     assert_snapshot!(why("programs/tiny/config.tdl", &[pair]));
 }
 
@@ -68,7 +77,10 @@ fn rules_and_roots() {
 
 #[test]
 fn covers() {
-    let ring = ["[differ{f: X, g: Y}, differ{f: Y, g: Z}, _]", "[_, _, differ{f: Z, g: X}]"];
+    let ring = [
+        "[differ{f: X, g: Y}, differ{f: Y, g: Z}, _]",
+        "[_, _, differ{f: Z, g: X}]",
+    ];
     assert_snapshot!(why(SIGNS, &[["agree{f: +}", "{g: -}"], ring]));
 }
 
@@ -85,7 +97,10 @@ fn attached_and_waiting_goals() {
 #[test]
 fn failed_tests() {
     let run = tfl(&["test", "tests/why/failing.tfl"]);
-    assert_eq!((run.status, run.out.matches("once\n").count()), (Some(1), 1));
+    assert_eq!(
+        (run.status, run.out.matches("once\n").count()),
+        (Some(1), 1)
+    );
     assert_snapshot!(run.out);
 }
 
@@ -95,13 +110,20 @@ fn load_errors() {
         "type a <: {f: X, g: X}.\ntype b <: a & {f: 1}.\ntype c <: b & {g: 2}.",
         "type a <: {f: int}.\nrule r: {f: X} --> a, {f: X & \"x\"}.",
     ];
-    assert_snapshot!(errors.map(|text| tfl::Program::from_text(text).unwrap_err().to_string()).join("\n"));
+    assert_snapshot!(
+        errors
+            .map(|text| tfl::Program::from_text(text).unwrap_err().to_string())
+            .join("\n")
+    );
 }
 
 #[test]
 fn terms_that_unify_give_their_result() {
     let run = tfl(&["why", SIGNS, "span{from: Result}", "{from: 1, to: Result}"]);
-    assert_eq!((run.status, run.out.as_str()), (Some(0), "Result_ = span{from: 1, to: 1}, Result = 1\n"));
+    assert_eq!(
+        (run.status, run.out.as_str()),
+        (Some(0), "Result_ = span{from: 1, to: 1}, Result = 1\n")
+    );
     assert_eq!(tfl(&["why", SIGNS, "phrase", "clase"]).status, Some(2));
     assert_eq!(tfl(&["why", SIGNS, "phrase"]).status, Some(2));
 }
@@ -110,21 +132,40 @@ fn terms_that_unify_give_their_result() {
 fn json_has_the_path_and_the_values() {
     let run = tfl(&["why", SIGNS, "--json", "phrase{num: sg}", "{head.num: pl}"]);
     let json: serde_json::Value = serde_json::from_str(&run.out).unwrap();
-    assert_eq!(json["why"]["clash"], serde_json::json!({"path": "num", "values": ["sg", "pl"]}));
-    assert!(json["why"]["reasons"].as_array().unwrap().iter().any(|reason| reason["location"]["line"] == 4));
+    assert_eq!(
+        json["why"]["clash"],
+        serde_json::json!({"path": "num", "values": ["sg", "pl"]})
+    );
+    assert!(
+        json["why"]["reasons"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .any(|reason| reason["location"]["line"] == 4)
+    );
 }
 
 #[test]
 fn a_clash_at_the_end_of_a_long_list_is_explained() {
     let query = tfl::Program::from_text("").unwrap().query("X = Y").unwrap();
     let list = |last| tfl::Value::list((0..50_000).chain([last]));
-    let why = query.bind("X", list(1)).bind("Y", list(2)).why_not().unwrap().unwrap();
+    let why = query
+        .bind("X", list(1))
+        .bind("Y", list(2))
+        .why_not()
+        .unwrap()
+        .unwrap();
     assert!(why.to_string().len() < 2000 && why.clash.unwrap().path.contains("(49977 more)"));
 }
 
 #[test]
 fn traces() {
-    let trace = |file, goal, flag| format!("{goal} {flag}\n{}\n", tfl(&["run", file, "-q", goal, flag]).err);
+    let trace = |file, goal, flag| {
+        format!(
+            "{goal} {flag}\n{}\n",
+            tfl(&["run", file, "-q", goal, flag]).err
+        )
+    };
     let goal = "when(X isa short, true), member(X, [span{from: 1, to: 9}, span{from: 1, to: 2}]), X = short";
     assert_snapshot!(
         [
@@ -132,8 +173,16 @@ fn traces() {
             trace(SIGNS, goal, "--trace=member/2"),
             trace(SIGNS, goal, "--trace=span"),
             trace(SIGNS, goal, "--trace=shrot"),
-            trace(SIGNS, "findall(N, between(1, 9000, N), _L), last(_L, X)", "--trace=last"),
-            trace("programs/append/subtyping.tfl", "_ = {append: [{list: [1, 2]}]}", "--trace=list-with-copy"),
+            trace(
+                SIGNS,
+                "findall(N, between(1, 9000, N), _L), last(_L, X)",
+                "--trace=last"
+            ),
+            trace(
+                "programs/append/subtyping.tfl",
+                "_ = {append: [{list: [1, 2]}]}",
+                "--trace=list-with-copy"
+            ),
         ]
         .concat()
     );
@@ -143,7 +192,12 @@ fn traces() {
 fn a_cover_that_is_exhausted_through_sharing() {
     let program = "type sg. type pl. type h <: {v: _}. type c <: {p: _, q: _} = c1{p: sg, q: sg} | c2{p: pl, q: pl}.
         type link <: {l: {v: P}, r: c{p: P}}.";
-    let found = tfl::Program::from_text(program).unwrap().unify("link{l.v: sg}", "{r.q: pl}").unwrap();
-    let tfl::Unification::Fails(why) = found else { panic!("they unify") };
+    let found = tfl::Program::from_text(program)
+        .unwrap()
+        .unify("link{l.v: sg}", "{r.q: pl}")
+        .unwrap();
+    let tfl::Unification::Fails(why) = found else {
+        panic!("they unify")
+    };
     insta::assert_snapshot!(why.render(false));
 }

@@ -20,7 +20,8 @@ pub fn in_order<T: Send + 'static, U: Send + 'static, W: FnMut(T) -> U>(
     if jobs == 1 {
         return items().map(worker()).try_for_each(consume);
     }
-    let ((tickets, returned), (tasks, queue), (results, done)) = (sync_channel(LEAD * jobs), channel(), channel());
+    let ((tickets, returned), (tasks, queue), (results, done)) =
+        (sync_channel(LEAD * jobs), channel(), channel());
     let (queue, worker) = (Arc::new(Mutex::new(queue)), Arc::new(worker));
     let spawn = |work: Box<dyn FnOnce() + Send>| {
         std::thread::Builder::new()
@@ -31,11 +32,21 @@ pub fn in_order<T: Send + 'static, U: Send + 'static, W: FnMut(T) -> U>(
     for _ in 0..jobs {
         let (queue, worker, results) = (queue.clone(), worker.clone(), results.clone());
         spawn(Box::new(move || {
-            let (mut work, next) = (worker(), || queue.lock().unwrap_or_else(PoisonError::into_inner).recv().ok());
+            let (mut work, next) = (worker(), || {
+                queue
+                    .lock()
+                    .unwrap_or_else(PoisonError::into_inner)
+                    .recv()
+                    .ok()
+            });
             _ = std::iter::from_fn(next).try_for_each(|(at, item)| results.send((at, work(item))));
         }))?;
     }
-    spawn(Box::new(move || _ = items().enumerate().all(|task| tickets.send(()).is_ok() && tasks.send(task).is_ok())))?;
+    spawn(Box::new(move || {
+        _ = items()
+            .enumerate()
+            .all(|task| tickets.send(()).is_ok() && tasks.send(task).is_ok())
+    }))?;
     drop(results);
     let (mut waiting, mut next) = (BTreeMap::<usize, U>::new(), 0);
     for (at, result) in done {

@@ -30,13 +30,17 @@ impl Check {
             Ok((program.summary()?, program))
         });
         match &checked {
-            Ok((summary, program)) if self.json => {
-                writeln!(stdout(), "{}", self.object(program.warnings(), Some(summary)))?
-            }
+            Ok((summary, program)) if self.json => writeln!(
+                stdout(),
+                "{}",
+                self.object(program.warnings(), Some(summary))
+            )?,
             Ok((summary, program)) => {
                 let warnings = count(program.warnings().messages().len(), "warning");
                 writeln!(stdout(), "{}: no errors, {warnings}", self.file.display())?;
-                lines(summary).iter().try_for_each(|line| writeln!(stdout(), "  {line}"))?;
+                lines(summary)
+                    .iter()
+                    .try_for_each(|line| writeln!(stdout(), "  {line}"))?;
             }
             Err(error) if self.json => writeln!(stdout(), "{}", self.object(error.report(), None))?,
             Err(_) => {}
@@ -46,7 +50,13 @@ impl Check {
     }
 
     fn object(&self, report: &Report, summary: Option<&Summary>) -> Value {
-        let message = |Message { is_error, text, location, help, .. }| {
+        let message = |Message {
+                           is_error,
+                           text,
+                           location,
+                           help,
+                           ..
+                       }| {
             let severity = if is_error { "error" } else { "warning" };
             json!({"severity": severity, "text": text, "location": location.map(|at| at.to_string()), "help": help})
         };
@@ -77,8 +87,12 @@ fn count(number: usize, noun: &str) -> String {
 }
 
 fn lines(summary: &Summary) -> Vec<String> {
-    let counts =
-        |all: &[(usize, &str)]| all.iter().map(|&(number, noun)| count(number, noun)).collect::<Vec<_>>().join(", ");
+    let counts = |all: &[(usize, &str)]| {
+        all.iter()
+            .map(|&(number, noun)| count(number, noun))
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
     let &Summary {
         types,
         parametric_types,
@@ -93,19 +107,38 @@ fn lines(summary: &Summary) -> Vec<String> {
         ..
     } = summary;
     let mut lines = vec![
-        format!("{} ({parametric_types} parametric), {}", count(types, "type"), count(features, "feature")),
-        counts(&[(predicates, "predicate"), (clauses, "clause"), (covers, "cover"), (goals, "attached goal")]),
+        format!(
+            "{} ({parametric_types} parametric), {}",
+            count(types, "type"),
+            count(features, "feature")
+        ),
+        counts(&[
+            (predicates, "predicate"),
+            (clauses, "clause"),
+            (covers, "cover"),
+            (goals, "attached goal"),
+        ]),
     ];
     lines.extend((words + rules > 0).then(|| counts(&[(words, "word"), (rules, "rule")])));
-    lines.extend(
-        (tdl_instances > 0).then(|| format!("{}: entries, rules and roots", count(tdl_instances, "TDL instance"))),
-    );
+    lines.extend((tdl_instances > 0).then(|| {
+        format!(
+            "{}: entries, rules and roots",
+            count(tdl_instances, "TDL instance")
+        )
+    }));
     lines.push(match &summary.droppers[..] {
         [] => "persistent: no type drops a parameter".to_owned(),
-        droppers => format!("not persistent: a parameter is dropped by {}", droppers.join(", ")),
+        droppers => format!(
+            "not persistent: a parameter is dropped by {}",
+            droppers.join(", ")
+        ),
     });
     lines.push(match summary.needed {
-        Some(needed) => format!("needs {}, of parametric depth {}", count(needed.count, "instance"), needed.depth),
+        Some(needed) => format!(
+            "needs {}, of parametric depth {}",
+            count(needed.count, "instance"),
+            needed.depth
+        ),
         None => "needs too many instances to list; `tfl export` says why".to_owned(),
     });
     lines

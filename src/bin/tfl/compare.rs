@@ -74,13 +74,28 @@ struct Comparison<'a> {
 
 impl Compare {
     pub fn execute(mut self) -> Outcome {
-        self.files = self.files.iter().map(|path| test::files(path)).collect::<Result<Vec<_>, _>>()?.concat();
+        self.files = self
+            .files
+            .iter()
+            .map(|path| test::files(path))
+            .collect::<Result<Vec<_>, _>>()?
+            .concat();
         if self.plot.is_some() && !self.sizes().iter().any(|&size| size > Some(0)) {
-            return Err(Failure::Usage("a logarithmic plot needs a size above zero".to_owned()));
+            return Err(Failure::Usage(
+                "a logarithmic plot needs a size above zero".to_owned(),
+            ));
         }
-        let encodings = self.files.iter().map(|file| self.encoding(file)).collect::<Result<Vec<_>, _>>()?;
+        let encodings = self
+            .files
+            .iter()
+            .map(|file| self.encoding(file))
+            .collect::<Result<Vec<_>, _>>()?;
         let difference = verdict::first_difference(&self, &encodings)?;
-        let comparison = Comparison { command: &self, encodings, difference };
+        let comparison = Comparison {
+            command: &self,
+            encodings,
+            difference,
+        };
         let text = match (self.json, self.csv) {
             (true, _) => comparison.json(),
             (_, true) => comparison.csv()?,
@@ -99,7 +114,9 @@ impl Compare {
 
     /// With nothing to vary, there is one run of no size.
     fn sizes(&self) -> Vec<Option<i64>> {
-        self.vary.as_ref().map_or(vec![None], |vary| vary.sizes.iter().copied().map(Some).collect())
+        self.vary.as_ref().map_or(vec![None], |vary| {
+            vary.sizes.iter().copied().map(Some).collect()
+        })
     }
 
     fn variable(&self) -> Option<&str> {
@@ -112,26 +129,46 @@ impl Compare {
             Ok(program)
         });
         let trials = match &loaded {
-            Ok(program) => self.sizes().into_iter().map(|size| self.trial(program, size)).collect::<Result<_, _>>()?,
+            Ok(program) => self
+                .sizes()
+                .into_iter()
+                .map(|size| self.trial(program, size))
+                .collect::<Result<_, _>>()?,
             Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error.clone().into()),
             Err(error) => {
                 outcome::report(error.report());
-                self.sizes().into_iter().map(|size| Trial::not_run(size, error)).collect()
+                self.sizes()
+                    .into_iter()
+                    .map(|size| Trial::not_run(size, error))
+                    .collect()
             }
         };
-        Ok(Encoding { name: self.name_of(file), file: file.to_owned(), program: loaded.ok(), trials })
+        Ok(Encoding {
+            name: self.name_of(file),
+            file: file.to_owned(),
+            program: loaded.ok(),
+            trials,
+        })
     }
 
     fn name_of(&self, file: &Path) -> String {
-        let has_namesake = self.files.iter().any(|other| other != file && other.file_stem() == file.file_stem());
-        let name = file.file_stem().filter(|_| !has_namesake).unwrap_or(file.as_os_str());
+        let has_namesake = self
+            .files
+            .iter()
+            .any(|other| other != file && other.file_stem() == file.file_stem());
+        let name = file
+            .file_stem()
+            .filter(|_| !has_namesake)
+            .unwrap_or(file.as_os_str());
         name.to_string_lossy().replace(char::is_control, "\u{fffd}")
     }
 }
 
 impl Comparison<'_> {
     fn rows(&self) -> impl Iterator<Item = (&Encoding, &Trial)> {
-        self.encodings.iter().flat_map(|encoding| encoding.trials.iter().map(move |trial| (encoding, trial)))
+        self.encodings
+            .iter()
+            .flat_map(|encoding| encoding.trials.iter().map(move |trial| (encoding, trial)))
     }
 
     fn outcome(&self) -> Outcome {
@@ -145,10 +182,22 @@ impl Comparison<'_> {
 }
 
 fn vary(text: &str) -> Result<Vary, String> {
-    let (variable, sizes) = text.split_once('=').ok_or("write a variable and its values, such as N=10,100,1000")?;
-    let size = |size: &str| size.trim().parse().map_err(|_| format!("`{size}` is not an integer of at most 60 bits"));
-    let mut sizes = sizes.split(',').map(size).collect::<Result<Vec<i64>, _>>()?;
+    let (variable, sizes) = text
+        .split_once('=')
+        .ok_or("write a variable and its values, such as N=10,100,1000")?;
+    let size = |size: &str| {
+        size.trim()
+            .parse()
+            .map_err(|_| format!("`{size}` is not an integer of at most 60 bits"))
+    };
+    let mut sizes = sizes
+        .split(',')
+        .map(size)
+        .collect::<Result<Vec<i64>, _>>()?;
     sizes.sort_unstable();
     sizes.dedup();
-    Ok(Vary { variable: variable.trim().to_owned(), sizes })
+    Ok(Vary {
+        variable: variable.trim().to_owned(),
+        sizes,
+    })
 }

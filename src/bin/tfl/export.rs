@@ -20,7 +20,12 @@ pub struct Export {
     /// A .tfl program, a .tdl file of types, or an ACE config file
     file: PathBuf,
     /// The language to write [default: the extension of OUT]
-    #[arg(long, value_name = "LANGUAGE", ignore_case = true, required_unless_present = "output")]
+    #[arg(
+        long,
+        value_name = "LANGUAGE",
+        ignore_case = true,
+        required_unless_present = "output"
+    )]
     to: Option<Language>,
     /// Also unfold this instance, such as 'list(word)'; may be given several times
     #[arg(long, value_name = "TYPE")]
@@ -42,16 +47,24 @@ enum Language {
 
 impl Export {
     pub fn execute(self) -> Outcome {
-        let by_extension = || Language::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
+        let by_extension =
+            || Language::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
         let notation = match self.to.or_else(by_extension) {
             Some(Language::Tdl) => Notation::Tdl,
             Some(Language::Tfl) => Notation::Tfl,
-            None => return Err(Failure::Usage("say which language to write: `--to tdl` or `--to tfl`".to_owned())),
+            None => {
+                return Err(Failure::Usage(
+                    "say which language to write: `--to tdl` or `--to tfl`".to_owned(),
+                ));
+            }
         };
         let program = self.bounds.load_for_good(&self.file)?;
         let clock = self.bounds.clock();
         crate::options::check_output(&program, self.output.as_deref())?;
-        let export = program.export(notation, &self.with.iter().map(String::as_str).collect::<Vec<_>>())?;
+        let export = program.export(
+            notation,
+            &self.with.iter().map(String::as_str).collect::<Vec<_>>(),
+        )?;
         drop(clock);
         report(export.warnings());
         crate::output::write(self.output.as_deref(), export.text())?;

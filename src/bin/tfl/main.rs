@@ -80,12 +80,19 @@ fn arguments() -> Vec<OsString> {
         looks_like_one && !text.starts_with('-') && Cli::command().find_subcommand(first).is_none()
     };
     let is_own = |argument: &OsString| {
-        ["-h", "--help", "-V", "--version", "help"].map(OsString::from).contains(argument)
+        ["-h", "--help", "-V", "--version", "help"]
+            .map(OsString::from)
+            .contains(argument)
             || Cli::command().find_subcommand(argument).is_some()
     };
-    let has_only_flags = arguments.get(1).is_none_or(|first| first.as_encoded_bytes().starts_with(b"-"))
+    let has_only_flags = arguments
+        .get(1)
+        .is_none_or(|first| first.as_encoded_bytes().starts_with(b"-"))
         && !arguments.iter().skip(1).any(is_own);
-    let has_file = arguments.iter().skip(1).any(|argument| std::path::Path::new(argument).is_file());
+    let has_file = arguments
+        .iter()
+        .skip(1)
+        .any(|argument| std::path::Path::new(argument).is_file());
     if arguments.get(1).is_some_and(is_file) || has_only_flags && has_file {
         arguments.insert(1, "run".into());
     } else if has_only_flags {

@@ -33,7 +33,10 @@ impl Bounds {
     /// The limits for one of several jobs that run at once.
     pub fn shared_limits(&self, jobs: NonZeroUsize) -> Limits {
         let memory = watchdog::engine_share(self.max_memory) / jobs;
-        Limits::default().memory(memory).timeout(self.timeout).cancel(&INTERRUPT)
+        Limits::default()
+            .memory(memory)
+            .timeout(self.timeout)
+            .cancel(&INTERRUPT)
     }
 
     /// Holds all that is done until the clock is dropped to `--timeout`, whether or not the engine does it.
@@ -48,7 +51,8 @@ impl Bounds {
 
     /// The same, for a command that has only one program. Ending the process frees that far faster than dropping it would.
     pub fn load_for_good(&self, file: &Path) -> Result<Program, tfl::Error> {
-        self.load(file).inspect(|program| std::mem::forget(program.clone()))
+        self.load(file)
+            .inspect(|program| std::mem::forget(program.clone()))
     }
 
     pub fn load_with(&self, loader: Loader) -> Result<Program, tfl::Error> {
@@ -59,7 +63,10 @@ impl Bounds {
         })?;
         report(program.warnings());
         if self.stats {
-            say(&format!("% loaded in {:.3} s", start.elapsed().as_secs_f64()));
+            say(&format!(
+                "% loaded in {:.3} s",
+                start.elapsed().as_secs_f64()
+            ));
         }
         Ok(program)
     }
@@ -102,52 +109,73 @@ pub struct Tracing {
 
 impl Tracing {
     pub fn apply(&self, query: Query) -> Result<Query, tfl::Error> {
-        let Some(names) = &self.trace else { return Ok(query) };
-        query.trace(&names.iter().map(String::as_str).collect::<Vec<_>>(), |event| {
-            // A run that never ends is just what gets traced into `head`.
-            if stderr()
-                .write_all(format!("{event}\n").as_bytes())
-                .is_err_and(|error| error.kind() == ErrorKind::BrokenPipe)
-            {
-                std::process::exit(0);
-            }
-        })
+        let Some(names) = &self.trace else {
+            return Ok(query);
+        };
+        query.trace(
+            &names.iter().map(String::as_str).collect::<Vec<_>>(),
+            |event| {
+                // A run that never ends is just what gets traced into `head`.
+                if stderr()
+                    .write_all(format!("{event}\n").as_bytes())
+                    .is_err_and(|error| error.kind() == ErrorKind::BrokenPipe)
+                {
+                    std::process::exit(0);
+                }
+            },
+        )
     }
 }
 
 /// How terms are written to standard output.
 pub fn style(full: bool) -> Style {
-    let width = terminal_size::terminal_size_of(std::io::stdout()).map(|(width, _)| usize::from(width.0));
-    Style { width, colour: has_colour(std::io::stdout()), full }
+    let width =
+        terminal_size::terminal_size_of(std::io::stdout()).map(|(width, _)| usize::from(width.0));
+    Style {
+        width,
+        colour: has_colour(std::io::stdout()),
+        full,
+    }
 }
 
 fn size(text: &str) -> Result<usize, String> {
     let text = text.trim().to_uppercase();
     let text = text.trim_end_matches('B').trim_end_matches('I');
-    let power = text.chars().last().and_then(|unit| "KMGT".find(unit)).map_or(0, |at| at + 1);
+    let power = text
+        .chars()
+        .last()
+        .and_then(|unit| "KMGT".find(unit))
+        .map_or(0, |at| at + 1);
     match text[..text.len() - power.min(1)].trim().parse::<f64>() {
-        Ok(number) if number > 0.0 && number.is_finite() => Ok((number * 1024_f64.powi(power as i32)) as usize),
+        Ok(number) if number > 0.0 && number.is_finite() => {
+            Ok((number * 1024_f64.powi(power as i32)) as usize)
+        }
         _ => Err("write a size above zero, such as 512M or 2G".to_owned()),
     }
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {
-    let time = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    let time = text
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     time.filter(|time| !time.is_zero())
         .ok_or_else(|| "write a number of seconds above zero, such as 10 or 0.5".to_owned())
 }
 
 /// Reads a count that must be at least 1.
 pub fn positive(text: &str) -> Result<NonZeroUsize, &'static str> {
-    text.parse().map_err(|_| "write a whole number that is at least 1")
+    text.parse()
+        .map_err(|_| "write a whole number that is at least 1")
 }
 
 /// Refuses an output file that is a source of the program.
 pub fn check_output(program: &Program, output: Option<&Path>) -> Result<(), Failure> {
     match output.filter(|output| program.was_loaded_from(output)) {
-        Some(output) => {
-            Err(Failure::Usage(format!("{} is a source of the program; choose another name", output.display())))
-        }
+        Some(output) => Err(Failure::Usage(format!(
+            "{} is a source of the program; choose another name",
+            output.display()
+        ))),
         None => Ok(()),
     }
 }

@@ -51,27 +51,33 @@ pub fn report(report: &Report) {
 }
 
 pub fn exit_code(outcome: Outcome) -> ExitCode {
-    ExitCode::from(match outcome.and_then(|holds| Ok(io::stdout().flush().map(|()| holds)?)) {
-        Ok(holds) => u8::from(!holds),
-        Err(Failure::Reported(status)) => status,
-        Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => 0,
-        Err(Failure::Tfl(error)) if error.kind() == ErrorKind::Output(io::ErrorKind::BrokenPipe) => 0,
-        Err(Failure::Output(error)) => {
-            say(&format!("error: cannot write the output: {error}"));
-            STOPPED
-        }
-        Err(Failure::Usage(message)) => {
-            say(&format!("error: {message}"));
-            NOT_LOADED
-        }
-        Err(Failure::Tfl(error)) => {
-            report(error.report());
-            match error.kind() {
-                ErrorKind::Cancelled => INTERRUPTED,
-                ErrorKind::Load if crate::watchdog::INTERRUPT.is_cancelled() => INTERRUPTED,
-                ErrorKind::Load => NOT_LOADED,
-                _ => STOPPED,
+    ExitCode::from(
+        match outcome.and_then(|holds| Ok(io::stdout().flush().map(|()| holds)?)) {
+            Ok(holds) => u8::from(!holds),
+            Err(Failure::Reported(status)) => status,
+            Err(Failure::Output(error)) if error.kind() == io::ErrorKind::BrokenPipe => 0,
+            Err(Failure::Tfl(error))
+                if error.kind() == ErrorKind::Output(io::ErrorKind::BrokenPipe) =>
+            {
+                0
             }
-        }
-    })
+            Err(Failure::Output(error)) => {
+                say(&format!("error: cannot write the output: {error}"));
+                STOPPED
+            }
+            Err(Failure::Usage(message)) => {
+                say(&format!("error: {message}"));
+                NOT_LOADED
+            }
+            Err(Failure::Tfl(error)) => {
+                report(error.report());
+                match error.kind() {
+                    ErrorKind::Cancelled => INTERRUPTED,
+                    ErrorKind::Load if crate::watchdog::INTERRUPT.is_cancelled() => INTERRUPTED,
+                    ErrorKind::Load => NOT_LOADED,
+                    _ => STOPPED,
+                }
+            }
+        },
+    )
 }

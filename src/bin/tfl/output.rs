@@ -19,8 +19,16 @@ pub fn write(file: Option<&Path>, content: &str) -> io::Result<()> {
 /// Reads an argument that names a file of one format. A name with no extension, such as `/dev/stdout`, will do.
 pub fn named(name: &str, extensions: &[&str]) -> Result<PathBuf, String> {
     match Path::new(name).extension() {
-        Some(given) if !extensions.iter().any(|known| given.eq_ignore_ascii_case(known)) => {
-            Err(format!("this is written as {}, so end its name in .{}", extensions[0].to_uppercase(), extensions[0]))
+        Some(given)
+            if !extensions
+                .iter()
+                .any(|known| given.eq_ignore_ascii_case(known)) =>
+        {
+            Err(format!(
+                "this is written as {}, so end its name in .{}",
+                extensions[0].to_uppercase(),
+                extensions[0]
+            ))
         }
         _ => Ok(name.into()),
     }
@@ -29,7 +37,9 @@ pub fn named(name: &str, extensions: &[&str]) -> Result<PathBuf, String> {
 fn write_file(file: &Path, content: &[u8]) -> io::Result<()> {
     let target = behind_links(file);
     let old = match fs::metadata(&target) {
-        Err(error) if error.kind() == ErrorKind::NotFound => return replace(&target, content, None),
+        Err(error) if error.kind() == ErrorKind::NotFound => {
+            return replace(&target, content, None);
+        }
         other => other?,
     };
     // Opening it also refuses a folder, and a file that is read-only.
@@ -48,18 +58,34 @@ fn is_descriptor(path: &Path) -> bool {
 
 /// Where a chain of symbolic links ends, whether or not anything is there yet.
 fn behind_links(file: &Path) -> PathBuf {
-    let next = |path: &PathBuf| Some(path.parent()?.join(fs::read_link(path).ok().filter(|_| !is_descriptor(path))?));
-    std::iter::successors(Some(file.to_owned()), next).take(MAX_LINKS).last().unwrap_or_default()
+    let next = |path: &PathBuf| {
+        Some(
+            path.parent()?
+                .join(fs::read_link(path).ok().filter(|_| !is_descriptor(path))?),
+        )
+    };
+    std::iter::successors(Some(file.to_owned()), next)
+        .take(MAX_LINKS)
+        .last()
+        .unwrap_or_default()
 }
 
 fn replace(target: &Path, content: &[u8], permissions: Option<fs::Permissions>) -> io::Result<()> {
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let folder = target
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
     if !folder.is_dir() {
-        return Err(io::Error::new(ErrorKind::NotFound, format!("there is no folder {}", folder.display())));
+        return Err(io::Error::new(
+            ErrorKind::NotFound,
+            format!("there is no folder {}", folder.display()),
+        ));
     }
     // Made as any new file is, so that the umask decides who may read it.
     let create = |path: &Path| OpenOptions::new().write(true).create_new(true).open(path);
-    let mut new = tempfile::Builder::new().prefix(".tfl-").make_in(folder, create)?;
+    let mut new = tempfile::Builder::new()
+        .prefix(".tfl-")
+        .make_in(folder, create)?;
     let file = new.as_file_mut();
     permissions.map_or(Ok(()), |permissions| file.set_permissions(permissions))?;
     file.write_all(content)?;

@@ -76,8 +76,12 @@ impl Parse {
     pub fn execute(self) -> Outcome {
         let program = self.bounds.load_for_good(&self.file)?;
         program.parser()?;
-        let (bar, sentences, command, style) =
-            (self.progress_bar(), self.sentences.clone(), self.clone(), style(false));
+        let (bar, sentences, command, style) = (
+            self.progress_bar(),
+            self.sentences.clone(),
+            self.clone(),
+            style(false),
+        );
         let lines = move || -> Box<dyn Iterator<Item = io::Result<String>>> {
             if sentences.is_empty() {
                 Box::new(tfl::lines(io::stdin()))
@@ -91,16 +95,26 @@ impl Parse {
         };
         let mut page = self.output.as_ref().map(|_| ParsePage::default());
         let outcome = in_order(self.jobs.get(), lines, worker, |line| {
-            let line = line.map_err(|error| Failure::Usage(format!("cannot read the sentences: {error}")))?;
+            let line = line
+                .map_err(|error| Failure::Usage(format!("cannot read the sentences: {error}")))?;
             bar.inc(1);
-            page.iter_mut().zip(&line.result).for_each(|(page, result)| page.add(&line.text, result));
+            page.iter_mut()
+                .zip(&line.result)
+                .for_each(|(page, result)| page.add(&line.text, result));
             let is_quiet = self.json && !self.bounds.stats && !stdout().is_terminal();
-            if is_quiet { self.write(line) } else { bar.suspend(|| self.write(line)) }
+            if is_quiet {
+                self.write(line)
+            } else {
+                bar.suspend(|| self.write(line))
+            }
         });
         bar.finish_and_clear();
         outcome?;
         if let Some(page) = page {
-            output::write(self.output.as_deref(), &page.html(&format!("Parses by {}", self.file.display())))?;
+            output::write(
+                self.output.as_deref(),
+                &page.html(&format!("Parses by {}", self.file.display())),
+            )?;
         }
         Ok(true)
     }
@@ -108,19 +122,33 @@ impl Parse {
     /// It shows only if standard error is a terminal, and nobody is typing the sentences.
     fn progress_bar(&self) -> ProgressBar {
         let (bar, template) = match self.sentences.len() {
-            0 if !io::stdin().is_terminal() => (ProgressBar::new_spinner(), "{spinner} {pos} sentences, {per_sec}"),
+            0 if !io::stdin().is_terminal() => (
+                ProgressBar::new_spinner(),
+                "{spinner} {pos} sentences, {per_sec}",
+            ),
             0 | 1 => return ProgressBar::hidden(),
-            count => (ProgressBar::new(count as u64), "{wide_bar} {pos}/{len} sentences"),
+            count => (
+                ProgressBar::new(count as u64),
+                "{wide_bar} {pos}/{len} sentences",
+            ),
         };
-        bar.with_style(ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_spinner()))
+        bar.with_style(
+            ProgressStyle::with_template(template)
+                .unwrap_or_else(|_| ProgressStyle::default_spinner()),
+        )
     }
 
     fn parser(&self, program: &Program) -> Result<Parser, Error> {
         let limits = self.bounds.shared_limits(self.jobs);
-        let parser =
-            program.parser()?.limits(limits).max_edges(self.max_edges).max_results(
-                self.max_results.unwrap_or(if self.output.is_some() { READINGS_ON_PAGE } else { usize::MAX }),
-            );
+        let parser = program
+            .parser()?
+            .limits(limits)
+            .max_edges(self.max_edges)
+            .max_results(self.max_results.unwrap_or(if self.output.is_some() {
+                READINGS_ON_PAGE
+            } else {
+                usize::MAX
+            }));
         Ok(self.without.iter().fold(parser, |parser, saving| {
             parser.without(match saving {
                 Saving::QuickCheck => Shortcut::QuickCheck,
@@ -132,24 +160,45 @@ impl Parse {
 
     fn line(&self, parser: &mut Result<Parser, Error>, text: String, style: Style) -> Line {
         let (start, _clock) = (Instant::now(), self.bounds.clock());
-        let result = parser.as_mut().map_err(|error| error.clone()).and_then(|parser| parser.parse(&text));
+        let result = parser
+            .as_mut()
+            .map_err(|error| error.clone())
+            .and_then(|parser| parser.parse(&text));
         let shown = match self.output {
             Some(_) => String::new(),
             None if self.json => self.as_json(&text, &result),
             None => self.as_text(&text, &result, style),
         };
         let edges = result.as_ref().map(tfl::Parse::edges).map_err(Error::clone);
-        Line { text, edges, result: self.output.is_some().then_some(result), shown, time: start.elapsed() }
+        Line {
+            text,
+            edges,
+            result: self.output.is_some().then_some(result),
+            shown,
+            time: start.elapsed(),
+        }
     }
 
-    fn write(&self, Line { text, edges, shown, time, .. }: Line) -> Result<(), Failure> {
+    fn write(
+        &self,
+        Line {
+            text,
+            edges,
+            shown,
+            time,
+            ..
+        }: Line,
+    ) -> Result<(), Failure> {
         match &edges {
             Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error.clone().into()),
             _ => stdout().write_all(shown.as_bytes())?,
         }
         match edges {
             Err(error) if !self.json => report(error.report()),
-            Ok(edges) if self.bounds.stats => say(&format!("% {:.3} s, {edges} edges: {text}", time.as_secs_f64())),
+            Ok(edges) if self.bounds.stats => say(&format!(
+                "% {:.3} s, {edges} edges: {text}",
+                time.as_secs_f64()
+            )),
             _ => {}
         }
         Ok(())
@@ -159,12 +208,17 @@ impl Parse {
         let one = |reading: Reading| {
             let mut fields = vec![("derivation", reading.derivation())];
             fields.extend(reading.mrs(false).map(|mrs| ("mrs", mrs)));
-            fields.extend((self.signs || fields.len() == 1).then(|| ("sign", reading.sign(Style::default()))));
+            fields.extend(
+                (self.signs || fields.len() == 1).then(|| ("sign", reading.sign(Style::default()))),
+            );
             Value::from_iter(fields)
         };
         // The count may be too large for a `Value`, and the readings too many to hold twice.
         let count = result.as_ref().map_or(0, tfl::Parse::count);
-        let mut out = format!("{{\"input\":{},\"readings\":{count},\"results\":[", Value::from(text));
+        let mut out = format!(
+            "{{\"input\":{},\"readings\":{count},\"results\":[",
+            Value::from(text)
+        );
         for (at, reading) in result.iter().flat_map(tfl::Parse::readings).enumerate() {
             out.extend([if at > 0 { "," } else { "" }, &one(reading).to_string()]);
         }
@@ -173,22 +227,43 @@ impl Parse {
             Ok(_) if count > 0 => None,
             Ok(parse) => Some((
                 "pieces",
-                parse.pieces().iter().map(|piece| json!({"text": piece.text, "name": piece.name})).collect(),
+                parse
+                    .pieces()
+                    .iter()
+                    .map(|piece| json!({"text": piece.text, "name": piece.name}))
+                    .collect(),
             )),
             Err(error) => {
-                let describe =
-                    |message: tfl::Message| match message.location.filter(|_| error.kind() != ErrorKind::UnknownWord) {
-                        Some(place) => format!("{place}: {}", message.text),
-                        None => message.text,
-                    };
-                Some(("error", error.report().messages().map(describe).collect::<Vec<_>>().join("; ").into()))
+                let describe = |message: tfl::Message| match message
+                    .location
+                    .filter(|_| error.kind() != ErrorKind::UnknownWord)
+                {
+                    Some(place) => format!("{place}: {}", message.text),
+                    None => message.text,
+                };
+                Some((
+                    "error",
+                    error
+                        .report()
+                        .messages()
+                        .map(describe)
+                        .collect::<Vec<_>>()
+                        .join("; ")
+                        .into(),
+                ))
             }
         };
-        out + "]" + &more.map_or(String::new(), |(name, value)| format!(",\"{name}\":{value}")) + "}\n"
+        out + "]"
+            + &more.map_or(String::new(), |(name, value)| {
+                format!(",\"{name}\":{value}")
+            })
+            + "}\n"
     }
 
     fn as_text(&self, text: &str, result: &Result<tfl::Parse, Error>, style: Style) -> String {
-        let Ok(parse) = result else { return format!("{text}\nnot parsed\n\n") };
+        let Ok(parse) = result else {
+            return format!("{text}\nnot parsed\n\n");
+        };
         let mut out = format!("{text}\n");
         out += &match parse.count() {
             0 if parse.pieces().is_empty() => "no reading\n".to_owned(),
@@ -203,17 +278,19 @@ impl Parse {
             out += &format!(
                 "  [{}] {}\n",
                 piece.text,
-                piece
-                    .name
-                    .as_deref()
-                    .unwrap_or("(no edge: an affix does not apply to its stem, or a goal or cover fails)")
+                piece.name.as_deref().unwrap_or(
+                    "(no edge: an affix does not apply to its stem, or a goal or cover fails)"
+                )
             );
         }
         for reading in parse.readings() {
             let mrs = reading.mrs(true);
             let sign = (self.signs || mrs.is_none()).then(|| reading.sign(style));
             out.extend(
-                [Some(format!("\n{}", reading.tree())), mrs, sign].into_iter().flatten().map(|part| part + "\n"),
+                [Some(format!("\n{}", reading.tree())), mrs, sign]
+                    .into_iter()
+                    .flatten()
+                    .map(|part| part + "\n"),
             );
         }
         out + "\n"

@@ -46,16 +46,28 @@ struct Session {
 impl Repl {
     pub fn execute(self) -> Outcome {
         let program = load(&self.bounds, self.file.as_ref())?;
-        let (bounds, file, (definitions, query, answers, tracing)) = (self.bounds, self.file, Default::default());
-        let mut session =
-            Session { bounds, file, program, definitions, query, answers, tracing, shows_full: false, has_quit: false };
+        let (bounds, file, (definitions, query, answers, tracing)) =
+            (self.bounds, self.file, Default::default());
+        let mut session = Session {
+            bounds,
+            file,
+            program,
+            definitions,
+            query,
+            answers,
+            tracing,
+            shows_full: false,
+            has_quit: false,
+        };
         let mut input = Input::new()?;
         IS_AT_PROMPT.store(input.is_interactive(), Ordering::Relaxed);
         while !session.has_quit
             && let Some(entry) = input.entry(&session.program, session.answers.is_some())?
         {
             match session.enter(&entry) {
-                Err(Failure::Tfl(error)) if !matches!(error.kind(), ErrorKind::Output(_)) => report(error.report()),
+                Err(Failure::Tfl(error)) if !matches!(error.kind(), ErrorKind::Output(_)) => {
+                    report(error.report())
+                }
                 Err(Failure::Usage(message)) => say(&format!("error: {message}")),
                 done => done?,
             }
@@ -71,7 +83,10 @@ impl Repl {
 }
 
 fn load(bounds: &Bounds, file: Option<&PathBuf>) -> Result<Program, tfl::Error> {
-    file.map_or_else(|| bounds.load_with(tfl::Loader::new()), |file| bounds.load(file))
+    file.map_or_else(
+        || bounds.load_with(tfl::Loader::new()),
+        |file| bounds.load(file),
+    )
 }
 
 impl Session {
@@ -79,7 +94,11 @@ impl Session {
         if text.trim() == ";" {
             return self.next_answer();
         }
-        if let Some(command) = text.trim().strip_prefix(':').filter(|command| !command.starts_with('-')) {
+        if let Some(command) = text
+            .trim()
+            .strip_prefix(':')
+            .filter(|command| !command.starts_with('-'))
+        {
             self.answers = None;
             return self.command(command);
         }
@@ -91,7 +110,9 @@ impl Session {
     }
 
     fn compile(&self, goal: &str) -> Result<Query, tfl::Error> {
-        self.program.query(goal.trim()).inspect(|query| report(query.warnings()))
+        self.program
+            .query(goal.trim())
+            .inspect(|query| report(query.warnings()))
     }
 
     fn ask(&mut self, query: Query) -> Done {
@@ -109,7 +130,9 @@ impl Session {
         answers.set_limits(&limits);
         let _clock = self.bounds.clock();
         let (start, answer) = (Instant::now(), answers.next().transpose()?);
-        let line = answer.map_or("false".to_owned(), |answer| answer.format(style(self.shows_full)));
+        let line = answer.map_or("false".to_owned(), |answer| {
+            answer.format(style(self.shows_full))
+        });
         writeln!(stdout(), "{line}")?;
         self.bounds.report_work(answers.counts(), start.elapsed());
         self.answers = answers.may_have_more().then_some((answers, limits));
@@ -120,12 +143,15 @@ impl Session {
         self.answers = None;
         let program = self.program.extend(text)?;
         // A new type loads the whole again, and finds the old warnings again.
-        let new = program
-            .warnings()
-            .messages()
-            .filter(|warning| warning.location.as_ref().is_some_and(|at| at.file == "<text>"));
+        let new = program.warnings().messages().filter(|warning| {
+            warning
+                .location
+                .as_ref()
+                .is_some_and(|at| at.file == "<text>")
+        });
         let old: Vec<_> = self.program.warnings().messages().collect();
-        new.filter(|warning| !old.contains(warning)).for_each(|warning| say(&warning.to_string()));
+        new.filter(|warning| !old.contains(warning))
+            .for_each(|warning| say(&warning.to_string()));
         self.program = program.clone();
         self.definitions.push(text.to_owned());
         writeln!(stdout(), "% defined")?;
@@ -150,11 +176,19 @@ impl Session {
                 }
                 Err(error) => {
                     report(error.report());
-                    say(&format!("warning: this definition no longer loads, and is dropped: {}", text.trim()));
+                    say(&format!(
+                        "warning: this definition no longer loads, and is dropped: {}",
+                        text.trim()
+                    ));
                 }
             }
         }
-        writeln!(stdout(), "% loaded {}", file.as_ref().map_or("no file".into(), |file| file.to_string_lossy()))?;
+        writeln!(
+            stdout(),
+            "% loaded {}",
+            file.as_ref()
+                .map_or("no file".into(), |file| file.to_string_lossy())
+        )?;
         (self.program, self.file, self.definitions, self.query) = (program, file, kept, None);
         Ok(())
     }

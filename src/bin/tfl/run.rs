@@ -56,10 +56,20 @@ impl Run {
 
     fn answer(&self, query: Query) -> Outcome {
         let (_clock, query) = (self.bounds.clock(), query.limits(self.bounds.limits()));
-        let (start, style, mut answers) = (Instant::now(), style(self.full), self.tracing.apply(query)?.answers());
-        let outcome =
-            answers.by_ref().take(self.max_answers.map_or(usize::MAX, usize::from)).try_fold(false, |_, answer| {
-                let line = if self.json { answer?.to_json(self.full) } else { answer?.format(style) };
+        let (start, style, mut answers) = (
+            Instant::now(),
+            style(self.full),
+            self.tracing.apply(query)?.answers(),
+        );
+        let outcome = answers
+            .by_ref()
+            .take(self.max_answers.map_or(usize::MAX, usize::from))
+            .try_fold(false, |_, answer| {
+                let line = if self.json {
+                    answer?.to_json(self.full)
+                } else {
+                    answer?.format(style)
+                };
                 stdout().write_all((line + "\n").as_bytes())?;
                 Ok(true)
             });

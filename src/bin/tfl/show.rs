@@ -30,7 +30,13 @@ pub struct Show {
     #[arg(long, value_name = "NAME", groups = ["subject", "structure"])]
     instance: Option<String>,
     /// Draw the first answer to this query
-    #[arg(short, long, value_name = "GOAL", group = "subject", allow_hyphen_values = true)]
+    #[arg(
+        short,
+        long,
+        value_name = "GOAL",
+        group = "subject",
+        allow_hyphen_values = true
+    )]
     query: Option<String>,
     /// Draw the types around this one, and its constraint
     #[arg(long = "type", value_name = "NAME", group = "subject")]
@@ -77,9 +83,17 @@ impl Show {
             say("false: there is no answer to draw");
             return Ok(false);
         };
-        let subject = [&self.term, &self.instance, &self.query, &self.ty].into_iter().flatten().next().cloned();
+        let subject = [&self.term, &self.instance, &self.query, &self.ty]
+            .into_iter()
+            .flatten()
+            .next()
+            .cloned();
         let title = subject.unwrap_or_else(|| format!("Types of {}", self.file.display()));
-        let style = if self.output.is_some() { Style::default() } else { style(self.full) };
+        let style = if self.output.is_some() {
+            Style::default()
+        } else {
+            style(self.full)
+        };
         let text = drawing.title(&title).render(format, style)?;
         drop(clock);
         self.bounds.report_time(start.elapsed());
@@ -88,11 +102,18 @@ impl Show {
     }
 
     fn format(&self) -> Result<Format, Failure> {
-        let name = match (self.format, self.output.as_deref().and_then(Path::extension)) {
-            (None, Some(extension)) => FormatName::from_str(&extension.to_string_lossy(), true).map_err(|_| {
-                let advice = "use .txt, .svg, .dot, .tex or .html, or give `--format`";
-                Failure::Usage(format!("there is no format for .{} files; {advice}", extension.display()))
-            })?,
+        let name = match (
+            self.format,
+            self.output.as_deref().and_then(Path::extension),
+        ) {
+            (None, Some(extension)) => FormatName::from_str(&extension.to_string_lossy(), true)
+                .map_err(|_| {
+                    let advice = "use .txt, .svg, .dot, .tex or .html, or give `--format`";
+                    Failure::Usage(format!(
+                        "there is no format for .{} files; {advice}",
+                        extension.display()
+                    ))
+                })?,
             (given, _) => given.unwrap_or(FormatName::Text),
         };
         Ok(match name {
@@ -114,21 +135,39 @@ impl Show {
                 return Ok(query.first()?.map(|answer| answer.draw(self.full)));
             }
             (.., Some(name)) => {
-                return Ok(Some(program.draw_type(name, self.depth.unwrap_or(USUAL_DEPTH), self.full)?));
+                return Ok(Some(program.draw_type(
+                    name,
+                    self.depth.unwrap_or(USUAL_DEPTH),
+                    self.full,
+                )?));
             }
             _ => return Ok(Some(program.draw_hierarchy(self.depth))),
         };
-        term.map(|term| Ok(self.at_path(term)?.draw(self.full))).transpose()
+        term.map(|term| Ok(self.at_path(term)?.draw(self.full)))
+            .transpose()
     }
 
     /// TDL's features may be written in capitals, as they are drawn.
     fn at_path(&self, term: Term) -> Result<Term, Failure> {
-        self.path.iter().flat_map(|path| path.split(['.', '|'])).try_fold(term, |term, feature| {
-            term.get(feature).or_else(|| term.get(&feature.to_lowercase())).ok_or_else(|| {
-                let known: Vec<&str> = term.features().into_iter().map(|(name, _)| name).collect();
-                let known = if known.is_empty() { "none".to_owned() } else { known.join(", ") };
-                Failure::Usage(format!("`{}` has no feature `{feature}`; it has {known}", term.type_name()))
+        self.path
+            .iter()
+            .flat_map(|path| path.split(['.', '|']))
+            .try_fold(term, |term, feature| {
+                term.get(feature)
+                    .or_else(|| term.get(&feature.to_lowercase()))
+                    .ok_or_else(|| {
+                        let known: Vec<&str> =
+                            term.features().into_iter().map(|(name, _)| name).collect();
+                        let known = if known.is_empty() {
+                            "none".to_owned()
+                        } else {
+                            known.join(", ")
+                        };
+                        Failure::Usage(format!(
+                            "`{}` has no feature `{feature}`; it has {known}",
+                            term.type_name()
+                        ))
+                    })
             })
-        })
     }
 }

@@ -30,11 +30,21 @@ pub struct Test {
 impl Test {
     pub fn execute(self) -> Outcome {
         let (mut passed, mut failed, mut all_loaded) = (0, 0, true);
-        for file in self.paths.iter().map(|path| files(path)).collect::<Result<Vec<_>, _>>()?.concat() {
+        for file in self
+            .paths
+            .iter()
+            .map(|path| files(path))
+            .collect::<Result<Vec<_>, _>>()?
+            .concat()
+        {
             match self.bounds.load(&file) {
                 Ok(program) => {
                     for test in program.tests() {
-                        *(if self.passes(test)? { &mut passed } else { &mut failed }) += 1;
+                        *(if self.passes(test)? {
+                            &mut passed
+                        } else {
+                            &mut failed
+                        }) += 1;
                     }
                 }
                 Err(error) if INTERRUPT.is_cancelled() => return Err(error.into()),
@@ -46,11 +56,19 @@ impl Test {
             }
         }
         writeln!(stdout(), "{passed} passed, {failed} failed")?;
-        if all_loaded { Ok(failed == 0) } else { Err(Failure::Reported(NOT_LOADED)) }
+        if all_loaded {
+            Ok(failed == 0)
+        } else {
+            Err(Failure::Reported(NOT_LOADED))
+        }
     }
 
     fn passes(&self, test: Query) -> Outcome {
-        let title = format!("FAIL {}: {}", test.location(), test.name().unwrap_or_default());
+        let title = format!(
+            "FAIL {}: {}",
+            test.location(),
+            test.name().unwrap_or_default()
+        );
         let (clock, test) = (self.bounds.clock(), test.limits(self.bounds.limits()));
         let (start, mut answers) = (Instant::now(), self.tracing.apply(test.clone())?.answers());
         let first = answers.next().transpose();
@@ -79,7 +97,9 @@ impl Test {
         let timeout = self.bounds.timeout.unwrap_or(EXPLANATION_TIME + 20 * took);
         let _clock = self.bounds.clock();
         let text = match test.limits(self.bounds.limits().timeout(timeout)).why_not() {
-            Ok(why) => why.map(|why| why.render(has_colour(stdout()))).unwrap_or_default(),
+            Ok(why) => why
+                .map(|why| why.render(has_colour(stdout())))
+                .unwrap_or_default(),
             Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error.into()),
             Err(error) => error
                 .report()
@@ -87,7 +107,9 @@ impl Test {
                 .map(|message| format!("it could not be explained: {}\n", message.text))
                 .collect(),
         };
-        Ok(text.lines().try_for_each(|line| writeln!(stdout(), "  {line}"))?)
+        Ok(text
+            .lines()
+            .try_for_each(|line| writeln!(stdout(), "  {line}"))?)
     }
 }
 
@@ -98,11 +120,19 @@ pub fn files(path: &Path) -> Result<Vec<PathBuf>, Failure> {
     }
     let mut found = vec![];
     for entry in walkdir::WalkDir::new(path).sort_by_file_name() {
-        let file = entry.map_err(|error| Failure::Usage(error.to_string()))?.into_path();
-        found.extend((file.extension().is_some_and(|extension| extension == "tfl") && !file.is_dir()).then_some(file));
+        let file = entry
+            .map_err(|error| Failure::Usage(error.to_string()))?
+            .into_path();
+        found.extend(
+            (file.extension().is_some_and(|extension| extension == "tfl") && !file.is_dir())
+                .then_some(file),
+        );
     }
     if found.is_empty() {
-        Err(Failure::Usage(format!("there is no .tfl file in {}", path.display())))
+        Err(Failure::Usage(format!(
+            "there is no .tfl file in {}",
+            path.display()
+        )))
     } else {
         Ok(found)
     }

@@ -23,7 +23,13 @@ const PERIOD: Duration = Duration::from_millis(10);
 /// Set by Ctrl-C. A second Ctrl-C before it is reset ends the process.
 pub static INTERRUPT: LazyLock<Cancel> = LazyLock::new(|| {
     // Without the handler, Ctrl-C still ends the process.
-    _ = ctrlc::set_handler(|| if INTERRUPT.is_cancelled() { end(INTERRUPTED, "") } else { INTERRUPT.cancel() });
+    _ = ctrlc::set_handler(|| {
+        if INTERRUPT.is_cancelled() {
+            end(INTERRUPTED, "")
+        } else {
+            INTERRUPT.cancel()
+        }
+    });
     Cancel::default()
 });
 
@@ -39,7 +45,11 @@ pub struct Clock(Option<(Instant, Duration)>);
 
 impl Clock {
     pub fn start(timeout: Option<Duration>) -> Clock {
-        Clock(timeout.map(|timeout| (Instant::now(), timeout)).inspect(|&clock| clocks().push(clock)))
+        Clock(
+            timeout
+                .map(|timeout| (Instant::now(), timeout))
+                .inspect(|&clock| clocks().push(clock)),
+        )
     }
 }
 
@@ -78,7 +88,9 @@ fn start(max_memory: usize) {
     _ = register_conditional_shutdown(SIGABRT, NOT_LOADED.into(), IS_LOADING.clone());
     _ = register_conditional_shutdown(SIGABRT, STOPPED.into(), Arc::new(AtomicBool::new(true)));
     // With no thread to be had, the engine's own limits still hold.
-    _ = std::thread::Builder::new().stack_size(128 << 10).spawn(move || watch(max_memory));
+    _ = std::thread::Builder::new()
+        .stack_size(128 << 10)
+        .spawn(move || watch(max_memory));
 }
 
 fn watch(max_memory: usize) {
@@ -88,10 +100,14 @@ fn watch(max_memory: usize) {
         if resident_bytes() > max_memory.saturating_add(OWN_BYTES) {
             stop("the memory limit", "--max-memory");
         }
-        if let Some((_, timeout)) =
-            clocks().iter().find(|(start, timeout)| start.elapsed() > timeout.saturating_add(GRACE))
+        if let Some((_, timeout)) = clocks()
+            .iter()
+            .find(|(start, timeout)| start.elapsed() > timeout.saturating_add(GRACE))
         {
-            stop(&format!("the time limit of {} s", timeout.as_secs_f64()), "--timeout");
+            stop(
+                &format!("the time limit of {} s", timeout.as_secs_f64()),
+                "--timeout",
+            );
         }
         if !INTERRUPT.is_cancelled() || IS_AT_PROMPT.load(Relaxed) {
             last_calm = Instant::now();
@@ -106,8 +122,15 @@ fn resident_bytes() -> usize {
 }
 
 fn stop(limit: &str, flag: &str) -> ! {
-    let (status, doing) = if IS_LOADING.load(Relaxed) { (NOT_LOADED, " while loading") } else { (STOPPED, "") };
-    end(status, &format!("error: {limit} was reached{doing}\n   help: if it does end, raise `{flag}`\n"))
+    let (status, doing) = if IS_LOADING.load(Relaxed) {
+        (NOT_LOADED, " while loading")
+    } else {
+        (STOPPED, "")
+    };
+    end(
+        status,
+        &format!("error: {limit} was reached{doing}\n   help: if it does end, raise `{flag}`\n"),
+    )
 }
 
 /// Standard output is not flushed, since the thread that holds it may be stuck. Its whole lines are out already.

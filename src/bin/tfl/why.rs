@@ -19,10 +19,22 @@ pub struct Why {
     #[arg(value_name = "TERM", allow_negative_numbers = true)]
     terms: Vec<String>,
     /// Explain why this goal has no answer instead
-    #[arg(short, long, value_name = "GOAL", allow_hyphen_values = true, conflicts_with = "terms")]
+    #[arg(
+        short,
+        long,
+        value_name = "GOAL",
+        allow_hyphen_values = true,
+        conflicts_with = "terms"
+    )]
     query: Option<String>,
     /// Apply this rule or root to some words instead
-    #[arg(short, long, value_name = "NAME", conflicts_with = "query", requires = "terms")]
+    #[arg(
+        short,
+        long,
+        value_name = "NAME",
+        conflicts_with = "query",
+        requires = "terms"
+    )]
     rule: Option<String>,
     /// Show what types imply too
     #[arg(long)]
@@ -46,7 +58,11 @@ impl Why {
     pub fn execute(self) -> Outcome {
         let start = std::time::Instant::now();
         let mut _clock = None;
-        let mut load = || self.bounds.load_for_good(&self.file).inspect(|_| _clock = Some(self.bounds.clock()));
+        let mut load = || {
+            self.bounds
+                .load_for_good(&self.file)
+                .inspect(|_| _clock = Some(self.bounds.clock()))
+        };
         let unification = match (&self.query, &self.terms[..]) {
             (Some(goal), _) => {
                 let query = load()?.query(goal)?;
@@ -76,19 +92,31 @@ impl Why {
         match unification {
             Unification::Fails(why) => return self.explain(Some(why)),
             Unification::Holds(answer) if self.json => {
-                writeln!(stdout(), "{{\"holds\":true,\"answer\":{}}}", answer.to_json(self.full))?;
+                writeln!(
+                    stdout(),
+                    "{{\"holds\":true,\"answer\":{}}}",
+                    answer.to_json(self.full)
+                )?;
             }
-            Unification::Holds(answer) => writeln!(stdout(), "{}", answer.format(style(self.full)))?,
+            Unification::Holds(answer) => {
+                writeln!(stdout(), "{}", answer.format(style(self.full)))?
+            }
         }
         Ok(true)
     }
 
     fn explain(&self, why: Option<Explanation>) -> Outcome {
         match self.json {
-            true => {
-                writeln!(stdout(), "{{\"holds\":false,\"why\":{}}}", why.map_or("null".into(), |why| why.to_json()))?
-            }
-            false => writeln!(stdout(), "{}", why.map_or("false".into(), |why| why.render(has_colour(stdout()))))?,
+            true => writeln!(
+                stdout(),
+                "{{\"holds\":false,\"why\":{}}}",
+                why.map_or("null".into(), |why| why.to_json())
+            )?,
+            false => writeln!(
+                stdout(),
+                "{}",
+                why.map_or("false".into(), |why| why.render(has_colour(stdout())))
+            )?,
         }
         Ok(false)
     }

@@ -35,22 +35,38 @@ pub(super) fn strip(
     max_rules: usize,
 ) -> Vec<Stage> {
     let max_stages = MAX_STAGES.min(MAX_BYTES / word.len().max(1));
-    let mut stages = vec![Stage { text: word, depth: 0, silent: None, next: vec![] }];
+    let mut stages = vec![Stage {
+        text: word,
+        depth: 0,
+        silent: None,
+        next: vec![],
+    }];
     let mut known = FxHashMap::default();
     let mut at = 0;
     while at < stages.len() && stages[at].depth < max_rules && stages.len() < max_stages {
         for (rule, text) in undo(&stages[at].text) {
             let outer = &stages[at];
             let silent = (text == outer.text).then_some(rule);
-            let feeds = at == 0 || outer.next.iter().any(|&(outer_rule, _)| may_feed(rule, outer_rule));
+            let feeds = at == 0
+                || outer
+                    .next
+                    .iter()
+                    .any(|&(outer_rule, _)| may_feed(rule, outer_rule));
             if !feeds || silent.is_some() && silent == outer.silent {
                 continue;
             }
             let depth = outer.depth + 1;
-            let inner = *known.entry((text.clone(), depth, silent)).or_insert_with(|| {
-                stages.push(Stage { text, depth, silent, next: vec![] });
-                stages.len() - 1
-            });
+            let inner = *known
+                .entry((text.clone(), depth, silent))
+                .or_insert_with(|| {
+                    stages.push(Stage {
+                        text,
+                        depth,
+                        silent,
+                        next: vec![],
+                    });
+                    stages.len() - 1
+                });
             stages[inner].next.push((rule, at));
         }
         at += 1;
@@ -60,7 +76,12 @@ pub(super) fn strip(
 
 /// The forms that stems lead to. The word is never merged with another stage, so that it stays form 0.
 pub(super) fn merge(stages: &[Stage], is_stem: &dyn Fn(&str) -> bool) -> Vec<Form> {
-    let mut graph = Merged { stages, forms: vec![], members: vec![], known: FxHashMap::default() };
+    let mut graph = Merged {
+        stages,
+        forms: vec![],
+        members: vec![],
+        known: FxHashMap::default(),
+    };
     graph.form(vec![0]);
     graph.forms[0].is_stem = is_stem(&stages[0].text);
 
@@ -92,20 +113,34 @@ struct Merged<'a> {
 impl Merged<'_> {
     fn form(&mut self, members: Vec<usize>) -> usize {
         *self.known.entry(members).or_insert_with_key(|members| {
-            self.forms.push(Form { text: self.stages[members[0]].text.clone(), is_stem: false, next: vec![] });
+            self.forms.push(Form {
+                text: self.stages[members[0]].text.clone(),
+                is_stem: false,
+                next: vec![],
+            });
             self.members.push(members.clone());
             self.forms.len() - 1
         })
     }
 
     fn steps_from(&mut self, form: usize) -> Vec<(usize, usize)> {
-        let mut steps: Vec<_> =
-            self.members[form].iter().flat_map(|&stage| &self.stages[stage].next).copied().collect();
+        let mut steps: Vec<_> = self.members[form]
+            .iter()
+            .flat_map(|&stage| &self.stages[stage].next)
+            .copied()
+            .collect();
         steps.sort_unstable();
         steps.dedup();
         // There can be exponentially many subsets. Should that happen, a repeated path is the lesser evil.
         let merging = self.forms.len() < MAX_STAGES;
         let groups = steps.chunk_by(|a, b| merging && a.0 == b.0 && a.1 != 0);
-        groups.map(|group| (group[0].0, self.form(group.iter().map(|&(_, stage)| stage).collect()))).collect()
+        groups
+            .map(|group| {
+                (
+                    group[0].0,
+                    self.form(group.iter().map(|&(_, stage)| stage).collect()),
+                )
+            })
+            .collect()
     }
 }

@@ -58,12 +58,17 @@ fn class(rest: &mut &str, out: &mut String) {
     }
     // The first member is read before looking for the end, so it may be a `]`.
     while let Some(low) = member(rest) {
-        let starts_range = matches!(low, Item::Char(_)) && rest.starts_with('-') && !rest.starts_with("-]");
+        let starts_range =
+            matches!(low, Item::Char(_)) && rest.starts_with('-') && !rest.starts_with("-]");
         write(low, out);
         if starts_range {
             take(rest);
             let Some(high) = member(rest) else { return };
-            out.push_str(if matches!(high, Item::Char(_)) { "-" } else { r"\-" });
+            out.push_str(if matches!(high, Item::Char(_)) {
+                "-"
+            } else {
+                r"\-"
+            });
             write(high, out);
         }
         if rest.starts_with(']') {
@@ -73,11 +78,15 @@ fn class(rest: &mut &str, out: &mut String) {
 }
 
 fn member(rest: &mut &str) -> Option<Item> {
-    if let Some((name, _)) = rest.strip_prefix("[:").and_then(|inside| inside.split_once(":]"))
+    if let Some((name, _)) = rest
+        .strip_prefix("[:")
+        .and_then(|inside| inside.split_once(":]"))
         && !name.is_empty()
         && name.chars().all(|c| c.is_ascii_lowercase() || c == '^')
     {
-        return Some(Item::Verbatim(take_bytes(rest, name.len() + "[::]".len()).to_owned()));
+        return Some(Item::Verbatim(
+            take_bytes(rest, name.len() + "[::]".len()).to_owned(),
+        ));
     }
     Some(match take(rest)? {
         '\\' => escape(rest, true),
@@ -91,7 +100,9 @@ fn escape(rest: &mut &str, in_class: bool) -> Item {
     if rest.starts_with('0') || in_class && rest.starts_with(|c: char| c.is_digit(8)) {
         return code(digits(rest, 8, 3), 8);
     }
-    let Some(c) = take(rest) else { return verbatim(r"\") };
+    let Some(c) = take(rest) else {
+        return verbatim(r"\");
+    };
     match c {
         'a' => Item::Char('\x07'),
         'b' if in_class => Item::Char('\x08'),
@@ -100,8 +111,13 @@ fn escape(rest: &mut &str, in_class: bool) -> Item {
         'n' => Item::Char('\n'),
         'r' => Item::Char('\r'),
         't' => Item::Char('\t'),
-        'c' => take(rest).map_or(verbatim(r"\c"), |c| Item::Char((c.to_ascii_uppercase() as u8 ^ 0x40) as char)),
-        'x' | 'u' => code(braced(rest).unwrap_or_else(|| digits(rest, 16, if c == 'x' { 2 } else { 4 })), 16),
+        'c' => take(rest).map_or(verbatim(r"\c"), |c| {
+            Item::Char((c.to_ascii_uppercase() as u8 ^ 0x40) as char)
+        }),
+        'x' | 'u' => code(
+            braced(rest).unwrap_or_else(|| digits(rest, 16, if c == 'x' { 2 } else { 4 })),
+            16,
+        ),
         'p' | 'P' => {
             let name = braced(rest).map_or_else(|| take(rest).into_iter().collect(), str::to_owned);
             Item::Verbatim(format!(r"\{c}{{{name}}}"))
@@ -111,9 +127,14 @@ fn escape(rest: &mut &str, in_class: bool) -> Item {
         'v' => verbatim(r"[\n-\r\x{85}\x{2028}\x{2029}]"),
         'V' => verbatim(r"[^\n-\r\x{85}\x{2028}\x{2029}]"),
         // Perl's `\g` refers back to what a group matched. Rust's would call the group again.
-        'g' if !in_class => Item::Verbatim(format!(r"\k<{}>", braced(rest).unwrap_or_else(|| digits(rest, 10, 2)))),
+        'g' if !in_class => Item::Verbatim(format!(
+            r"\k<{}>",
+            braced(rest).unwrap_or_else(|| digits(rest, 10, 2))
+        )),
         'd' | 'D' | 's' | 'S' | 'w' | 'W' => Item::Verbatim(format!(r"\{c}")),
-        '1'..='9' | 'A' | 'b' | 'B' | 'G' | 'k' | 'K' | 'N' | 'R' | 'X' | 'z' | 'Z' if !in_class => {
+        '1'..='9' | 'A' | 'b' | 'B' | 'G' | 'k' | 'K' | 'N' | 'R' | 'X' | 'z' | 'Z'
+            if !in_class =>
+        {
             Item::Verbatim(format!(r"\{c}"))
         }
         _ => Item::Char(c),
@@ -127,10 +148,18 @@ fn braced<'a>(rest: &mut &'a str) -> Option<&'a str> {
 }
 
 fn digits<'a>(rest: &mut &'a str, radix: u32, most: usize) -> &'a str {
-    take_bytes(rest, rest.chars().take(most).take_while(|c| c.is_digit(radix)).count())
+    take_bytes(
+        rest,
+        rest.chars()
+            .take(most)
+            .take_while(|c| c.is_digit(radix))
+            .count(),
+    )
 }
 
 fn code(digits: &str, radix: u32) -> Item {
-    let c = u32::from_str_radix(digits, radix).ok().and_then(char::from_u32);
+    let c = u32::from_str_radix(digits, radix)
+        .ok()
+        .and_then(char::from_u32);
     c.map_or_else(|| Item::Verbatim(format!(r"\x{{{digits}}}")), Item::Char)
 }

@@ -19,15 +19,44 @@ pub(super) fn tokenizer(
     modules: &[FileId],
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Tokenizer {
-    let files: Vec<FileId> = std::iter::once(top).chain(modules.iter().copied().filter(|&file| file != top)).collect();
-    let groups =
-        files.iter().map(|&file| Group { name: format!("file {}", sources.name(file)), ..Group::default() }).collect();
-    let stem = |file| Path::new(sources.name(file)).file_stem().unwrap_or_default().to_string_lossy().into_owned();
-    let external = files.iter().enumerate().map(|(group, &file)| (stem(file), group)).collect();
-    let mut reader = Reader { sources, diagnostics, groups, external };
-    let separators: Vec<_> = files.iter().enumerate().map(|(group, &file)| reader.module(group, file)).collect();
+    let files: Vec<FileId> = std::iter::once(top)
+        .chain(modules.iter().copied().filter(|&file| file != top))
+        .collect();
+    let groups = files
+        .iter()
+        .map(|&file| Group {
+            name: format!("file {}", sources.name(file)),
+            ..Group::default()
+        })
+        .collect();
+    let stem = |file| {
+        Path::new(sources.name(file))
+            .file_stem()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned()
+    };
+    let external = files
+        .iter()
+        .enumerate()
+        .map(|(group, &file)| (stem(file), group))
+        .collect();
+    let mut reader = Reader {
+        sources,
+        diagnostics,
+        groups,
+        external,
+    };
+    let separators: Vec<_> = files
+        .iter()
+        .enumerate()
+        .map(|(group, &file)| reader.module(group, file))
+        .collect();
     // A module may have a separator so that it can also stand alone. Only the top file's counts.
-    Tokenizer { groups: reader.groups, separator: separators.into_iter().next().flatten() }
+    Tokenizer {
+        groups: reader.groups,
+        separator: separators.into_iter().next().flatten(),
+    }
 }
 
 struct Reader<'a> {
@@ -59,15 +88,26 @@ struct Module {
 impl Reader<'_> {
     /// Fills `group` from `file`, and gives the file's separator.
     fn module(&mut self, group: usize, file: FileId) -> Option<Regex> {
-        let mut module = Module { group, ..Module::default() };
-        module.including.extend(self.sources.path(file).map(canonical));
+        let mut module = Module {
+            group,
+            ..Module::default()
+        };
+        module
+            .including
+            .extend(self.sources.path(file).map(canonical));
         self.file(file, &mut module);
         for &(_, span) in &module.open {
             let error = Diagnostic::error("this group is never closed").at(span);
-            self.diagnostics.push(error.help("end it with a line that holds only `#`"));
+            self.diagnostics
+                .push(error.help("end it with a line that holds only `#`"));
         }
-        for &(_, span) in module.calls.iter().filter(|(callee, _)| !module.defined.contains_key(callee)) {
-            self.diagnostics.push(Diagnostic::error("this file defines no group with that number").at(span));
+        for &(_, span) in module
+            .calls
+            .iter()
+            .filter(|(callee, _)| !module.defined.contains_key(callee))
+        {
+            self.diagnostics
+                .push(Diagnostic::error("this file defines no group with that number").at(span));
         }
         module.separator
     }
@@ -89,7 +129,9 @@ impl Reader<'_> {
         match operator {
             ';' => {}
             '!' => self.groups[current].steps.push(rewrite(operand, span)?),
-            '=' => self.groups[current].steps.push(Step::Mask(compile(operand, span)?)),
+            '=' => self.groups[current]
+                .steps
+                .push(Step::Mask(compile(operand, span)?)),
             ':' => {
                 module.declare(operator, span)?;
                 module.separator = Some(compile(self.without_last_spaces(operand, span), span)?);
@@ -98,12 +140,19 @@ impl Reader<'_> {
             '<' => self.include(chars.as_str().trim(), span, module)?,
             '>' => self.call(current, operand.trim(), span, module)?,
             '#' if operand.trim().is_empty() => {
-                module.open.pop().ok_or_else(|| Diagnostic::error("there is no open group to close").at(span))?;
+                module
+                    .open
+                    .pop()
+                    .ok_or_else(|| Diagnostic::error("there is no open group to close").at(span))?;
             }
             '#' => self.define(operand.trim(), span, module)?,
             _ => {
-                let error = Diagnostic::error(format!("a REPP line cannot start with {operator:?}")).at(span);
-                return Err(error.help("the first column holds one of `!`, `=`, `:`, `@`, `<`, `>`, `#` and `;`"));
+                let error =
+                    Diagnostic::error(format!("a REPP line cannot start with {operator:?}"))
+                        .at(span);
+                return Err(error.help(
+                    "the first column holds one of `!`, `=`, `:`, `@`, `<`, `>`, `#` and `;`",
+                ));
             }
         }
         Ok(())
@@ -115,8 +164,10 @@ impl Reader<'_> {
         if trimmed.len() == pattern.len() || !trimmed.ends_with([']', '+']) {
             return pattern;
         }
-        let warning = Diagnostic::warning("the white space at the end of this separator is ignored").at(span);
-        self.diagnostics.push(warning.help("delete it, or write `[ ]` if it is meant"));
+        let warning =
+            Diagnostic::warning("the white space at the end of this separator is ignored").at(span);
+        self.diagnostics
+            .push(warning.help("delete it, or write `[ ]` if it is meant"));
         trimmed
     }
 
@@ -127,13 +178,20 @@ impl Reader<'_> {
             return Err(Diagnostic::error(format!("{name} includes itself")).at(span));
         }
         if module.including.len() > MAX_DEPTH {
-            return Err(Diagnostic::error(format!("includes nest more than {MAX_DEPTH} deep")).at(span));
+            return Err(
+                Diagnostic::error(format!("includes nest more than {MAX_DEPTH} deep")).at(span),
+            );
         }
         // Files that each include the next twice would otherwise be read exponentially often.
         module.includes += 1;
         if module.includes > MAX_INCLUDES {
-            let error = Diagnostic::error(format!("there are more than {MAX_INCLUDES} includes")).at(span);
-            return if module.includes == MAX_INCLUDES + 1 { Err(error) } else { Ok(()) };
+            let error =
+                Diagnostic::error(format!("there are more than {MAX_INCLUDES} includes")).at(span);
+            return if module.includes == MAX_INCLUDES + 1 {
+                Err(error)
+            } else {
+                Ok(())
+            };
         }
         let file = self.sources.read(&path, Some(span))?;
         module.including.push(identity);
@@ -144,36 +202,58 @@ impl Reader<'_> {
 
     fn define(&mut self, number: &str, span: Span, module: &mut Module) -> Result<(), Diagnostic> {
         let number = number.parse().map_err(|_| {
-            Diagnostic::error("a group's name must be a number").at(span).help("a comment starts with `;`")
+            Diagnostic::error("a group's name must be a number")
+                .at(span)
+                .help("a comment starts with `;`")
         })?;
         let group = self.numbered(number, span, module);
         module.open.push((group, span));
         module.defined.insert(group, span).map_or(Ok(()), |first| {
-            Err(Diagnostic::error(format!("group {number} is defined twice")).at(span).label(first, "first here"))
+            Err(
+                Diagnostic::error(format!("group {number} is defined twice"))
+                    .at(span)
+                    .label(first, "first here"),
+            )
         })
     }
 
     fn numbered(&mut self, number: u64, span: Span, module: &mut Module) -> usize {
         *module.numbered.entry(number).or_insert_with(|| {
             let name = format!("group {number} in {}", self.sources.name(span.file));
-            self.groups.push(Group { name, repeats: true, steps: vec![] });
+            self.groups.push(Group {
+                name,
+                repeats: true,
+                steps: vec![],
+            });
             self.groups.len() - 1
         })
     }
 
-    fn call(&mut self, caller: usize, name: &str, span: Span, module: &mut Module) -> Result<(), Diagnostic> {
+    fn call(
+        &mut self,
+        caller: usize,
+        name: &str,
+        span: Span,
+        module: &mut Module,
+    ) -> Result<(), Diagnostic> {
         let callee = if let Ok(number) = name.parse() {
             let callee = self.numbered(number, span, module);
             module.calls.push((callee, span));
             callee
         } else if name.is_empty() {
-            return Err(Diagnostic::error("a call needs a group's number or a module's name").at(span));
+            return Err(
+                Diagnostic::error("a call needs a group's number or a module's name").at(span),
+            );
         } else {
-            let Some(&callee) = self.external.get(name) else { return Ok(()) };
+            let Some(&callee) = self.external.get(name) else {
+                return Ok(());
+            };
             callee
         };
         if self.reaches(callee, caller) {
-            return Err(Diagnostic::error(format!("{} calls itself", self.groups[caller].name)).at(span));
+            return Err(
+                Diagnostic::error(format!("{} calls itself", self.groups[caller].name)).at(span),
+            );
         }
         self.groups[caller].steps.push(Step::Call(callee));
         Ok(())
@@ -184,10 +264,15 @@ impl Reader<'_> {
         let mut seen = FxHashSet::from_iter([from]);
         let mut pending = vec![from];
         while let Some(group) = pending.pop() {
-            pending.extend(self.groups[group].steps.iter().filter_map(|step| match *step {
-                Step::Call(callee) => seen.insert(callee).then_some(callee),
-                _ => None,
-            }));
+            pending.extend(
+                self.groups[group]
+                    .steps
+                    .iter()
+                    .filter_map(|step| match *step {
+                        Step::Call(callee) => seen.insert(callee).then_some(callee),
+                        _ => None,
+                    }),
+            );
         }
         seen.contains(&to)
     }
@@ -196,11 +281,18 @@ impl Reader<'_> {
 impl Module {
     fn declare(&mut self, operator: char, span: Span) -> Result<(), Diagnostic> {
         if !self.open.is_empty() {
-            return Err(Diagnostic::error(format!("a `{operator}` line cannot stand inside a group")).at(span));
+            return Err(Diagnostic::error(format!(
+                "a `{operator}` line cannot stand inside a group"
+            ))
+            .at(span));
         }
-        self.declared.insert(operator, span).map_or(Ok(()), |first| {
-            Err(Diagnostic::error(format!("a second `{operator}` line")).at(span).label(first, "the first"))
-        })
+        self.declared
+            .insert(operator, span)
+            .map_or(Ok(()), |first| {
+                Err(Diagnostic::error(format!("a second `{operator}` line"))
+                    .at(span)
+                    .label(first, "the first"))
+            })
     }
 }
 
@@ -218,13 +310,17 @@ fn compile(pattern: &str, span: Span) -> Result<Regex, Diagnostic> {
             fancy_regex::Error::ParseError(_, cause) => cause.to_string(),
             cause => cause.to_string(),
         };
-        Diagnostic::error("this is not a valid regular expression").at(span).note(cause)
+        Diagnostic::error("this is not a valid regular expression")
+            .at(span)
+            .note(cause)
     })
 }
 
 fn rewrite(operands: &str, span: Span) -> Result<Step, Diagnostic> {
     let (pattern, replacement) = operands.split_once('\t').ok_or_else(|| {
-        Diagnostic::error("this rule has no replacement").at(span).help("put a tab after the pattern, even to delete")
+        Diagnostic::error("this rule has no replacement")
+            .at(span)
+            .help("put a tab after the pattern, even to delete")
     })?;
     let pattern = compile(pattern, span)?;
     let groups = pattern.captures_len();
@@ -242,7 +338,9 @@ fn rewrite(operands: &str, span: Span) -> Result<Step, Diagnostic> {
                     chars.next();
                 }
                 if number >= groups {
-                    return Err(Diagnostic::error(format!("the pattern has no group {number}")).at(span));
+                    return Err(
+                        Diagnostic::error(format!("the pattern has no group {number}")).at(span),
+                    );
                 }
                 pieces.push(Piece::Group(number));
                 continue;

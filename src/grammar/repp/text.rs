@@ -46,11 +46,20 @@ pub(super) struct Text {
 
 impl Text {
     pub fn new(sentence: &str) -> Text {
-        let marks = sentence
-            .chars()
-            .enumerate()
-            .flat_map(|(from, c)| std::iter::repeat_n(Mark { from, to: from + 1, mask: Mask::None }, c.len_utf8()));
-        Text { string: sentence.to_owned(), marks: marks.collect() }
+        let marks = sentence.chars().enumerate().flat_map(|(from, c)| {
+            std::iter::repeat_n(
+                Mark {
+                    from,
+                    to: from + 1,
+                    mask: Mask::None,
+                },
+                c.len_utf8(),
+            )
+        });
+        Text {
+            string: sentence.to_owned(),
+            marks: marks.collect(),
+        }
     }
 
     pub fn as_str(&self) -> &str {
@@ -63,12 +72,23 @@ impl Text {
         let (mut done, mut from) = (0, 0);
         // Unlike the library's iterator, Perl also finds an empty match straight after a longer one.
         while from <= self.string.len()
-            && let Some(captures) =
-                pattern.captures_from_pos(self.as_str(), from).map_err(|cause| gave_up(pattern, cause))?
+            && let Some(captures) = pattern
+                .captures_from_pos(self.as_str(), from)
+                .map_err(|cause| gave_up(pattern, cause))?
             && let Some(whole) = captures.get(0).map(|whole| whole.range())
         {
-            let step = || self.string[whole.end..].chars().next().map_or(1, char::len_utf8);
-            from = whole.end + if whole.is_empty() || whole.end == from { step() } else { 0 };
+            let step = || {
+                self.string[whole.end..]
+                    .chars()
+                    .next()
+                    .map_or(1, char::len_utf8)
+            };
+            from = whole.end
+                + if whole.is_empty() || whole.end == from {
+                    step()
+                } else {
+                    0
+                };
             let parts = parts(&captures, &whole, replacement);
             if whole.start < done || !self.keeps_masks(&whole, &parts) {
                 continue;
@@ -94,7 +114,14 @@ impl Text {
             Part::New(text, replaced) => {
                 let (from, to) = old.origin(replaced);
                 self.string.push_str(text);
-                self.marks.resize(self.string.len(), Mark { from, to, mask: Mask::None });
+                self.marks.resize(
+                    self.string.len(),
+                    Mark {
+                        from,
+                        to,
+                        mask: Mask::None,
+                    },
+                );
             }
         }
     }
@@ -115,10 +142,16 @@ impl Text {
         }
         places.push(Some(whole.end));
         let masked = |&byte: &usize| mask(byte) != Mask::None;
-        places[1..].iter().flatten().copied().filter(masked).eq((whole.start..=whole.end).filter(masked))
-            && places
-                .windows(2)
-                .all(|pair| pair[1].is_none_or(|byte| mask(byte) != Mask::Inside || pair[0] == byte.checked_sub(1)))
+        places[1..]
+            .iter()
+            .flatten()
+            .copied()
+            .filter(masked)
+            .eq((whole.start..=whole.end).filter(masked))
+            && places.windows(2).all(|pair| {
+                pair[1]
+                    .is_none_or(|byte| mask(byte) != Mask::Inside || pair[0] == byte.checked_sub(1))
+            })
     }
 
     /// Protects every match from later rules. Stretches that overlap become one.
@@ -138,7 +171,11 @@ impl Text {
     pub fn split(&self, separator: Option<&Regex>) -> Result<Vec<Token>, String> {
         let mut gaps = match separator {
             Some(pattern) => self.matches(pattern)?,
-            None => self.string.match_indices(char::is_whitespace).map(|(at, gap)| at..at + gap.len()).collect(),
+            None => self
+                .string
+                .match_indices(char::is_whitespace)
+                .map(|(at, gap)| at..at + gap.len())
+                .collect(),
         };
         gaps.push(self.string.len()..self.string.len());
         let mut tokens = vec![];
@@ -146,7 +183,11 @@ impl Text {
         for gap in gaps {
             if start < gap.start {
                 let (from, to) = self.origin(start..gap.start);
-                tokens.push(Token { text: self.string[start..gap.start].to_owned(), from, to });
+                tokens.push(Token {
+                    text: self.string[start..gap.start].to_owned(),
+                    from,
+                    to,
+                });
             }
             start = gap.end;
         }
@@ -155,22 +196,36 @@ impl Text {
 
     fn matches(&self, pattern: &Regex) -> Result<Vec<Range<usize>>, String> {
         let found = pattern.find_iter(self.as_str());
-        found.map(|found| found.map(|found| found.range()).map_err(|cause| gave_up(pattern, cause))).collect()
+        found
+            .map(|found| {
+                found
+                    .map(|found| found.range())
+                    .map_err(|cause| gave_up(pattern, cause))
+            })
+            .collect()
     }
 
     /// The characters of the original that some bytes stand for. No bytes stand for the point where they are.
     fn origin(&self, bytes: Range<usize>) -> (usize, usize) {
-        let spans = self.marks[bytes.clone()].iter().map(|mark| (mark.from, mark.to));
-        spans.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_else(|| {
-            let next = self.marks.get(bytes.start).map(|mark| mark.from);
-            let point = next.or(self.marks.last().map(|mark| mark.to)).unwrap_or(0);
-            (point, point)
-        })
+        let spans = self.marks[bytes.clone()]
+            .iter()
+            .map(|mark| (mark.from, mark.to));
+        spans
+            .reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))
+            .unwrap_or_else(|| {
+                let next = self.marks.get(bytes.start).map(|mark| mark.from);
+                let point = next.or(self.marks.last().map(|mark| mark.to)).unwrap_or(0);
+                (point, point)
+            })
     }
 }
 
 /// Fills in a replacement. New text stands for whatever the match had between the groups on either side of it.
-fn parts<'a>(captures: &Captures<str>, whole: &Range<usize>, replacement: &'a [Piece]) -> Vec<Part<'a>> {
+fn parts<'a>(
+    captures: &Captures<str>,
+    whole: &Range<usize>,
+    replacement: &'a [Piece],
+) -> Vec<Part<'a>> {
     let captured = |piece: &Piece| match piece {
         Piece::Group(number) => captures.get(*number).map(|group| group.range()),
         Piece::Literal(_) => None,
@@ -179,7 +234,10 @@ fn parts<'a>(captures: &Captures<str>, whole: &Range<usize>, replacement: &'a [P
     let mut parts = vec![];
     for (index, piece) in replacement.iter().enumerate() {
         if let Piece::Literal(text) = piece {
-            let next = replacement[index..].iter().find_map(captured).map_or(whole.end, |group| group.start);
+            let next = replacement[index..]
+                .iter()
+                .find_map(captured)
+                .map_or(whole.end, |group| group.start);
             parts.push(Part::New(text, reached..next.max(reached)));
         } else if let Some(group) = captured(piece) {
             reached = reached.max(group.end);

@@ -27,7 +27,11 @@ pub(super) struct Metrics {
 pub(super) enum Mark {
     Text(String, Ink),
     Tag(usize),
-    Bracket { shape: Bracket, opens: bool, height: f64 },
+    Bracket {
+        shape: Bracket,
+        opens: bool,
+        height: f64,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -47,15 +51,31 @@ pub(super) struct Block {
 
 impl Block {
     fn put(&mut self, x: f64, y: f64, other: Block) {
-        (self.width, self.height) = (self.width.max(x + other.width), self.height.max(y + other.height));
-        self.marks.extend(other.marks.into_iter().map(|(left, top, mark)| (x + left, y + top, mark)));
+        (self.width, self.height) = (
+            self.width.max(x + other.width),
+            self.height.max(y + other.height),
+        );
+        self.marks.extend(
+            other
+                .marks
+                .into_iter()
+                .map(|(left, top, mark)| (x + left, y + top, mark)),
+        );
     }
 
     /// Side by side, each after its gap.
     fn row(blocks: Vec<(f64, Block)>) -> Block {
-        let axis = blocks.iter().map(|(_, block)| block.axis).fold(0.0, f64::max);
-        let mut row = Block { axis, ..Block::default() };
-        blocks.into_iter().for_each(|(gap, block)| row.put(row.width + gap, axis - block.axis, block));
+        let axis = blocks
+            .iter()
+            .map(|(_, block)| block.axis)
+            .fold(0.0, f64::max);
+        let mut row = Block {
+            axis,
+            ..Block::default()
+        };
+        blocks
+            .into_iter()
+            .for_each(|(gap, block)| row.put(row.width + gap, axis - block.axis, block));
         row
     }
 
@@ -70,22 +90,41 @@ impl Block {
 impl Metrics {
     pub fn parts(&self, parts: &[Part]) -> Block {
         let part = |Part { name, value }: &Part| {
-            let name = name.iter().flat_map(|name| [self.text(name, Ink::Variable), self.text("=", Ink::Plain)]);
+            let name = name
+                .iter()
+                .flat_map(|name| [self.text(name, Ink::Variable), self.text("=", Ink::Plain)]);
             self.spaced(name.chain([self.value(value, self.width)]))
         };
         Block::column(parts.iter().map(part), self.line)
     }
 
     fn mark(&self, width: f64, height: f64, mark: Mark) -> Block {
-        Block { width, height, axis: height / 2.0, marks: vec![(0.0, 0.0, mark)] }
+        Block {
+            width,
+            height,
+            axis: height / 2.0,
+            marks: vec![(0.0, 0.0, mark)],
+        }
     }
 
     fn text(&self, text: &str, ink: Ink) -> Block {
-        self.mark((self.text_width)(text, ink), self.line, Mark::Text(text.to_owned(), ink))
+        self.mark(
+            (self.text_width)(text, ink),
+            self.line,
+            Mark::Text(text.to_owned(), ink),
+        )
     }
 
     fn bracket(&self, shape: Bracket, opens: bool, height: f64) -> Block {
-        self.mark(self.bracket, height, Mark::Bracket { shape, opens, height })
+        self.mark(
+            self.bracket,
+            height,
+            Mark::Bracket {
+                shape,
+                opens,
+                height,
+            },
+        )
     }
 
     fn spaced(&self, blocks: impl IntoIterator<Item = Block>) -> Block {
@@ -98,29 +137,72 @@ impl Metrics {
         if value.is_blank() {
             return self.text("[ ]", Ink::Plain);
         }
-        let tag = value.tag.map(|tag| self.mark((self.tag_width)(tag), self.line, Mark::Tag(tag)));
+        let tag = value
+            .tag
+            .map(|tag| self.mark((self.tag_width)(tag), self.line, Mark::Tag(tag)));
         let room = room - tag.as_ref().map_or(0.0, |tag| tag.width + self.space);
-        let label = value.label.as_ref().map(|(text, ink)| self.text(text, *ink));
-        let body = if value.features.is_empty() { label } else { Some(self.matrix(label, &value.features, room)) };
+        let label = value
+            .label
+            .as_ref()
+            .map(|(text, ink)| self.text(text, *ink));
+        let body = if value.features.is_empty() {
+            label
+        } else {
+            Some(self.matrix(label, &value.features, room))
+        };
         let room = room - body.as_ref().map_or(0.0, |body| body.width + self.space);
-        let list = value.list.as_ref().map(|list| self.list(list, room - 2.0 * self.bracket));
+        let list = value
+            .list
+            .as_ref()
+            .map(|list| self.list(list, room - 2.0 * self.bracket));
         self.spaced([tag, body, list].into_iter().flatten())
     }
 
     fn matrix(&self, label: Option<Block>, features: &[(String, Value)], room: f64) -> Block {
-        let names: Vec<Block> = features.iter().map(|(name, _)| self.text(name, Ink::Feature)).collect();
+        let names: Vec<Block> = features
+            .iter()
+            .map(|(name, _)| self.text(name, Ink::Feature))
+            .collect();
         let margin = names.iter().map(|name| name.width).fold(0.0, f64::max) + self.gutter;
         let row = |(name, (_, value)): (Block, &(String, Value))| {
             let gap = margin - name.width;
-            Block::row(vec![(0.0, name), (gap, self.value(value, room - margin - 2.0 * self.bracket))])
+            Block::row(vec![
+                (0.0, name),
+                (gap, self.value(value, room - margin - 2.0 * self.bracket)),
+            ])
         };
-        let rows = Block::column(label.into_iter().chain(names.into_iter().zip(features).map(row)), 0.0);
-        let (width, height, top) = (rows.width, rows.height + 2.0 * self.padding, 2.0 * self.padding);
-        let axis = if height <= self.max_centred { self.padding + height / 2.0 } else { top + rows.axis };
-        let mut matrix = Block { axis, height: height + 2.0 * self.padding, ..Block::default() };
-        matrix.put(0.0, self.padding, self.bracket(Bracket::Square, true, height));
+        let rows = Block::column(
+            label
+                .into_iter()
+                .chain(names.into_iter().zip(features).map(row)),
+            0.0,
+        );
+        let (width, height, top) = (
+            rows.width,
+            rows.height + 2.0 * self.padding,
+            2.0 * self.padding,
+        );
+        let axis = if height <= self.max_centred {
+            self.padding + height / 2.0
+        } else {
+            top + rows.axis
+        };
+        let mut matrix = Block {
+            axis,
+            height: height + 2.0 * self.padding,
+            ..Block::default()
+        };
+        matrix.put(
+            0.0,
+            self.padding,
+            self.bracket(Bracket::Square, true, height),
+        );
         matrix.put(self.bracket, top, rows);
-        matrix.put(self.bracket + width, self.padding, self.bracket(Bracket::Square, false, height));
+        matrix.put(
+            self.bracket + width,
+            self.padding,
+            self.bracket(Bracket::Square, false, height),
+        );
         matrix
     }
 
@@ -130,21 +212,38 @@ impl Metrics {
             [only] if only.height <= self.max_centred => only.height,
             _ => self.line,
         };
-        let (gap, last) = lines.pop().map_or((-self.space, Block::default()), |last| (0.0, last));
-        lines.push(Block::row(vec![(0.0, last), (gap, self.bracket(Bracket::Angle, false, height))]));
-        Block::row(vec![(0.0, self.bracket(Bracket::Angle, true, height)), (0.0, Block::column(lines, 0.0))])
+        let (gap, last) = lines
+            .pop()
+            .map_or((-self.space, Block::default()), |last| (0.0, last));
+        lines.push(Block::row(vec![
+            (0.0, last),
+            (gap, self.bracket(Bracket::Angle, false, height)),
+        ]));
+        Block::row(vec![
+            (0.0, self.bracket(Bracket::Angle, true, height)),
+            (0.0, Block::column(lines, 0.0)),
+        ])
     }
 
     /// The elements with their punctuation, filled into lines.
     fn flow(&self, List { elements, tail }: &List, room: f64) -> Vec<Block> {
         let has_dots = tail.as_ref().is_some_and(|tail| tail.is_blank());
         let element = |(at, element)| {
-            let comma = (has_dots || at + 1 < elements.len()).then(|| (0.0, self.text(",", Ink::Plain)));
-            Block::row([(0.0, self.value(element, room))].into_iter().chain(comma).collect())
+            let comma =
+                (has_dots || at + 1 < elements.len()).then(|| (0.0, self.text(",", Ink::Plain)));
+            Block::row(
+                [(0.0, self.value(element, room))]
+                    .into_iter()
+                    .chain(comma)
+                    .collect(),
+            )
         };
         let tail = tail.as_ref().map(|tail| match has_dots {
             true => self.text("…", Ink::Plain),
-            false => self.spaced([self.text("|", Ink::Plain), self.value(tail, room - self.bracket)]),
+            false => self.spaced([
+                self.text("|", Ink::Plain),
+                self.value(tail, room - self.bracket),
+            ]),
         });
         let (mut lines, mut line, mut used) = (vec![], vec![], 0.0);
         for block in elements.iter().enumerate().map(element).chain(tail) {

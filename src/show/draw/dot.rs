@@ -15,9 +15,15 @@ const MAX_UPRIGHT: usize = 40;
 const MAX_PIECE: usize = 2000;
 
 pub(super) fn render(scene: &Scene) -> String {
-    let is_upright = scene.graph.as_ref().is_some_and(|graph| graph.types.len() <= MAX_UPRIGHT);
-    let mut dot =
-        Dot { out: format!("digraph {} {{\n", quoted(&scene.title)), untagged: 0, known: FxHashSet::default() };
+    let is_upright = scene
+        .graph
+        .as_ref()
+        .is_some_and(|graph| graph.types.len() <= MAX_UPRIGHT);
+    let mut dot = Dot {
+        out: format!("digraph {} {{\n", quoted(&scene.title)),
+        untagged: 0,
+        known: FxHashSet::default(),
+    };
     dot.line(format!(
         "graph [rankdir={}, label={}]",
         if is_upright { "TB" } else { "LR" },
@@ -29,7 +35,10 @@ pub(super) fn render(scene: &Scene) -> String {
     for (at, Part { name, value }) in scene.matrices(COLUMNS).iter().enumerate() {
         let node = dot.value(value);
         if let Some(name) = name {
-            dot.line(format!("variable{at} [shape=plain, fontname=\"Times-Roman\", label={}]", quoted(name)));
+            dot.line(format!(
+                "variable{at} [shape=plain, fontname=\"Times-Roman\", label={}]",
+                quoted(name)
+            ));
             dot.line(format!("variable{at} -> {node}"));
         }
     }
@@ -49,16 +58,27 @@ impl Dot {
 
     fn hierarchy(&mut self, graph: &Graph) {
         for (at, vertex) in graph.types.iter().enumerate() {
-            let look = if vertex.is_focus { "color=darkorange" } else { "shape=plaintext" };
-            self.line(format!("type{at} [{look}, label={}]", quoted(&vertex.label())));
+            let look = if vertex.is_focus {
+                "color=darkorange"
+            } else {
+                "shape=plaintext"
+            };
+            self.line(format!(
+                "type{at} [{look}, label={}]",
+                quoted(&vertex.label())
+            ));
         }
-        graph.links().for_each(|(above, below)| self.line(format!("type{above} -> type{below} [dir=none]")));
+        graph
+            .links()
+            .for_each(|(above, below)| self.line(format!("type{above} -> type{below} [dir=none]")));
     }
 
     /// Gives the name of its vertex.
     fn value(&mut self, value: &Value) -> String {
         self.untagged += usize::from(value.tag.is_none());
-        let node = value.tag.map_or(format!("node{}", self.untagged), |tag| format!("shared{tag}"));
+        let node = value.tag.map_or(format!("node{}", self.untagged), |tag| {
+            format!("shared{tag}")
+        });
         if !value.has_content() {
             // A tag alone must not take the label from a node that is described elsewhere.
             if self.known.insert(node.clone()) {
@@ -66,13 +86,30 @@ impl Dot {
             }
             return node;
         }
-        let label = value.label.iter().map(|(text, _)| text.as_str()).chain(value.list.as_ref().map(|_| "⟨ ⟩"));
-        let font = if matches!(value.label, Some((_, Ink::Type))) { "" } else { ", fontname=\"Times-Roman\"" };
+        let label = value
+            .label
+            .iter()
+            .map(|(text, _)| text.as_str())
+            .chain(value.list.as_ref().map(|_| "⟨ ⟩"));
+        let font = if matches!(value.label, Some((_, Ink::Type))) {
+            ""
+        } else {
+            ", fontname=\"Times-Roman\""
+        };
         self.known.insert(node.clone());
-        self.line(format!("{node} [label={}{font}]", quoted(&label.collect::<Vec<_>>().join(" "))));
-        value.features.iter().for_each(|(feature, value)| self.arc(&node, feature, value));
+        self.line(format!(
+            "{node} [label={}{font}]",
+            quoted(&label.collect::<Vec<_>>().join(" "))
+        ));
+        value
+            .features
+            .iter()
+            .for_each(|(feature, value)| self.arc(&node, feature, value));
         if let Some(list) = &value.list {
-            list.elements.iter().enumerate().for_each(|(at, element)| self.arc(&node, &(at + 1).to_string(), element));
+            list.elements
+                .iter()
+                .enumerate()
+                .for_each(|(at, element)| self.arc(&node, &(at + 1).to_string(), element));
             list.tail.iter().for_each(|tail| self.arc(&node, "…", tail));
         }
         node
@@ -87,8 +124,18 @@ impl Dot {
 /// Graphviz reads backslashes and entities within a label.
 fn quoted(text: &str) -> String {
     let piece = |chars: &[char]| {
-        String::from_iter(chars).replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', "\\n")
+        String::from_iter(chars)
+            .replace('\\', "\\\\")
+            .replace('"', "\\\"")
+            .replace('&', "&amp;")
+            .replace('\n', "\\n")
     };
-    let pieces: Vec<String> = text.chars().map(writable).collect::<Vec<_>>().chunks(MAX_PIECE).map(piece).collect();
+    let pieces: Vec<String> = text
+        .chars()
+        .map(writable)
+        .collect::<Vec<_>>()
+        .chunks(MAX_PIECE)
+        .map(piece)
+        .collect();
     format!("\"{}\"", pieces.join("\" + \""))
 }

@@ -8,12 +8,18 @@ pub(super) const FAMILY: &str = "'Times New Roman', 'Liberation Serif', Tinos, T
 pub(super) const SIZE: f64 = 16.0;
 
 /// Letters in hundredths of an em.
-const CAPITALS: [u8; 26] =
-    [72, 67, 67, 72, 61, 56, 72, 72, 33, 39, 72, 61, 89, 72, 72, 56, 72, 67, 56, 61, 72, 72, 94, 72, 72, 61];
-const ROMAN: [u8; 26] =
-    [44, 50, 44, 50, 44, 33, 50, 50, 28, 28, 50, 28, 78, 50, 50, 50, 50, 33, 39, 28, 50, 50, 72, 50, 50, 44];
-const ITALIC: [u8; 26] =
-    [50, 50, 44, 50, 44, 28, 50, 50, 28, 28, 44, 28, 72, 50, 50, 50, 50, 39, 39, 28, 50, 44, 67, 44, 44, 39];
+const CAPITALS: [u8; 26] = [
+    72, 67, 67, 72, 61, 56, 72, 72, 33, 39, 72, 61, 89, 72, 72, 56, 72, 67, 56, 61, 72, 72, 94, 72,
+    72, 61,
+];
+const ROMAN: [u8; 26] = [
+    44, 50, 44, 50, 44, 33, 50, 50, 28, 28, 50, 28, 78, 50, 50, 50, 50, 33, 39, 28, 50, 50, 72, 50,
+    50, 44,
+];
+const ITALIC: [u8; 26] = [
+    50, 50, 44, 50, 44, 28, 50, 50, 28, 28, 44, 28, 72, 50, 50, 50, 50, 39, 39, 28, 50, 44, 67, 44,
+    44, 39,
+];
 const SMALL_CAPITAL: f64 = 0.74;
 
 pub(super) fn width(text: &str, ink: Ink) -> f64 {
@@ -21,7 +27,8 @@ pub(super) fn width(text: &str, ink: Ink) -> f64 {
 }
 
 fn hundredths(c: char, ink: Ink) -> f64 {
-    let letter = |widths: [u8; 26]| f64::from(widths[usize::from(c.to_ascii_lowercase() as u8 - b'a')]);
+    let letter =
+        |widths: [u8; 26]| f64::from(widths[usize::from(c.to_ascii_lowercase() as u8 - b'a')]);
     match (c, ink) {
         ('a'..='z', Ink::Feature) => letter(CAPITALS) * SMALL_CAPITAL,
         ('a'..='z', Ink::Type) => letter(ITALIC),

@@ -39,18 +39,37 @@ pub(super) struct Entry {
 impl Graph {
     /// The program's own types, and the built-in ones above them, down to `depth` steps from the top.
     pub fn whole(types: &Hierarchy, prelude: FileId, depth: Option<usize>) -> Graph {
-        let own = types.declared_types().filter(|&ty| types.span(ty).is_some_and(|span| span.file != prelude));
+        let own = types
+            .declared_types()
+            .filter(|&ty| types.span(ty).is_some_and(|span| span.file != prelude));
         let all = reach(own.chain([TypeId::TOP]), None, |ty| types.supers(ty));
         let subs = subtypes(types, &all);
-        Graph::new(types, &reach([TypeId::TOP], depth, |ty| &subs[&ty]), None, |ty| subs[&ty].len())
+        Graph::new(
+            types,
+            &reach([TypeId::TOP], depth, |ty| &subs[&ty]),
+            None,
+            |ty| subs[&ty].len(),
+        )
     }
 
     /// The types up to `depth` steps above and below one.
     pub fn around(types: &Hierarchy, focus: TypeId, depth: usize) -> Graph {
-        let subs = subtypes(types, &types.declared_types().filter(|&ty| ty != TypeId::RECORD).collect());
+        let subs = subtypes(
+            types,
+            &types
+                .declared_types()
+                .filter(|&ty| ty != TypeId::RECORD)
+                .collect(),
+        );
         let below = reach([focus], Some(depth), |ty| &subs[&ty]);
         let all = &below | &reach([focus], Some(depth), |ty| types.supers(ty));
-        Graph::new(types, &all, Some(focus), |ty| if below.contains(&ty) { subs[&ty].len() } else { 0 })
+        Graph::new(types, &all, Some(focus), |ty| {
+            if below.contains(&ty) {
+                subs[&ty].len()
+            } else {
+                0
+            }
+        })
     }
 
     /// `wanted` says how many subtypes a type would have, if the drawing went on.
@@ -63,32 +82,55 @@ impl Graph {
         let (subs, mut order) = (subtypes(types, all), Vec::from_iter(all.iter().copied()));
         order.sort_unstable();
         let numbers = |some: &[TypeId], is_linked: &dyn Fn(TypeId) -> bool| {
-            some.iter().filter(|&&ty| is_linked(ty)).filter_map(|ty| order.binary_search(ty).ok()).collect()
+            some.iter()
+                .filter(|&&ty| is_linked(ty))
+                .filter_map(|ty| order.binary_search(ty).ok())
+                .collect()
         };
         // A link that follows from two others is not drawn.
         let is_direct = |above: TypeId, below: TypeId| {
-            let is_between = |other: &TypeId| *other != above && all.contains(other) && types.is_below(*other, above);
+            let is_between = |other: &TypeId| {
+                *other != above && all.contains(other) && types.is_below(*other, above)
+            };
             !types.supers(below).iter().any(is_between)
         };
         let vertex = |&ty: &TypeId| {
-            let features = types.features_of(ty).iter().map(|&feature| types.feature(feature));
+            let features = types
+                .features_of(ty)
+                .iter()
+                .map(|&feature| types.feature(feature));
             let introduced = features.filter(|feature| feature.introducer == ty);
             Vertex {
-                name: if ty == TypeId::TOP { "*top*".to_owned() } else { unquoted(&types.bare_name(ty)) },
+                name: if ty == TypeId::TOP {
+                    "*top*".to_owned()
+                } else {
+                    unquoted(&types.bare_name(ty))
+                },
                 supers: numbers(types.supers(ty), &|above| is_direct(above, ty)),
                 subs: numbers(&subs[&ty], &|below| is_direct(ty, below)),
-                features: introduced.map(|feature| unquoted(&quote_name(&feature.name))).collect(),
-                doc: if let Kind::Declared(declared) = types.kind(ty) { declared.doc.clone() } else { None },
+                features: introduced
+                    .map(|feature| unquoted(&quote_name(&feature.name)))
+                    .collect(),
+                doc: if let Kind::Declared(declared) = types.kind(ty) {
+                    declared.doc.clone()
+                } else {
+                    None
+                },
                 beyond: wanted(ty).saturating_sub(subs[&ty].len()),
                 is_focus: focus == Some(ty),
             }
         };
-        Graph { types: order.iter().map(vertex).collect() }
+        Graph {
+            types: order.iter().map(vertex).collect(),
+        }
     }
 
     /// Each link, from the supertype.
     pub(super) fn links(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
-        self.types.iter().enumerate().flat_map(|(above, vertex)| vertex.subs.iter().map(move |&below| (above, below)))
+        self.types
+            .iter()
+            .enumerate()
+            .flat_map(|(above, vertex)| vertex.subs.iter().map(move |&below| (above, below)))
     }
 
     pub(super) fn roots(&self) -> impl DoubleEndedIterator<Item = usize> + '_ {
@@ -96,8 +138,14 @@ impl Graph {
     }
 
     pub(super) fn outline(&self) -> Vec<Entry> {
-        let root = |vertex| Entry { vertex, depth: 0, is_last: true, is_repeat: false };
-        let (mut entries, mut trees, mut todo) = (vec![], Vec::from_iter(self.roots().rev()), vec![]);
+        let root = |vertex| Entry {
+            vertex,
+            depth: 0,
+            is_last: true,
+            is_repeat: false,
+        };
+        let (mut entries, mut trees, mut todo) =
+            (vec![], Vec::from_iter(self.roots().rev()), vec![]);
         while let Some(mut entry) = todo.pop().or_else(|| trees.pop().map(root)) {
             let (above, subs) = (entry.vertex, &self.types[entry.vertex].subs);
             if !entry.is_repeat && entry.depth == MAX_NESTING && !subs.is_empty() {
@@ -106,16 +154,35 @@ impl Graph {
             }
             let below = |(at, &vertex): (usize, &usize)| {
                 let is_repeat = self.types[vertex].supers[0] != above;
-                Entry { vertex, depth: entry.depth + 1, is_last: at + 1 == subs.len(), is_repeat }
+                Entry {
+                    vertex,
+                    depth: entry.depth + 1,
+                    is_last: at + 1 == subs.len(),
+                    is_repeat,
+                }
             };
-            todo.extend(subs.iter().enumerate().rev().filter(|_| !entry.is_repeat).map(below));
+            todo.extend(
+                subs.iter()
+                    .enumerate()
+                    .rev()
+                    .filter(|_| !entry.is_repeat)
+                    .map(below),
+            );
             entries.push(entry);
         }
         entries
     }
 
     fn parentage(&self, vertex: &Vertex) -> String {
-        format!("<: {}", vertex.supers.iter().map(|&at| &*self.types[at].name).collect::<Vec<_>>().join(" & "))
+        format!(
+            "<: {}",
+            vertex
+                .supers
+                .iter()
+                .map(|&at| &*self.types[at].name)
+                .collect::<Vec<_>>()
+                .join(" & ")
+        )
     }
 
     /// What pointing at a type tells.
@@ -123,10 +190,14 @@ impl Graph {
         let vertex = &self.types[at];
         let lines = [
             (!vertex.supers.is_empty()).then(|| self.parentage(vertex)),
-            (!vertex.features.is_empty()).then(|| format!("introduces {}", vertex.features.join(", "))),
+            (!vertex.features.is_empty())
+                .then(|| format!("introduces {}", vertex.features.join(", "))),
             vertex.doc.as_ref().map(|doc| doc.trim().to_owned()),
         ];
-        lines.into_iter().flatten().fold(vertex.name.clone(), |text, line| text + "\n" + &line)
+        lines
+            .into_iter()
+            .flatten()
+            .fold(vertex.name.clone(), |text, line| text + "\n" + &line)
     }
 
     /// What an entry says after the type's name.
@@ -137,14 +208,21 @@ impl Graph {
             (entry.is_repeat && !vertex.subs.is_empty()).then(|| "(subtypes elsewhere)".to_owned()),
             (vertex.beyond > 0).then(|| format!("(+{} below)", vertex.beyond)),
         ];
-        parts.into_iter().flatten().reduce(|a, b| format!("{a} {b}"))
+        parts
+            .into_iter()
+            .flatten()
+            .reduce(|a, b| format!("{a} {b}"))
     }
 }
 
 impl Vertex {
     /// The name, with the number of subtypes that are left out.
     pub fn label(&self) -> String {
-        if self.beyond == 0 { self.name.clone() } else { format!("{} (+{})", self.name, self.beyond) }
+        if self.beyond == 0 {
+            self.name.clone()
+        } else {
+            format!("{} (+{})", self.name, self.beyond)
+        }
     }
 }
 
@@ -152,7 +230,10 @@ impl Vertex {
 fn subtypes(types: &Hierarchy, among: &FxHashSet<TypeId>) -> FxHashMap<TypeId, Vec<TypeId>> {
     let mut subs: FxHashMap<TypeId, Vec<TypeId>> = among.iter().map(|&ty| (ty, vec![])).collect();
     for &ty in among {
-        types.supers(ty).iter().for_each(|&above| _ = subs.entry(above).and_modify(|below| below.push(ty)));
+        types
+            .supers(ty)
+            .iter()
+            .for_each(|&above| _ = subs.entry(above).and_modify(|below| below.push(ty)));
     }
     subs.values_mut().for_each(|below| below.sort_unstable());
     subs
@@ -164,9 +245,17 @@ fn reach<'a>(
     next: impl Fn(TypeId) -> &'a [TypeId],
 ) -> FxHashSet<TypeId> {
     let mut seen: FxHashSet<TypeId> = start.into_iter().collect();
-    let (mut frontier, mut steps) = (Vec::from_iter(seen.iter().copied()), 0..steps.unwrap_or(usize::MAX));
+    let (mut frontier, mut steps) = (
+        Vec::from_iter(seen.iter().copied()),
+        0..steps.unwrap_or(usize::MAX),
+    );
     while !frontier.is_empty() && steps.next().is_some() {
-        frontier = frontier.into_iter().flat_map(&next).copied().filter(|&ty| seen.insert(ty)).collect();
+        frontier = frontier
+            .into_iter()
+            .flat_map(&next)
+            .copied()
+            .filter(|&ty| seen.insert(ty))
+            .collect();
     }
     seen
 }

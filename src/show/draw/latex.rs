@@ -26,8 +26,15 @@ pub(super) fn render(scene: &Scene) -> Result<String, TooLarge> {
     let mut rows = Vec::from_iter(scene.graph.as_ref().map(hierarchy).transpose()?);
     rows.extend(parts.iter().map(part));
     rows.extend(scene.notes.iter().map(|note| escape(note)));
-    let packages = [scene.graph.as_ref().map(|_| "tikz"), scene.subject.as_ref().map(|_| "langsci-avm")];
-    let packages: String = packages.iter().flatten().map(|name| format!("\\usepackage{{{name}}}\n")).collect();
+    let packages = [
+        scene.graph.as_ref().map(|_| "tikz"),
+        scene.subject.as_ref().map(|_| "langsci-avm"),
+    ];
+    let packages: String = packages
+        .iter()
+        .flatten()
+        .map(|name| format!("\\usepackage{{{name}}}\n"))
+        .collect();
     let body = match &rows[..] {
         [only] => only.clone(),
         _ => format!(
@@ -35,11 +42,17 @@ pub(super) fn render(scene: &Scene) -> Result<String, TooLarge> {
             rows.join("\n\\\\ \\noalign{{\\bigskip}}\n")
         ),
     };
-    Ok(format!("{PREAMBLE}{packages}\\begin{{document}}\n{body}\n\\end{{document}}\n"))
+    Ok(format!(
+        "{PREAMBLE}{packages}\\begin{{document}}\n{body}\n\\end{{document}}\n"
+    ))
 }
 
 fn check_size(width: f64, height: f64) -> Result<(), TooLarge> {
-    if width.max(height) * SCALE > MAX_POINTS { Err(TooLarge) } else { Ok(()) }
+    if width.max(height) * SCALE > MAX_POINTS {
+        Err(TooLarge)
+    } else {
+        Ok(())
+    }
 }
 
 /// Anything that TeX or `\avm` would read as markup, or join in a ligature, is given by its code.
@@ -49,31 +62,71 @@ fn escape(text: &str) -> String {
         '_' | '#' | '%' | '$' => format!("\\{c}"),
         '"' => "\\textquotedbl{}".to_owned(),
         '\'' => "\\textquotesingle{}".to_owned(),
-        _ if c.is_ascii_punctuation() && !".:;/*=@".contains(c) => format!("\\symbol{{{}}}", u32::from(c)),
+        _ if c.is_ascii_punctuation() && !".:;/*=@".contains(c) => {
+            format!("\\symbol{{{}}}", u32::from(c))
+        }
         _ => c.to_string(),
     };
     let is_joined = |at: usize| text[at..].starts_with('-') && !text[at..].starts_with("--");
-    text.char_indices().map(|(at, c)| if is_joined(at) { c.to_string() } else { piece(c) }).collect()
+    text.char_indices()
+        .map(|(at, c)| {
+            if is_joined(at) {
+                c.to_string()
+            } else {
+                piece(c)
+            }
+        })
+        .collect()
 }
 
-fn part(Part { name, value: content }: &Part) -> String {
-    let name = name.as_ref().map(|name| format!("{} = ", escape(name))).unwrap_or_default();
+fn part(
+    Part {
+        name,
+        value: content,
+    }: &Part,
+) -> String {
+    let name = name
+        .as_ref()
+        .map(|name| format!("{} = ", escape(name)))
+        .unwrap_or_default();
     format!("{name}\\avm{{{}}}", value(content, 1))
 }
 
-fn value(Value { tag, label, features, list: elements }: &Value, depth: usize) -> String {
+fn value(
+    Value {
+        tag,
+        label,
+        features,
+        list: elements,
+    }: &Value,
+    depth: usize,
+) -> String {
     let line = format!(" \\\\\n{}", "  ".repeat(depth));
-    let row = |(feature, content): &(String, Value)| format!("{{}}{} & {}", escape(feature), value(content, depth + 1));
+    let row = |(feature, content): &(String, Value)| {
+        format!("{{}}{} & {}", escape(feature), value(content, depth + 1))
+    };
     let body = match (label, &features[..]) {
-        (None, []) => (tag.is_none() && elements.is_none()).then(|| "$\\lbrack\\;\\rbrack$".to_owned()),
+        (None, []) => {
+            (tag.is_none() && elements.is_none()).then(|| "$\\lbrack\\;\\rbrack$".to_owned())
+        }
         (Some((text, Ink::Type)), []) => Some(format!("\\type{{{}}}", escape(text))),
         (Some((text, _)), []) => Some(format!("\\textup{{{}}}", escape(text))),
         _ => {
-            let head = label.as_ref().map(|(text, _)| format!("\\type*{{{}}}\n{}", escape(text), "  ".repeat(depth)));
-            Some(format!("[{}{}]", head.unwrap_or_default(), features.iter().map(row).collect::<Vec<_>>().join(&line)))
+            let head = label
+                .as_ref()
+                .map(|(text, _)| format!("\\type*{{{}}}\n{}", escape(text), "  ".repeat(depth)));
+            Some(format!(
+                "[{}{}]",
+                head.unwrap_or_default(),
+                features.iter().map(row).collect::<Vec<_>>().join(&line)
+            ))
         }
     };
-    let pieces = [tag.map(|tag| format!("\\tag{{{tag}}}")), body, elements.as_ref().map(|all| list(all, depth))];
+    let pieces = [
+        tag.map(|tag| format!("\\tag{{{tag}}}")),
+        body,
+        elements.as_ref().map(|all| list(all, depth)),
+    ];
     pieces.into_iter().flatten().collect::<Vec<_>>().join(" ")
 }
 
@@ -107,13 +160,26 @@ fn hierarchy(graph: &Graph) -> Result<String, TooLarge> {
     let placement = layers::place(graph);
     check_size(placement.width, placement.height)?;
     let point = |&(x, y): &Point| format!("({x:.1},{y:.1})");
-    let mut out = format!("\\begin{{tikzpicture}}[x={SCALE}pt, y=-{SCALE}pt, font=\\itshape, inner sep=2pt]\n");
+    let mut out = format!(
+        "\\begin{{tikzpicture}}[x={SCALE}pt, y=-{SCALE}pt, font=\\itshape, inner sep=2pt]\n"
+    );
     for (.., points) in &placement.links {
-        out += &format!("  \\draw[gray] {};\n", points.iter().map(point).collect::<Vec<_>>().join(" -- "));
+        out += &format!(
+            "  \\draw[gray] {};\n",
+            points.iter().map(point).collect::<Vec<_>>().join(" -- ")
+        );
     }
     for (vertex, (middle, _)) in graph.types.iter().zip(&placement.labels) {
-        let look = if vertex.is_focus { "draw, fill=white" } else { "fill=white" };
-        out += &format!("  \\node[{look}] at {} {{{}}};\n", point(middle), escape(&vertex.label()));
+        let look = if vertex.is_focus {
+            "draw, fill=white"
+        } else {
+            "fill=white"
+        };
+        out += &format!(
+            "  \\node[{look}] at {} {{{}}};\n",
+            point(middle),
+            escape(&vertex.label())
+        );
     }
     Ok(out + "\\end{tikzpicture}")
 }

@@ -64,20 +64,30 @@ impl Value {
     }
 
     fn labelled(text: String, ink: Ink) -> Value {
-        Value { label: Some((text, ink)), ..Value::default() }
+        Value {
+            label: Some((text, ink)),
+            ..Value::default()
+        }
     }
 }
 
 impl From<Figure> for Subject {
     fn from(figure: Figure) -> Subject {
-        Subject { figure, names: vec![], owner: None }
+        Subject {
+            figure,
+            names: vec![],
+            owner: None,
+        }
     }
 }
 
 impl Subject {
     pub fn new(store: &mut Store, roots: &[Cell], names: &[Name], detail: Detail) -> Subject {
         let names = names.iter().map(Name::to_string).collect();
-        Subject { names, ..Figure::new(store, roots, &[], false, detail).into() }
+        Subject {
+            names,
+            ..Figure::new(store, roots, &[], false, detail).into()
+        }
     }
 
     /// What every node of a type has: each feature, however little `detail` says of its value.
@@ -87,27 +97,65 @@ impl Subject {
         if detail == Detail::Full || features.is_empty() {
             return Some(Subject::new(store, &[node], &[], detail));
         }
-        let roots: Vec<Cell> = features.iter().map(|&feature| store.feature(node, feature)).collect::<Option<_>>()?;
-        let names = features.iter().map(|&feature| feature_name(&types.feature(feature).name)).collect();
-        Some(Subject { names, owner: Some(unquoted(&types.name(ty))), ..Subject::new(store, &roots, &[], detail) })
+        let roots: Vec<Cell> = features
+            .iter()
+            .map(|&feature| store.feature(node, feature))
+            .collect::<Option<_>>()?;
+        let names = features
+            .iter()
+            .map(|&feature| feature_name(&types.feature(feature).name))
+            .collect();
+        Some(Subject {
+            names,
+            owner: Some(unquoted(&types.name(ty))),
+            ..Subject::new(store, &roots, &[], detail)
+        })
     }
 
     pub(super) fn parts(&self, columns: usize) -> Vec<Part> {
         let (tags, put_off) = Default::default();
-        let mut builder = Builder { figure: &self.figure, columns, room: MAX_VALUES, tags, put_off };
-        let margin = self.names.iter().map(|name| name.width() + FRAME).max().unwrap_or(0);
-        let values = (0..self.figure.outline.roots).map(|root| (root, builder.describe(root, margin)));
+        let mut builder = Builder {
+            figure: &self.figure,
+            columns,
+            room: MAX_VALUES,
+            tags,
+            put_off,
+        };
+        let margin = self
+            .names
+            .iter()
+            .map(|name| name.width() + FRAME)
+            .max()
+            .unwrap_or(0);
+        let values =
+            (0..self.figure.outline.roots).map(|root| (root, builder.describe(root, margin)));
         let mut parts: Vec<Part> = match &self.owner {
-            None => values.map(|(root, value)| Part { name: self.names.get(root).cloned(), value }).collect(),
+            None => values
+                .map(|(root, value)| Part {
+                    name: self.names.get(root).cloned(),
+                    value,
+                })
+                .collect(),
             Some(owner) => {
-                let features = values.map(|(root, value)| (self.names[root].clone(), value)).collect();
-                vec![Part { name: None, value: Value { features, ..Value::labelled(owner.clone(), Ink::Type) } }]
+                let features = values
+                    .map(|(root, value)| (self.names[root].clone(), value))
+                    .collect();
+                vec![Part {
+                    name: None,
+                    value: Value {
+                        features,
+                        ..Value::labelled(owner.clone(), Ink::Type)
+                    },
+                }]
             }
         };
         while let Some(visit) = builder.put_off.pop_front() {
             parts.push(Part {
                 name: None,
-                value: Value { tag: Some(builder.tag(visit)), ..builder.describe(visit, 0) },
+                value: Value {
+                    tag: Some(builder.tag(visit)),
+                    ..builder.describe(visit, 0)
+                },
             });
         }
         parts
@@ -135,32 +183,54 @@ impl Builder<'_> {
     }
 
     fn value(&mut self, visit: Option<usize>, column: usize) -> Value {
-        let Some(visit) = visit else { return Value::default() };
+        let Some(visit) = visit else {
+            return Value::default();
+        };
         if self.room == 0 {
             return Value::labelled("(too large to draw)".to_owned(), Ink::Comment);
         }
         self.room -= 1;
         if column > self.columns && self.figure.outline.kept_children(visit).next().is_some() {
             self.put_off.push_back(visit);
-            return Value { tag: Some(self.tag(visit)), ..Value::default() };
+            return Value {
+                tag: Some(self.tag(visit)),
+                ..Value::default()
+            };
         }
         self.describe(visit, column)
     }
 
     fn describe(&mut self, visit: usize, column: usize) -> Value {
         match self.figure.shape(visit) {
-            Shape::Reference(_) => {
-                Value { tag: self.figure.outline.nodes[visit].same_as.map(|first| self.tag(first)), ..Value::default() }
-            }
+            Shape::Reference(_) => Value {
+                tag: self.figure.outline.nodes[visit]
+                    .same_as
+                    .map(|first| self.tag(first)),
+                ..Value::default()
+            },
             Shape::Int(value) => Value::labelled(value.to_string(), Ink::Literal),
             Shape::Str(text) => Value::labelled(quote_string(text), Ink::Literal),
             Shape::Node(node) => self.node(visit, node, column + FRAME),
         }
     }
 
-    fn node(&mut self, visit: usize, Node { tag, types, closure, list, features }: Node, column: usize) -> Value {
+    fn node(
+        &mut self,
+        visit: usize,
+        Node {
+            tag,
+            types,
+            closure,
+            list,
+            features,
+        }: Node,
+        column: usize,
+    ) -> Value {
         let mut types: Vec<String> = types.iter().map(|name| unquoted(name)).collect();
-        let mut arcs: Vec<_> = features.into_iter().map(|(name, value)| self.path(name, value)).collect();
+        let mut arcs: Vec<_> = features
+            .into_iter()
+            .map(|(name, value)| self.path(name, value))
+            .collect();
         if let Some((name, arguments)) = closure {
             types.push(format!("@{}", quote_name(name)));
             arcs.extend((1..).map(|number: usize| number.to_string()).zip(arguments));
@@ -169,7 +239,10 @@ impl Builder<'_> {
         Value {
             tag: tag.map(|_| self.tag(visit)),
             label: (!types.is_empty()).then(|| (types.join(" & "), Ink::Type)),
-            features: arcs.into_iter().map(|(name, value)| (name, self.value(value, inner))).collect(),
+            features: arcs
+                .into_iter()
+                .map(|(name, value)| (name, self.value(value, inner)))
+                .collect(),
             list: list.map(|list| self.list(visit, list, column)),
         }
     }
@@ -178,8 +251,13 @@ impl Builder<'_> {
     fn path(&self, feature: &str, mut value: usize) -> (String, Option<usize>) {
         let mut path = vec![feature_name(feature)];
         while path.len() < MAX_PATH
-            && let Shape::Node(Node { tag: None, closure: None, list: None, types, features }) =
-                self.figure.shape(value)
+            && let Shape::Node(Node {
+                tag: None,
+                closure: None,
+                list: None,
+                types,
+                features,
+            }) = self.figure.shape(value)
             && let ([], [(feature, next)]) = (&types[..], &features[..])
         {
             path.push(feature_name(feature));
@@ -189,11 +267,24 @@ impl Builder<'_> {
     }
 
     /// A full figure states the type of every cell. Here a cell that is like the first goes without saying.
-    fn list(&mut self, first: usize, figure::List { elements: mut all, mut end }: figure::List, column: usize) -> List {
+    fn list(
+        &mut self,
+        first: usize,
+        figure::List {
+            elements: mut all,
+            mut end,
+        }: figure::List,
+        column: usize,
+    ) -> List {
         let nodes = &self.figure.outline.nodes;
         let is_alike = |rest: usize| nodes[rest].view == nodes[first].view;
         while let End::Open(Some(rest)) = end
-            && let Shape::Node(Node { tag: None, list: Some(more), features, .. }) = self.figure.shape(rest)
+            && let Shape::Node(Node {
+                tag: None,
+                list: Some(more),
+                features,
+                ..
+            }) = self.figure.shape(rest)
             && is_alike(rest)
             && features.is_empty()
         {
@@ -203,15 +294,28 @@ impl Builder<'_> {
         let mut elements = vec![];
         for (at, &element) in all.iter().enumerate() {
             if self.room == 0 {
-                elements.push(Value::labelled(format!("(and {} more)", all.len() - at), Ink::Comment));
+                elements.push(Value::labelled(
+                    format!("(and {} more)", all.len() - at),
+                    Ink::Comment,
+                ));
                 break;
             }
             self.room -= usize::from(element.is_none());
             elements.push(self.value(element, column));
         }
-        let End::Open(rest) = end else { return List { elements, tail: None } };
+        let End::Open(rest) = end else {
+            return List {
+                elements,
+                tail: None,
+            };
+        };
         let mut tail = self.value(rest, column);
-        tail.label.take_if(|_| tail.list.is_some() && tail.features.is_empty() && rest.is_some_and(is_alike));
-        List { elements, tail: Some(Box::new(tail)) }
+        tail.label.take_if(|_| {
+            tail.list.is_some() && tail.features.is_empty() && rest.is_some_and(is_alike)
+        });
+        List {
+            elements,
+            tail: Some(Box::new(tail)),
+        }
     }
 }

@@ -62,7 +62,10 @@ impl Scene {
 
     /// The matrices, nested no further than `columns` characters to the right.
     fn matrices(&self, columns: usize) -> Vec<matrix::Part> {
-        self.subject.as_ref().map(|subject| subject.parts(columns)).unwrap_or_default()
+        self.subject
+            .as_ref()
+            .map(|subject| subject.parts(columns))
+            .unwrap_or_default()
     }
 }
 
@@ -73,12 +76,20 @@ fn unquoted(name: &str) -> String {
             && inner.parse::<i64>().is_err()
             && !inner.contains(|c: char| c.is_whitespace() || "\\'\"[]⟨⟩,|&".contains(c))
     };
-    name.strip_prefix('\'').and_then(|rest| rest.strip_suffix('\'')).filter(is_clear).unwrap_or(name).to_owned()
+    name.strip_prefix('\'')
+        .and_then(|rest| rest.strip_suffix('\''))
+        .filter(is_clear)
+        .unwrap_or(name)
+        .to_owned()
 }
 
 /// A stand-in for each character that XML has no way to write.
 fn writable(c: char) -> char {
-    if matches!(c, '\0'..='\u{8}' | '\u{b}'..='\u{1f}' | '\u{fffe}' | '\u{ffff}') { '\u{fffd}' } else { c }
+    if matches!(c, '\0'..='\u{8}' | '\u{b}'..='\u{1f}' | '\u{fffe}' | '\u{ffff}') {
+        '\u{fffd}'
+    } else {
+        c
+    }
 }
 
 /// Text for an element or an attribute of SVG or HTML.

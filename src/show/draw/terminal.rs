@@ -14,14 +14,32 @@ const INNERMOST: usize = 40;
 
 pub(super) fn render(scene: &Scene, style: Style) -> String {
     let width = style.width.unwrap_or(USUAL_WIDTH).clamp(INNERMOST, 400);
-    let ink = |text: &str, ink| if style.colour { paint(text, ink) } else { text.to_owned() };
+    let ink = |text: &str, ink| {
+        if style.colour {
+            paint(text, ink)
+        } else {
+            text.to_owned()
+        }
+    };
     let matrices = metrics(width).parts(&scene.matrices(width - INNERMOST));
     let sections = [
-        scene.graph.as_ref().map(|graph| tree(graph, &ink)).unwrap_or_default(),
+        scene
+            .graph
+            .as_ref()
+            .map(|graph| tree(graph, &ink))
+            .unwrap_or_default(),
         grid(matrices, &ink),
-        scene.notes.iter().map(|note| ink(note, Ink::Comment) + "\n").collect(),
+        scene
+            .notes
+            .iter()
+            .map(|note| ink(note, Ink::Comment) + "\n")
+            .collect(),
     ];
-    sections.into_iter().filter(|section| !section.is_empty()).collect::<Vec<_>>().join("\n")
+    sections
+        .into_iter()
+        .filter(|section| !section.is_empty())
+        .collect::<Vec<_>>()
+        .join("\n")
 }
 
 fn metrics(width: usize) -> Metrics {
@@ -46,7 +64,11 @@ fn grid(block: Block, ink: &dyn Fn(&str, Ink) -> String) -> String {
             Mark::Text(text, Ink::Feature) => lines[y].push((x, capitals(&text), Ink::Feature)),
             Mark::Text(text, ink) => lines[y].push((x, text, ink)),
             Mark::Tag(tag) => lines[y].push((x, format!("[{tag}]"), Ink::Variable)),
-            Mark::Bracket { shape, opens, height } => (0..height as usize).for_each(|at| {
+            Mark::Bracket {
+                shape,
+                opens,
+                height,
+            } => (0..height as usize).for_each(|at| {
                 let piece = piece(shape, at, height as usize)[usize::from(!opens)];
                 lines[y + at].push((x + usize::from(!opens), piece.to_string(), Ink::Plain));
             }),
@@ -68,7 +90,11 @@ fn grid(block: Block, ink: &dyn Fn(&str, Ink) -> String) -> String {
 /// Capitals stand in for small capitals, unless the name has some of its own, or letters that would change its width.
 fn capitals(feature: &str) -> String {
     let is_plain = feature.is_ascii() && !feature.contains(|c: char| c.is_uppercase() || c == '\'');
-    if is_plain { feature.to_uppercase() } else { feature.to_owned() }
+    if is_plain {
+        feature.to_uppercase()
+    } else {
+        feature.to_owned()
+    }
 }
 
 /// One line of a pair of brackets.
@@ -92,10 +118,24 @@ fn tree(graph: &Graph, ink: &dyn Fn(&str, Ink) -> String) -> String {
             out += &ink(&format!("{}{branch}", stems.concat()), Ink::Plain);
             stems.push(if entry.is_last { "   " } else { "│  " });
         }
-        out += &ink(&vertex.name, if vertex.is_focus { Ink::Variable } else { Ink::Type });
-        let features = (!vertex.features.is_empty() && !entry.is_repeat).then(|| vertex.features.join(", "));
-        out.extend(features.map(|features| ink(&format!(" [{}]", capitals(&features)), Ink::Feature)));
-        out.extend(graph.remark(&entry).map(|remark| ink(&format!(" {remark}"), Ink::Comment)));
+        out += &ink(
+            &vertex.name,
+            if vertex.is_focus {
+                Ink::Variable
+            } else {
+                Ink::Type
+            },
+        );
+        let features =
+            (!vertex.features.is_empty() && !entry.is_repeat).then(|| vertex.features.join(", "));
+        out.extend(
+            features.map(|features| ink(&format!(" [{}]", capitals(&features)), Ink::Feature)),
+        );
+        out.extend(
+            graph
+                .remark(&entry)
+                .map(|remark| ink(&format!(" {remark}"), Ink::Comment)),
+        );
         out += if vertex.is_focus { " ◀\n" } else { "\n" };
     }
     out

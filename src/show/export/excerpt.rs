@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use crate::compile::Program;
 use crate::source::Span;
-use crate::syntax::tree::{Dialect, Goal, GoalKind, Says, Statement, StatementKind, Term, TypeArg, TypeRef};
+use crate::syntax::tree::{
+    Dialect, Goal, GoalKind, Says, Statement, StatementKind, Term, TypeArg, TypeRef,
+};
 use crate::types::{GoalId, Hierarchy, Resolver, TypeId};
 
 /// A stretch of source, and the types that it names, in order.
@@ -25,25 +27,47 @@ impl Relational {
             let goal = &types.attachment(id).goal;
             (id, Excerpt::new(types, goal.span, [], Some(goal)))
         };
-        let goals = types.declared_types().flat_map(|ty| types.own_goals(ty)).map(attached).collect();
-        let own = program.unit().statements.into_iter().filter(|statement| statement.span.file != program.prelude);
-        Relational { goals, statements: own.filter_map(|statement| Excerpt::of(types, &statement)).collect() }
+        let goals = types
+            .declared_types()
+            .flat_map(|ty| types.own_goals(ty))
+            .map(attached)
+            .collect();
+        let own = program
+            .unit()
+            .statements
+            .into_iter()
+            .filter(|statement| statement.span.file != program.prelude);
+        Relational {
+            goals,
+            statements: own
+                .filter_map(|statement| Excerpt::of(types, &statement))
+                .collect(),
+        }
     }
 
     pub fn types(&self) -> impl Iterator<Item = TypeId> + '_ {
-        self.goals.values().chain(&self.statements).flat_map(|excerpt| &excerpt.types).map(|&(_, ty)| ty)
+        self.goals
+            .values()
+            .chain(&self.statements)
+            .flat_map(|excerpt| &excerpt.types)
+            .map(|&(_, ty)| ty)
     }
 }
 
 impl Excerpt {
     fn of(types: &Hierarchy, Statement { kind, span }: &Statement) -> Option<Excerpt> {
         let (terms, goal): (Vec<&Term>, _) = match kind {
-            StatementKind::Clause(clause) => (clause.head.args.iter().collect(), clause.body.as_ref()),
+            StatementKind::Clause(clause) => {
+                (clause.head.args.iter().collect(), clause.body.as_ref())
+            }
             StatementKind::Query(goal) | StatementKind::Test { goal, .. } => (vec![], Some(goal)),
             StatementKind::Word { term, goal, .. } => (vec![term], goal.as_ref()),
-            StatementKind::Rule { mother, daughters, goal, .. } => {
-                (daughters.iter().chain([mother]).collect(), goal.as_ref())
-            }
+            StatementKind::Rule {
+                mother,
+                daughters,
+                goal,
+                ..
+            } => (daughters.iter().chain([mother]).collect(), goal.as_ref()),
             StatementKind::Root(term) => (vec![term], None),
             StatementKind::Table { .. } => (vec![], None),
             // The covers of a closed world are written out, since the unfolded types would change its species.
@@ -59,7 +83,8 @@ impl Excerpt {
         terms: impl IntoIterator<Item = &'a Term>,
         goal: Option<&'a Goal>,
     ) -> Excerpt {
-        let (mut terms, mut references): (Vec<&Term>, Vec<(&TypeRef, Span)>) = (terms.into_iter().collect(), vec![]);
+        let (mut terms, mut references): (Vec<&Term>, Vec<(&TypeRef, Span)>) =
+            (terms.into_iter().collect(), vec![]);
         let mut goals: Vec<&Goal> = goal.into_iter().collect();
         while let Some(goal) = goals.pop() {
             if let GoalKind::Isa(_, TypeArg::Meet(parts)) = &goal.kind {
@@ -74,7 +99,10 @@ impl Excerpt {
         }
         let resolve = |(reference, span): (&TypeRef, Span)| {
             let written = TypeArg::Meet(vec![(reference.clone(), span)]);
-            Some((span, Resolver::new(types, Dialect::Tfl, &mut vec![]).ground_type(&written)?))
+            Some((
+                span,
+                Resolver::new(types, Dialect::Tfl, &mut vec![]).ground_type(&written)?,
+            ))
         };
         let mut types: Vec<_> = references.into_iter().filter_map(resolve).collect();
         types.sort();
@@ -88,18 +116,32 @@ fn open<'a>(goal: &'a Goal, terms: &mut Vec<&'a Term>, goals: &mut Vec<&'a Goal>
     match &goal.kind {
         GoalKind::And(all) => goals.extend(all),
         GoalKind::Or(branches) => {
-            goals.extend(branches.iter().flat_map(|branch| branch.condition.iter().chain([&branch.body])));
+            goals.extend(
+                branches
+                    .iter()
+                    .flat_map(|branch| branch.condition.iter().chain([&branch.body])),
+            );
         }
         GoalKind::Not(goal) | GoalKind::Once(goal) => goals.push(goal),
-        GoalKind::Forall(first, second) | GoalKind::When(first, second) => goals.extend([&**first, second]),
+        GoalKind::Forall(first, second) | GoalKind::When(first, second) => {
+            goals.extend([&**first, second])
+        }
         GoalKind::Call(call) => terms.extend(&call.args),
         GoalKind::Unify(left, right) | GoalKind::Same(left, right) => terms.extend([left, right]),
         GoalKind::Isa(term, _) | GoalKind::Is(term, _) => terms.push(term),
-        GoalKind::Findall { template, goal, list } => {
+        GoalKind::Findall {
+            template,
+            goal,
+            list,
+        } => {
             terms.extend([template, list]);
             goals.push(goal);
         }
-        GoalKind::Catch { goal, ball, recovery } => {
+        GoalKind::Catch {
+            goal,
+            ball,
+            recovery,
+        } => {
             terms.push(ball);
             goals.extend([&**goal, recovery]);
         }

@@ -61,13 +61,25 @@ pub fn export(
         Some(relational) => wanted.extend(relational.types()),
         None => wanted.push(TypeId::STRING),
     }
-    let unfolding = unfold(program, &mut Store::new(signature, limits), &wanted, Reach::Everything)?;
+    let unfolding = unfold(
+        program,
+        &mut Store::new(signature, limits),
+        &wanted,
+        Reach::Everything,
+    )?;
     warnings.extend(wanted.iter().filter(|&&ty| !unfolding.has(ty)).map(|&ty| {
         let name = program.types().name(ty);
-        Diagnostic::warning(format!("`{name}` is left out, because its constraint cannot hold"))
+        Diagnostic::warning(format!(
+            "`{name}` is left out, because its constraint cannot hold"
+        ))
     }));
     let names = Names::new(program.types(), &unfolding, notation, warnings);
-    let writer = Writer { program, notation, unfolding, names };
+    let writer = Writer {
+        program,
+        notation,
+        unfolding,
+        names,
+    };
     writer.report_losses(warnings);
     Ok(match relational {
         Some(relational) => writer.tfl(&relational),

@@ -20,17 +20,27 @@ pub(super) struct Namespace {
 
 impl Namespace {
     pub fn new(notation: Notation) -> Namespace {
-        Namespace { notation, taken: FxHashSet::default() }
+        Namespace {
+            notation,
+            taken: FxHashSet::default(),
+        }
     }
 
     /// What the notation compares.
     fn key(&self, name: &str) -> Name {
-        if self.notation == Notation::Tdl { folded(name) } else { Name::new(name) }
+        if self.notation == Notation::Tdl {
+            folded(name)
+        } else {
+            Name::new(name)
+        }
     }
 
     fn legal(&self, name: &str) -> String {
-        let is_foreign =
-            |c: char| c.is_whitespace() || is_invisible(c) || r##"!"#$%&'(),./:;<=>[]^|\“”„–—−…⟨⟩"##.contains(c);
+        let is_foreign = |c: char| {
+            c.is_whitespace()
+                || is_invisible(c)
+                || r##"!"#$%&'(),./:;<=>[]^|\“”„–—−…⟨⟩"##.contains(c)
+        };
         match self.notation {
             Notation::Tdl if name.is_empty() => "_".to_owned(),
             Notation::Tdl => name.replace(is_foreign, "_"),
@@ -55,17 +65,26 @@ impl Namespace {
     }
 
     fn written(&self, name: String) -> String {
-        if self.notation == Notation::Tfl { quote_name(&name).into_owned() } else { name }
+        if self.notation == Notation::Tfl {
+            quote_name(&name).into_owned()
+        } else {
+            name
+        }
     }
 
     /// The warning for a name that could not be kept.
     fn renamed(&self, what: &str, old: &str, new: &str) -> Diagnostic {
         let why = match self.legal(old) {
             legal if legal != old => "TDL's names cannot hold all its characters",
-            _ if self.notation == Notation::Tdl && !self.is_native(old) => "TDL does not tell upper from lower case",
+            _ if self.notation == Notation::Tdl && !self.is_native(old) => {
+                "TDL does not tell upper from lower case"
+            }
             _ => "list syntax finds its types by their names",
         };
-        Diagnostic::warning(format!("the {what} `{}` is written as `{new}`, because {why}", quote_name(old)))
+        Diagnostic::warning(format!(
+            "the {what} `{}` is written as `{new}`, because {why}",
+            quote_name(old)
+        ))
     }
 }
 
@@ -80,7 +99,12 @@ pub(super) struct Names {
 }
 
 impl Names {
-    pub fn new(types: &Hierarchy, unfolding: &Unfolding, notation: Notation, warnings: &mut Vec<Diagnostic>) -> Names {
+    pub fn new(
+        types: &Hierarchy,
+        unfolding: &Unfolding,
+        notation: Notation,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Names {
         let mut order: Vec<TypeId> = unfolding.types().collect();
         order.sort_by_cached_key(|&ty| match types.kind(ty) {
             Kind::Declared(_) => (None, ty),
@@ -88,16 +112,27 @@ impl Names {
         });
         let mut namespace = Namespace::new(notation);
         let mut names = name_types(types, &order, &mut namespace, warnings);
-        let constraints = order.iter().flat_map(|&ty| types.constraints(ty)).filter(|_| notation == Notation::Tdl);
+        let constraints = order
+            .iter()
+            .flat_map(|&ty| types.constraints(ty))
+            .filter(|_| notation == Notation::Tdl);
         let mut integers = BTreeMap::new();
         for claim in constraints.flat_map(|constraint| &constraint.claims) {
             if let Op::Int(value) = claim.op {
-                integers.entry(value).or_insert_with(|| (namespace.take(&value.to_string(), '_'), claim.span));
+                integers
+                    .entry(value)
+                    .or_insert_with(|| (namespace.take(&value.to_string(), '_'), claim.span));
             }
         }
-        let entry = |(at, ty): (usize, &TypeId)| Some((*ty, (at, namespace.written(names.remove(ty)?))));
+        let entry =
+            |(at, ty): (usize, &TypeId)| Some((*ty, (at, namespace.written(names.remove(ty)?))));
         let named = order.iter().enumerate().filter_map(entry).collect();
-        Names { types: named, features: name_features(types, notation, warnings), integers, order }
+        Names {
+            types: named,
+            features: name_features(types, notation, warnings),
+            integers,
+            order,
+        }
     }
 
     /// The name of a member of the unfolding.
@@ -123,12 +158,22 @@ fn wanted_name(types: &Hierarchy, ty: TypeId) -> String {
     match types.kind(ty) {
         Kind::Introducer(feature) => format!("has-{feature}"),
         Kind::Declared(_) | Kind::Closure(_) => types.plain_name(ty),
-        Kind::Instance { base, arguments, .. } if !matches!(types.kind(*base), Kind::Meet) => {
+        Kind::Instance {
+            base, arguments, ..
+        } if !matches!(types.kind(*base), Kind::Meet) => {
             let arguments: Vec<_> = arguments.iter().map(argument).collect();
-            format!("{}-of-{}", wanted_name(types, *base), arguments.join("-and-"))
+            format!(
+                "{}-of-{}",
+                wanted_name(types, *base),
+                arguments.join("-and-")
+            )
         }
         Kind::Meet | Kind::Instance { .. } => {
-            let mut parts: Vec<_> = types.conjuncts(ty).into_iter().map(|part| wanted_name(types, part)).collect();
+            let mut parts: Vec<_> = types
+                .conjuncts(ty)
+                .into_iter()
+                .map(|part| wanted_name(types, part))
+                .collect();
             parts.sort();
             parts.join("-and-")
         }
@@ -141,15 +186,27 @@ fn name_types(
     namespace: &mut Namespace,
     warnings: &mut Vec<Diagnostic>,
 ) -> FxHashMap<TypeId, String> {
-    let mut wanted: Vec<(TypeId, String)> = order.iter().map(|&ty| (ty, wanted_name(types, ty))).collect();
+    let mut wanted: Vec<(TypeId, String)> = order
+        .iter()
+        .map(|&ty| (ty, wanted_name(types, ty)))
+        .collect();
     let is_declared = |ty| matches!(types.kind(ty), Kind::Declared(_));
     wanted.sort_by_key(|(ty, name)| (!is_declared(*ty), !namespace.is_native(name)));
     // A reader takes the first of the usual names that it finds, so no other type may have an earlier one.
-    let lists = [types.lists.list, types.lists.cons, types.lists.nil].into_iter().zip(USUAL_LIST_NAMES);
+    let lists = [types.lists.list, types.lists.cons, types.lists.nil]
+        .into_iter()
+        .zip(USUAL_LIST_NAMES);
     let list_name = |(list, usual): (TypeId, &[&str])| {
-        let bearer = |name: &&str| wanted.iter().find(|(_, wanted)| namespace.key(wanted) == *name);
+        let bearer = |name: &&str| {
+            wanted
+                .iter()
+                .find(|(_, wanted)| namespace.key(wanted) == *name)
+        };
         let found = usual.iter().find_map(bearer).filter(|(ty, _)| *ty == list);
-        (list, found.map_or(usual[0].to_owned(), |(_, name)| name.clone()))
+        (
+            list,
+            found.map_or(usual[0].to_owned(), |(_, name)| name.clone()),
+        )
     };
     let built_in = [TypeId::TOP, TypeId::INT, TypeId::STRING].map(|ty| (ty, types.plain_name(ty)));
     let first: Vec<_> = built_in.into_iter().chain(lists.map(list_name)).collect();
@@ -158,7 +215,11 @@ fn name_types(
         names.entry(ty).or_insert_with(|| {
             let name = namespace.take(&wanted, '-');
             if is_declared(ty) && name != types.plain_name(ty) {
-                warnings.push(namespace.renamed("type", &types.plain_name(ty), &name).maybe_at(types.span(ty)));
+                warnings.push(
+                    namespace
+                        .renamed("type", &types.plain_name(ty), &name)
+                        .maybe_at(types.span(ty)),
+                );
             }
             name
         });
@@ -171,16 +232,27 @@ fn name_features(
     notation: Notation,
     warnings: &mut Vec<Diagnostic>,
 ) -> FxHashMap<FeatureId, String> {
-    let (mut namespace, mut features) = (Namespace::new(notation), types.features().collect::<Vec<_>>());
+    let (mut namespace, mut features) = (
+        Namespace::new(notation),
+        types.features().collect::<Vec<_>>(),
+    );
     features.sort_by_key(|feature| (!namespace.is_native(&feature.name), &feature.name));
     let entry = |feature: &crate::types::Feature| {
         let name = namespace.take(&feature.name, '-');
         if name != feature.name {
-            warnings.push(namespace.renamed("feature", &feature.name, &name).maybe_at(types.span(feature.introducer)));
+            warnings.push(
+                namespace
+                    .renamed("feature", &feature.name, &name)
+                    .maybe_at(types.span(feature.introducer)),
+            );
         }
         // TDL's custom is capitals, but `ß` would not come back from them.
-        let capitals = Some(name.to_uppercase()).filter(|capitals| namespace.key(capitals) == namespace.key(&name));
-        Some((types.feature_named(&feature.name)?, namespace.written(capitals.unwrap_or(name))))
+        let capitals = Some(name.to_uppercase())
+            .filter(|capitals| namespace.key(capitals) == namespace.key(&name));
+        Some((
+            types.feature_named(&feature.name)?,
+            namespace.written(capitals.unwrap_or(name)),
+        ))
     };
     features.into_iter().filter_map(entry).collect()
 }

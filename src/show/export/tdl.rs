@@ -19,22 +19,37 @@ pub(super) fn escape(text: &str) -> String {
 
 impl Writer<'_> {
     pub(super) fn tdl(&self) -> String {
-        let Lists { list, cons, nil, .. } = self.program.types().lists;
+        let Lists {
+            list, cons, nil, ..
+        } = self.program.types().lists;
         let [list, cons, nil] = [list, cons, nil].map(|ty| self.names.of(ty));
         let header = format!(
             ";;; -*- Mode: TDL; Coding: utf-8 -*-\n;;; Exported by tfl. List syntax needs these settings:\n\
              ;;;   list-type := {list}.  cons-type := {cons}.  null-type := {nil}.\n"
         );
-        let types = self.names.order.iter().filter(|&&ty| ty != TypeId::TOP).map(|&ty| self.tdl_definition(ty));
-        let integer = |(name, _): &(String, _)| format!("\n{name} := {}.\n", self.names.of(TypeId::INT));
-        [header].into_iter().chain(types).chain(self.names.integers.values().map(integer)).collect()
+        let types = self
+            .names
+            .order
+            .iter()
+            .filter(|&&ty| ty != TypeId::TOP)
+            .map(|&ty| self.tdl_definition(ty));
+        let integer =
+            |(name, _): &(String, _)| format!("\n{name} := {}.\n", self.names.of(TypeId::INT));
+        [header]
+            .into_iter()
+            .chain(types)
+            .chain(self.names.integers.values().map(integer))
+            .collect()
     }
 
     fn tdl_definition(&self, ty: TypeId) -> String {
         let types = self.program.types();
         let tree = self.tree(ty, &types.constraints(ty).iter().collect::<Vec<_>>(), true);
         let definition = self.statement(&format!("{} := ", self.names.of(ty)), &tree, &MARKS);
-        let comment = self.origin(ty).map(|origin| format!("; {origin}\n")).unwrap_or_default();
+        let comment = self
+            .origin(ty)
+            .map(|origin| format!("; {origin}\n"))
+            .unwrap_or_default();
         match types.kind(ty) {
             Kind::Declared(Declared { doc: Some(doc), .. }) => {
                 format!("\n{definition}\n  \"\"\"\n  {}\n  \"\"\".\n", escape(doc))

@@ -39,13 +39,20 @@ impl Node {
 impl Writer<'_> {
     /// The supertypes if `has_supers`, and what the descriptions say. A lone variable is kept only for a goal.
     pub(super) fn tree(&self, ty: TypeId, descriptions: &[&Description], has_supers: bool) -> Tree {
-        let (mut tree, mut namespace) = (Tree { nodes: vec![Node::default()] }, Namespace::new(self.notation));
+        let (mut tree, mut namespace) = (
+            Tree {
+                nodes: vec![Node::default()],
+            },
+            Namespace::new(self.notation),
+        );
         for description in descriptions {
             let mut places = vec![None; description.nodes as usize];
             places.iter_mut().take(1).for_each(|root| *root = Some(0));
             let mut variables = FxHashMap::<u32, Vec<usize>>::default();
             for claim in self.own_claims(ty, description) {
-                let Some(at) = places[claim.node as usize] else { continue };
+                let Some(at) = places[claim.node as usize] else {
+                    continue;
+                };
                 match claim.op {
                     Op::Arc { value, .. } => places[value as usize] = tree.follow(at, &claim.op),
                     Op::Variable { index, .. } => variables.entry(index).or_default().push(at),
@@ -53,21 +60,35 @@ impl Writer<'_> {
                 }
             }
             for (index, (name, _)) in (0..).zip(&description.variables) {
-                let Some(places) = variables.get(&index).filter(|places| places.len() > 1 || !has_supers) else {
+                let Some(places) = variables
+                    .get(&index)
+                    .filter(|places| places.len() > 1 || !has_supers)
+                else {
                     continue;
                 };
                 let name = self.variable(name, &mut namespace);
-                places.iter().for_each(|&at| tree.nodes[at].variables.push(name.clone()));
+                places
+                    .iter()
+                    .for_each(|&at| tree.nodes[at].variables.push(name.clone()));
             }
         }
-        tree.nodes[1..].iter_mut().for_each(|node| self.state_implied(node));
+        tree.nodes[1..]
+            .iter_mut()
+            .for_each(|node| self.state_implied(node));
         if let Kind::Introducer(feature) = self.program.types().kind(ty) {
-            tree.nodes[0].arcs.extend(self.program.types().feature_named(feature).map(|feature| (feature, 1)));
+            tree.nodes[0].arcs.extend(
+                self.program
+                    .types()
+                    .feature_named(feature)
+                    .map(|feature| (feature, 1)),
+            );
             tree.nodes.push(Node::default());
         }
         if has_supers {
             tree.nodes[0].types = self.unfolding.supers(ty).to_vec();
-            tree.nodes[0].types.sort_by_key(|&above| self.names.position(above));
+            tree.nodes[0]
+                .types
+                .sort_by_key(|&above| self.names.position(above));
         }
         tree
     }
@@ -104,24 +125,38 @@ impl Writer<'_> {
     fn state(&self, within: TypeId, claim: &Claim, node: &mut Node) {
         let types = self.program.types();
         let literal = match claim.op {
-            Op::Int(value) => self.names.integers.get(&value).map_or(value.to_string(), |(name, _)| name.clone()),
+            Op::Int(value) => self
+                .names
+                .integers
+                .get(&value)
+                .map_or(value.to_string(), |(name, _)| name.clone()),
             Op::Str(text) => self.string(text, claim.span),
             Op::Type(ref expression) => {
                 let ty = types.evaluate(expression, within).unwrap_or(TypeId::TOP);
                 match types.kind(ty) {
                     Kind::Closure(_) if self.notation == Notation::Tdl => {}
-                    Kind::Closure(name) => _ = node.closure.get_or_insert((quote_name(name).into_owned(), vec![])),
-                    _ => node.types.extend((ty != TypeId::TOP && !node.types.contains(&ty)).then_some(ty)),
+                    Kind::Closure(name) => {
+                        _ = node
+                            .closure
+                            .get_or_insert((quote_name(name).into_owned(), vec![]))
+                    }
+                    _ => node
+                        .types
+                        .extend((ty != TypeId::TOP && !node.types.contains(&ty)).then_some(ty)),
                 }
                 return;
             }
             Op::Arc { .. } | Op::Variable { .. } => return,
         };
-        node.literals.extend((!node.literals.contains(&literal)).then_some(literal));
+        node.literals
+            .extend((!node.literals.contains(&literal)).then_some(literal));
     }
 
     fn string(&self, text: StrId, span: Span) -> String {
-        let (text, source) = (self.program.types().string(text), self.program.sources.slice(span));
+        let (text, source) = (
+            self.program.types().string(text),
+            self.program.sources.slice(span),
+        );
         match self.notation {
             Notation::Tfl => quote_string(text),
             // A regular expression is kept as a string, and only its source tells it from one.
@@ -135,9 +170,14 @@ impl Writer<'_> {
 
     fn variable(&self, name: &str, namespace: &mut Namespace) -> String {
         // The end of a difference list is tied with a name that no one wrote.
-        let coreference = name.strip_prefix('#').map(|name| if name.starts_with('!') { "end" } else { name });
+        let coreference = name
+            .strip_prefix('#')
+            .map(|name| if name.starts_with('!') { "end" } else { name });
         match (self.notation, coreference) {
-            (Notation::Tdl, _) => format!("#{}", namespace.take(&coreference.unwrap_or(name).to_lowercase(), '_')),
+            (Notation::Tdl, _) => format!(
+                "#{}",
+                namespace.take(&coreference.unwrap_or(name).to_lowercase(), '_')
+            ),
             (Notation::Tfl, None) => namespace.take(name, '_'),
             (Notation::Tfl, Some(name)) => {
                 let mut name = name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
@@ -153,28 +193,57 @@ impl Writer<'_> {
     /// Turns a list cell's arcs back into list syntax, and names any type that the features alone would not imply.
     fn state_implied(&self, node: &mut Node) {
         let types = self.program.types();
-        let arc = |name| node.arcs.iter().find(|arc| types.feature(arc.0).name == name).map(|arc| arc.1);
-        node.cell = arc("first").zip(arc("rest")).filter(|_| node.implied.contains(&types.lists.cons));
+        let arc = |name| {
+            node.arcs
+                .iter()
+                .find(|arc| types.feature(arc.0).name == name)
+                .map(|arc| arc.1)
+        };
+        node.cell = arc("first")
+            .zip(arc("rest"))
+            .filter(|_| node.implied.contains(&types.lists.cons));
         let introducers = node.arcs.iter().map(|arc| types.feature(arc.0).introducer);
-        let said: Vec<_> = introducers.chain(node.cell.map(|_| types.lists.cons)).collect();
+        let said: Vec<_> = introducers
+            .chain(node.cell.map(|_| types.lists.cons))
+            .collect();
         for &implied in &node.implied {
-            if !said.iter().chain(&node.types).any(|&ty| types.is_below(ty, implied)) {
+            if !said
+                .iter()
+                .chain(&node.types)
+                .any(|&ty| types.is_below(ty, implied))
+            {
                 node.types.push(implied);
             }
         }
-        node.arcs.retain(|&(_, value)| node.cell.is_none_or(|(first, rest)| value != first && value != rest));
+        node.arcs.retain(|&(_, value)| {
+            node.cell
+                .is_none_or(|(first, rest)| value != first && value != rest)
+        });
     }
 }
 
 impl Tree {
     /// The node at the end of an arc, made if it is new. The arguments of a closure that is not written lead nowhere.
     fn follow(&mut self, at: usize, arc: &Op) -> Option<usize> {
-        let &Op::Arc { implies, feature, offset, .. } = arc else { return None };
+        let &Op::Arc {
+            implies,
+            feature,
+            offset,
+            ..
+        } = arc
+        else {
+            return None;
+        };
         let (new, node) = (self.nodes.len(), &mut self.nodes[at]);
         let known = match feature {
             Some(feature) => {
-                node.implied.extend((!node.implied.contains(&implies)).then_some(implies));
-                let known = node.arcs.iter().find(|arc| arc.0 == feature).map(|arc| arc.1);
+                node.implied
+                    .extend((!node.implied.contains(&implies)).then_some(implies));
+                let known = node
+                    .arcs
+                    .iter()
+                    .find(|arc| arc.0 == feature)
+                    .map(|arc| arc.1);
                 node.arcs.extend(known.is_none().then_some((feature, new)));
                 known
             }

@@ -91,7 +91,10 @@ pub(super) fn is_given(program: &Program, ty: TypeId) -> bool {
 /// A given type that the program has added nothing to is needed only if something mentions it.
 fn is_idle(program: &Program, ty: TypeId) -> bool {
     let types = program.types();
-    let mut claims = types.constraints(ty).iter().flat_map(|constraint| &constraint.claims);
+    let mut claims = types
+        .constraints(ty)
+        .iter()
+        .flat_map(|constraint| &constraint.claims);
     is_given(program, ty)
         && types.supers(ty) == [TypeId::TOP]
         && types.descendants(ty).nth(1).is_none()
@@ -100,18 +103,37 @@ fn is_idle(program: &Program, ty: TypeId) -> bool {
 }
 
 /// The store decides which instances exist, and sets the limits.
-pub fn unfold(program: &Program, store: &mut Store, with: &[TypeId], reach: Reach) -> Result<Unfolding, Unfinished> {
+pub fn unfold(
+    program: &Program,
+    store: &mut Store,
+    with: &[TypeId],
+    reach: Reach,
+) -> Result<Unfolding, Unfinished> {
     let (types, (found, generators)) = (program.signature.types.clone(), Default::default());
-    let mut walk = Walk { types, store, found, generators, generator_count: 0, expanded: 0 };
-    let declared = program.types().declared_types().filter(|&ty| !is_idle(program, ty));
-    declared.chain(program.used_types.iter().chain(with).copied()).for_each(|ty| walk.generate(ty));
+    let mut walk = Walk {
+        types,
+        store,
+        found,
+        generators,
+        generator_count: 0,
+        expanded: 0,
+    };
+    let declared = program
+        .types()
+        .declared_types()
+        .filter(|&ty| !is_idle(program, ty));
+    declared
+        .chain(program.used_types.iter().chain(with).copied())
+        .for_each(|ty| walk.generate(ty));
     let most = program.types().declared_types().count() + MAX_MADE;
     let mut generators_met = 0;
     while std::mem::replace(&mut generators_met, walk.generator_count) < walk.generator_count {
         let mut at = 0;
         while at < walk.found.members.len() {
             walk.expand(most)?;
-            if reach == Reach::Everything || !walk.types.arguments(walk.found.members[at].ty).is_empty() {
+            if reach == Reach::Everything
+                || !walk.types.arguments(walk.found.members[at].ty).is_empty()
+            {
                 walk.meet_generators(at);
             }
             at += 1;
@@ -126,9 +148,14 @@ impl Walk<'_> {
             return known;
         }
         // Any other type has a declared subtype, which loading has shown to exist.
-        let exists = !matches!(self.types.kind(ty), Kind::Instance { .. }) || self.instance_exists(ty);
+        let exists =
+            !matches!(self.types.kind(ty), Kind::Instance { .. }) || self.instance_exists(ty);
         let place = exists.then_some(self.found.members.len());
-        self.found.members.extend(exists.then_some(Member { ty, supers: vec![], met: 0 }));
+        self.found.members.extend(exists.then_some(Member {
+            ty,
+            supers: vec![],
+            met: 0,
+        }));
         self.found.places.insert(ty, place);
         self.store.hold(MEMBER_BYTES);
         place
@@ -136,7 +163,9 @@ impl Walk<'_> {
 
     fn instance_exists(&mut self, ty: TypeId) -> bool {
         let store = &mut *self.store;
-        store.bare(ty).is_some_and(|bare| store.traits(bare.ty()).exists && has_resolvant(store, bare))
+        store
+            .bare(ty)
+            .is_some_and(|bare| store.traits(bare.ty()).exists && has_resolvant(store, bare))
     }
 
     fn generate(&mut self, ty: TypeId) {
@@ -145,8 +174,15 @@ impl Walk<'_> {
         }
         if self.add(ty).is_some() {
             let base = self.types.base(ty);
-            let file = if matches!(self.types.kind(base), Kind::Meet) { self.types.supers(base)[0] } else { base };
-            self.generators.entry(file).or_default().push((self.generator_count, ty));
+            let file = if matches!(self.types.kind(base), Kind::Meet) {
+                self.types.supers(base)[0]
+            } else {
+                base
+            };
+            self.generators
+                .entry(file)
+                .or_default()
+                .push((self.generator_count, ty));
             self.generator_count += 1;
         }
     }
@@ -161,12 +197,22 @@ impl Walk<'_> {
                 None if self.found.members.len() > most => return Err(Unfinished::TooMany),
                 None => {}
             }
-            let Some(&Member { ty, .. }) = self.found.members.get(self.expanded) else { return Ok(()) };
+            let Some(&Member { ty, .. }) = self.found.members.get(self.expanded) else {
+                return Ok(());
+            };
             self.expanded += 1;
-            for &above in types.supers(ty).iter().filter(|&&above| types.width(above) > 0) {
+            for &above in types
+                .supers(ty)
+                .iter()
+                .filter(|&&above| types.width(above) > 0)
+            {
                 self.generate(types.instance_above(ty, above));
             }
-            for claim in types.constraints(ty).iter().flat_map(|constraint| &constraint.claims) {
+            for claim in types
+                .constraints(ty)
+                .iter()
+                .flat_map(|constraint| &constraint.claims)
+            {
                 match &claim.op {
                     Op::Type(expression) => match types.evaluate(expression, ty) {
                         Ok(mentioned) => self.generate(mentioned),
@@ -186,11 +232,20 @@ impl Walk<'_> {
         if met == self.generator_count {
             return;
         }
-        let filed = self.overlapping(ty).into_iter().filter_map(|base| self.generators.get(&base)).flatten();
-        let others: Vec<TypeId> = filed.filter(|(serial, _)| *serial >= met).map(|&(_, other)| other).collect();
+        let filed = self
+            .overlapping(ty)
+            .into_iter()
+            .filter_map(|base| self.generators.get(&base))
+            .flatten();
+        let others: Vec<TypeId> = filed
+            .filter(|(serial, _)| *serial >= met)
+            .map(|&(_, other)| other)
+            .collect();
         for other in others {
             let meet = self.types.meet(ty, other).filter(|&meet| meet != ty);
-            let Some(below) = meet.and_then(|meet| self.add(meet)) else { continue };
+            let Some(below) = meet.and_then(|meet| self.add(meet)) else {
+                continue;
+            };
             let supers = &mut self.found.members[below].supers;
             if !supers.iter().any(|&known| self.types.is_below(known, ty)) {
                 supers.retain(|&known| !self.types.is_below(ty, known));

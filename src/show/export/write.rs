@@ -26,9 +26,17 @@ fn text(text: &str) -> Part<'_> {
 }
 
 /// The items, with a separator and a possible line break after each but the last.
-fn group<'a>(items: Vec<Vec<Part<'a>>>, separator: &'a str, indent: usize, fills: bool) -> Vec<Part<'a>> {
-    let separated =
-        items.into_iter().flat_map(|item| [text(separator), Part::Piece(Piece::Gap(" "))].into_iter().chain(item));
+fn group<'a>(
+    items: Vec<Vec<Part<'a>>>,
+    separator: &'a str,
+    indent: usize,
+    fills: bool,
+) -> Vec<Part<'a>> {
+    let separated = items.into_iter().flat_map(|item| {
+        [text(separator), Part::Piece(Piece::Gap(" "))]
+            .into_iter()
+            .chain(item)
+    });
     [Part::Piece(Piece::Open { indent, fills })]
         .into_iter()
         .chain(separated.skip(2))
@@ -37,7 +45,11 @@ fn group<'a>(items: Vec<Vec<Part<'a>>>, separator: &'a str, indent: usize, fills
 }
 
 fn between<'a>([open, close]: [&'a str; 2], inside: Vec<Part<'a>>) -> Vec<Part<'a>> {
-    [text(open)].into_iter().chain(inside).chain([text(close)]).collect()
+    [text(open)]
+        .into_iter()
+        .chain(inside)
+        .chain([text(close)])
+        .collect()
 }
 
 impl Writer<'_> {
@@ -50,7 +62,13 @@ impl Writer<'_> {
                 Part::Node(at) => todo.extend(self.parts(tree, at, marks).into_iter().rev()),
             }
         }
-        lay_out(&pieces, Style { width: Some(WIDTH), ..Style::default() })
+        lay_out(
+            &pieces,
+            Style {
+                width: Some(WIDTH),
+                ..Style::default()
+            },
+        )
     }
 
     fn parts<'a>(&'a self, tree: &'a Tree, at: usize, marks: &'a Punctuation) -> Vec<Part<'a>> {
@@ -59,18 +77,43 @@ impl Writer<'_> {
             true => marks.nil,
             false => self.names.of(ty),
         };
-        let words = node.variables.iter().chain(&node.literals).map(String::as_str).chain(node.types.iter().map(name));
+        let words = node
+            .variables
+            .iter()
+            .chain(&node.literals)
+            .map(String::as_str)
+            .chain(node.types.iter().map(name));
         let words: Vec<_> = words.map(|word| vec![text(word)]).collect();
-        let mut conjuncts = Vec::from_iter((!words.is_empty()).then(|| group(words, " &", 0, true)));
+        let mut conjuncts =
+            Vec::from_iter((!words.is_empty()).then(|| group(words, " &", 0, true)));
         if let Some((name, arguments)) = &node.closure {
-            let list = group(arguments.iter().map(|&at| vec![Part::Node(at)]).collect(), ",", 2, true);
-            let list = if arguments.is_empty() { vec![] } else { between(["(", ")"], list) };
+            let list = group(
+                arguments.iter().map(|&at| vec![Part::Node(at)]).collect(),
+                ",",
+                2,
+                true,
+            );
+            let list = if arguments.is_empty() {
+                vec![]
+            } else {
+                between(["(", ")"], list)
+            };
             conjuncts.push([text("@"), text(name)].into_iter().chain(list).collect());
         }
-        conjuncts.extend(node.cell.map(|cell| between(marks.list, self.elements(tree, cell, marks))));
+        conjuncts.extend(
+            node.cell
+                .map(|cell| between(marks.list, self.elements(tree, cell, marks))),
+        );
         if !node.arcs.is_empty() {
-            let arcs = node.arcs.iter().map(|&arc| self.path(tree, arc, marks)).collect();
-            conjuncts.push(between(marks.avm, group(arcs, ",", marks.avm[0].len(), false)));
+            let arcs = node
+                .arcs
+                .iter()
+                .map(|&arc| self.path(tree, arc, marks))
+                .collect();
+            conjuncts.push(between(
+                marks.avm,
+                group(arcs, ",", marks.avm[0].len(), false),
+            ));
         }
         if conjuncts.is_empty() {
             vec![text(marks.top)]
@@ -93,14 +136,28 @@ impl Writer<'_> {
             arc = *next;
             path.extend([text("."), text(self.names.of_feature(arc.0))]);
         }
-        group(vec![path, vec![Part::Node(arc.1)]], marks.after_feature, 2, false)
+        group(
+            vec![path, vec![Part::Node(arc.1)]],
+            marks.after_feature,
+            2,
+            false,
+        )
     }
 
-    fn elements<'a>(&self, tree: &'a Tree, mut cell: (usize, usize), marks: &'a Punctuation) -> Vec<Part<'a>> {
+    fn elements<'a>(
+        &self,
+        tree: &'a Tree,
+        mut cell: (usize, usize),
+        marks: &'a Punctuation,
+    ) -> Vec<Part<'a>> {
         let mut elements = vec![];
         loop {
             let (mut element, rest) = (vec![Part::Node(cell.0)], &tree.nodes[cell.1]);
-            match (rest.is_plain() && rest.arcs.is_empty(), &rest.types[..], rest.cell) {
+            match (
+                rest.is_plain() && rest.arcs.is_empty(),
+                &rest.types[..],
+                rest.cell,
+            ) {
                 (true, [], Some(next)) => {
                     elements.push(element);
                     cell = next;

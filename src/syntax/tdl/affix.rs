@@ -15,7 +15,10 @@ pub fn patterns(mut text: &str) -> Option<(Vec<Pattern>, &str)> {
     while let Some(inside) = skip_comments(text).strip_prefix('(') {
         let (stem, rest) = until(inside.trim_start(), |c| c.is_whitespace() || c == ')');
         let (word, rest) = until(rest.trim_start(), |c| c.is_whitespace() || c == ')');
-        text = rest.trim_start().strip_prefix(')').filter(|_| !word.is_empty())?;
+        text = rest
+            .trim_start()
+            .strip_prefix(')')
+            .filter(|_| !word.is_empty())?;
         patterns.push((letters(stem), letters(word)));
     }
     (!patterns.is_empty()).then_some((patterns, text))
@@ -23,8 +26,13 @@ pub fn patterns(mut text: &str) -> Option<(Vec<Pattern>, &str)> {
 
 /// `(!c letters))` or `(?c letters))`.
 pub fn letter_set(text: &str) -> Option<(LetterSet, &str)> {
-    let (name, rest) = until(text.trim_start().strip_prefix('(')?.trim_start(), char::is_whitespace);
-    let [name @ (Letter::Set(_) | Letter::Wild(_))] = letters(name)[..] else { return None };
+    let (name, rest) = until(
+        text.trim_start().strip_prefix('(')?.trim_start(),
+        char::is_whitespace,
+    );
+    let [name @ (Letter::Set(_) | Letter::Wild(_))] = letters(name)[..] else {
+        return None;
+    };
     let (members, rest) = until(rest.trim_start(), |c| c == ')' || c == '\n');
     let rest = rest.strip_prefix(')')?.trim_start().strip_prefix(')')?;
     let letters: Vec<_> = unescape_tdl(members).chars().collect();

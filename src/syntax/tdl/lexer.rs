@@ -95,7 +95,12 @@ fn find_unescaped(text: &str, mark: &[u8]) -> Option<usize> {
 }
 
 fn skip_line(lexer: &mut Lexer<Token>, token: Token) -> Token {
-    lexer.bump(lexer.remainder().find('\n').unwrap_or(lexer.remainder().len()));
+    lexer.bump(
+        lexer
+            .remainder()
+            .find('\n')
+            .unwrap_or(lexer.remainder().len()),
+    );
     token
 }
 
@@ -119,23 +124,35 @@ fn string(lexer: &mut Lexer<Token>) -> Token {
 fn docstring(lexer: &mut Lexer<Token>) -> Token {
     let end = find_unescaped(lexer.remainder(), b"\"\"\"");
     lexer.bump(end.map_or(lexer.remainder().len(), |end| end + 3));
-    if end.is_some() { Token::Docstring } else { Token::OpenDocstring }
+    if end.is_some() {
+        Token::Docstring
+    } else {
+        Token::OpenDocstring
+    }
 }
 
 fn comment(lexer: &mut Lexer<Token>) -> Filter<()> {
     let end = find_unescaped(lexer.remainder(), b"|#");
     lexer.bump(end.map_or(lexer.remainder().len(), |end| end + 2));
-    if end.is_some() { Filter::Skip } else { Filter::Emit(()) }
+    if end.is_some() {
+        Filter::Skip
+    } else {
+        Filter::Emit(())
+    }
 }
 
 fn patterns(lexer: &mut Lexer<Token>) -> Token {
-    let Some((_, rest)) = affix::patterns(lexer.remainder()) else { return skip_line(lexer, Token::BadAffix) };
+    let Some((_, rest)) = affix::patterns(lexer.remainder()) else {
+        return skip_line(lexer, Token::BadAffix);
+    };
     lexer.bump(lexer.remainder().len() - rest.len());
     Token::Affix
 }
 
 fn letters(lexer: &mut Lexer<Token>) -> Token {
-    let Some((_, rest)) = affix::letter_set(lexer.remainder()) else { return skip_line(lexer, Token::BadLetterSet) };
+    let Some((_, rest)) = affix::letter_set(lexer.remainder()) else {
+        return skip_line(lexer, Token::BadLetterSet);
+    };
     lexer.bump(lexer.remainder().len() - rest.len());
     Token::LetterSet
 }
@@ -150,12 +167,18 @@ impl Token {
     }
 
     fn is_leaf(self) -> bool {
-        matches!(self, Token::Name | Token::Coreference | Token::Str | Token::Symbol | Token::Regex)
+        matches!(
+            self,
+            Token::Name | Token::Coreference | Token::Str | Token::Symbol | Token::Regex
+        )
     }
 
     /// Whether only the first token of a statement can be this.
     fn is_opening(self) -> bool {
-        matches!(self, Token::Begin | Token::End | Token::Include | Token::LetterSet | Token::BadLetterSet)
+        matches!(
+            self,
+            Token::Begin | Token::End | Token::Include | Token::LetterSet | Token::BadLetterSet
+        )
     }
 }
 
@@ -178,7 +201,11 @@ impl TokenKind for Token {
 /// Whether `tokens` start as a statement does.
 pub fn starts_statement(tokens: &[Spanned<Token>]) -> bool {
     match tokens {
-        [(_, Token::Name, _), (_, Token::Define | Token::Add | Token::BadDefine, _), ..] => true,
+        [
+            (_, Token::Name, _),
+            (_, Token::Define | Token::Add | Token::BadDefine, _),
+            ..,
+        ] => true,
         _ => tokens.first().is_some_and(|token| token.1.is_opening()),
     }
 }
@@ -196,27 +223,43 @@ pub struct Statements<'a> {
 
 impl<'a> Statements<'a> {
     pub fn new(text: &'a str) -> Self {
-        Statements { lexer: Token::lexer(text), ahead: Vec::new(), tokens: Vec::new() }
+        Statements {
+            lexer: Token::lexer(text),
+            ahead: Vec::new(),
+            tokens: Vec::new(),
+        }
     }
 
     /// Moves to the next statement, and says whether there is one.
     pub fn advance(&mut self) -> bool {
         self.tokens.clear();
         self.tokens.append(&mut self.ahead);
-        if matches!(self.tokens[..], [(_, Token::LetterSet | Token::BadLetterSet, _)]) {
+        if matches!(
+            self.tokens[..],
+            [(_, Token::LetterSet | Token::BadLetterSet, _)]
+        ) {
             return true;
         }
         let mut depth = 0;
         while let Some(token) = self.lexer.next() {
             let (span, token) = (self.lexer.span(), token.unwrap_or(Token::Stray));
             let count = self.tokens.len();
-            self.tokens.push((span.start as u32, token, span.end as u32));
+            self.tokens
+                .push((span.start as u32, token, span.end as u32));
             depth += token.nesting();
             let next_start = match token {
                 // With a `[` lost, the dots of a path stand outside all brackets.
-                Token::Dot if depth <= 0 && !self.lexer.remainder().starts_with(char::is_alphabetic) => break,
+                Token::Dot
+                    if depth <= 0 && !self.lexer.remainder().starts_with(char::is_alphabetic) =>
+                {
+                    break;
+                }
                 Token::LetterSet | Token::BadLetterSet if count == 0 => break,
-                Token::Define | Token::Add if count > 1 && self.tokens[count - 1].1 == Token::Name => count - 1,
+                Token::Define | Token::Add
+                    if count > 1 && self.tokens[count - 1].1 == Token::Name =>
+                {
+                    count - 1
+                }
                 _ if token.is_opening() && count > 0 => count,
                 _ => continue,
             };

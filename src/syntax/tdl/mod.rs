@@ -24,16 +24,25 @@ use super::arena::ExprId;
 use super::scene::{Scene, stopped_at};
 use super::spelling::{normal, unescape_tdl};
 use super::term::{Parsed, Reader};
-use super::tree::{Affix, Dialect, Environment, Instance, Statement, StatementKind, Term, TypeDecl};
+use super::tree::{
+    Affix, Dialect, Environment, Instance, Statement, StatementKind, Term, TypeDecl,
+};
 use crate::source::{Diagnostic, FileId, Span};
 
 /// A statement as the grammar leaves it.
 #[derive(Clone, Copy, Debug)]
 pub enum Shape {
-    Definition { name: ExprId, extends: bool, affix: Option<(u32, u32)>, term: Option<ExprId> },
+    Definition {
+        name: ExprId,
+        extends: bool,
+        affix: Option<(u32, u32)>,
+        term: Option<ExprId>,
+    },
     BeginTypes,
     BeginInstances(Option<ExprId>),
-    End { instances: bool },
+    End {
+        instances: bool,
+    },
     Include(ExprId),
     LetterSet,
 }
@@ -48,7 +57,12 @@ pub fn parse_tdl(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Statement> {
     let reader = Reader::new(file, text, Dialect::Tdl);
-    let mut parser = Parser { reader, outermost: environment, begun: Vec::new(), is_lost: false };
+    let mut parser = Parser {
+        reader,
+        outermost: environment,
+        begun: Vec::new(),
+        is_lost: false,
+    };
     let (mut lexer, mut statements) = (Statements::new(text), Vec::new());
     let mut after_error = false;
     while lexer.advance() {
@@ -66,7 +80,11 @@ pub fn parse_tdl(
     }
     if let Some((environment, span)) = parser.begun.pop().filter(|_| !parser.is_lost) {
         let help = format!("add `:end {}.` in the same file", keyword(&environment));
-        diagnostics.push(Diagnostic::error("this `:begin` has no `:end`").at(span).help(help));
+        diagnostics.push(
+            Diagnostic::error("this `:begin` has no `:end`")
+                .at(span)
+                .help(help),
+        );
     }
     statements
 }
@@ -82,20 +100,34 @@ struct Parser<'a> {
 
 impl Parser<'_> {
     fn environment(&self) -> &Environment {
-        self.begun.last().map_or(&self.outermost, |(environment, _)| environment)
+        self.begun
+            .last()
+            .map_or(&self.outermost, |(environment, _)| environment)
     }
 
     fn statement(&mut self, tokens: &[Spanned<Token>]) -> Parsed<Option<Statement>> {
         let reader = &mut self.reader;
         let span = reader.between(tokens[0].0, tokens[tokens.len() - 1].2);
         reader.arena.clear();
-        let shape = grammar::StatementParser::new().parse(&mut reader.arena, tokens.iter().copied());
+        let shape =
+            grammar::StatementParser::new().parse(&mut reader.arena, tokens.iter().copied());
         let shape = shape.map_err(|error| {
-            self.is_lost |= !matches!(tokens[0].1, Token::Name | Token::Include) || may_hide_environment(tokens);
-            mistakes::explain(&Scene { file: reader.file, text: reader.text, tokens, at: stopped_at(tokens, &error) })
+            self.is_lost |= !matches!(tokens[0].1, Token::Name | Token::Include)
+                || may_hide_environment(tokens);
+            mistakes::explain(&Scene {
+                file: reader.file,
+                text: reader.text,
+                tokens,
+                at: stopped_at(tokens, &error),
+            })
         })?;
         let kind = match shape {
-            Shape::Definition { name, extends, affix, term } => {
+            Shape::Definition {
+                name,
+                extends,
+                affix,
+                term,
+            } => {
                 let affix = affix.map(|(start, end)| self.affix(self.reader.between(start, end)));
                 let term = term.map(|term| self.reader.term(term)).transpose()?;
                 Some(self.definition(name, extends, affix, term, tokens)?)
@@ -108,9 +140,10 @@ impl Parser<'_> {
             Shape::End { instances } => self.end(instances, span).map(|()| None)?,
             // The file would be read in the wrong environment, and be full of errors.
             Shape::Include(_) if self.is_lost => None,
-            Shape::Include(path) => {
-                Some(StatementKind::Include { path: reader.ident(path)?, environment: self.environment().clone() })
-            }
+            Shape::Include(path) => Some(StatementKind::Include {
+                path: reader.ident(path)?,
+                environment: self.environment().clone(),
+            }),
             Shape::LetterSet => {
                 let source = &reader.text[span.start as usize..span.end as usize];
                 let after_keyword = source["%(".len()..].trim_start_matches(|c| c != '(');
@@ -128,7 +161,9 @@ impl Parser<'_> {
     fn end(&mut self, instances: bool, span: Span) -> Parsed<()> {
         match self.begun.pop() {
             _ if self.is_lost => Ok(()),
-            None => Err(Diagnostic::error("this `:end` has no `:begin`").at(span).help("remove it, or add one")),
+            None => Err(Diagnostic::error("this `:end` has no `:begin`")
+                .at(span)
+                .help("remove it, or add one")),
             Some((environment, begin)) if instances == (environment == Environment::Types) => {
                 self.is_lost = true;
                 Err(Diagnostic::error("this `:end` does not match its `:begin`")
@@ -140,9 +175,16 @@ impl Parser<'_> {
     }
 
     fn affix(&self, span: Span) -> Affix {
-        let (keyword, rest) = self.reader.text[span.start as usize..span.end as usize].split_at("%prefix".len());
-        let patterns = affix::patterns(rest).map(|(patterns, _)| patterns).unwrap_or_default();
-        Affix { prefix: keyword.eq_ignore_ascii_case("%prefix"), patterns, span }
+        let (keyword, rest) =
+            self.reader.text[span.start as usize..span.end as usize].split_at("%prefix".len());
+        let patterns = affix::patterns(rest)
+            .map(|(patterns, _)| patterns)
+            .unwrap_or_default();
+        Affix {
+            prefix: keyword.eq_ignore_ascii_case("%prefix"),
+            patterns,
+            span,
+        }
     }
 
     fn definition(
@@ -155,9 +197,20 @@ impl Parser<'_> {
     ) -> Parsed<StatementKind> {
         let name = self.reader.ident(id)?;
         if let Environment::Instances(status) = self.environment() {
-            let term = term.unwrap_or(Term { facts: Vec::new(), nodes: 1, span: name.span });
+            let term = term.unwrap_or(Term {
+                facts: Vec::new(),
+                nodes: 1,
+                span: name.span,
+            });
             let (spelling, status) = (normal(self.reader.source(id)), status.clone());
-            return Ok(StatementKind::Instance(Box::new(Instance { name, spelling, extends, status, affix, term })));
+            return Ok(StatementKind::Instance(Box::new(Instance {
+                name,
+                spelling,
+                extends,
+                status,
+                affix,
+                term,
+            })));
         }
         if let Some(affix) = affix.filter(|_| !self.is_lost) {
             return Err(Diagnostic::error("a type cannot have an affix")
@@ -165,17 +218,35 @@ impl Parser<'_> {
                 .help("put the rule after `:begin :instance :status lex-rule.`"));
         }
         let docstrings = tokens.iter().filter(|token| token.1 == Token::Docstring);
-        let inside = |&(start, _, end): &Spanned<Token>| self.reader.text[start as usize + 3..end as usize - 3].trim();
-        let doc = docstrings.map(|token| unescape_tdl(inside(token)).to_string()).reduce(|all, doc| all + "\n" + &doc);
+        let inside = |&(start, _, end): &Spanned<Token>| {
+            self.reader.text[start as usize + 3..end as usize - 3].trim()
+        };
+        let doc = docstrings
+            .map(|token| unescape_tdl(inside(token)).to_string())
+            .reduce(|all, doc| all + "\n" + &doc);
         let (dialect, params, cover) = (Dialect::Tdl, Vec::new(), Vec::new());
-        Ok(StatementKind::Type(Box::new(TypeDecl { name, extends, dialect, params, term, cover, goal: None, doc })))
+        Ok(StatementKind::Type(Box::new(TypeDecl {
+            name,
+            extends,
+            dialect,
+            params,
+            term,
+            cover,
+            goal: None,
+            doc,
+        })))
     }
 }
 
 /// Whether a `:begin` or an `:end` may be among these faulty tokens, misspelt or swallowed.
 fn may_hide_environment(tokens: &[Spanned<Token>]) -> bool {
     use Token::*;
-    tokens.iter().any(|token| matches!(token.1, Type | Instance | Docstring | OpenDocstring | OpenComment))
+    tokens.iter().any(|token| {
+        matches!(
+            token.1,
+            Type | Instance | Docstring | OpenDocstring | OpenComment
+        )
+    })
 }
 
 fn keyword(environment: &Environment) -> &'static str {

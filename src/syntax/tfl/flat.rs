@@ -9,13 +9,22 @@ use crate::syntax::arena::{Arena, Kind, Sequence};
 
 /// What the grammar would make of `tokens`, if they are a fact whose arguments are one token each.
 pub fn flat_fact(arena: &mut Arena, tokens: Tokens) -> Option<Shape> {
-    let &[(start, Token::Name, name_end), (open, Token::Open, _), ref inside @ .., (_, Token::Close, end)] = tokens
+    let &[
+        (start, Token::Name, name_end),
+        (open, Token::Open, _),
+        ref inside @ ..,
+        (_, Token::Close, end),
+    ] = tokens
     else {
         return None;
     };
     if open != name_end
         || inside.len() % 2 == 0
-        || inside.iter().skip(1).step_by(2).any(|token| token.1 != Token::Comma)
+        || inside
+            .iter()
+            .skip(1)
+            .step_by(2)
+            .any(|token| token.1 != Token::Comma)
     {
         return None;
     }
@@ -32,7 +41,10 @@ pub fn flat_fact(arena: &mut Arena, tokens: Tokens) -> Option<Shape> {
         args = Some(args.map_or(Sequence::of(arg), |args| arena.append(args, arg)));
     }
     let name = arena.add(start, Kind::Name, name_end);
-    Some(Shape::Clause { head: arena.add(start, Kind::Apply(name, Some(args?.first)), end), body: None })
+    Some(Shape::Clause {
+        head: arena.add(start, Kind::Apply(name, Some(args?.first)), end),
+        body: None,
+    })
 }
 
 #[cfg(test)]
@@ -47,7 +59,13 @@ mod tests {
             StatementKind::Clause(clause) => clause.head,
             other => panic!("not a clause: {other:?}"),
         };
-        for fact in ["p(a)", "root(is, mod, 'A b')", "'p q'( X,_ , 12, \"s\\n\" )", "p(1, -1, +)", "p(a & b)"] {
+        for fact in [
+            "p(a)",
+            "root(is, mod, 'A b')",
+            "'p q'( X,_ , 12, \"s\\n\" )",
+            "p(1, -1, +)",
+            "p(a & b)",
+        ] {
             // A body forces the long way.
             assert_eq!(head(format!("{fact}.")), head(format!("{fact} :- true.")));
         }

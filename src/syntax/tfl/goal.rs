@@ -38,12 +38,18 @@ impl Reader<'_> {
 
     fn not_a_goal(&self, id: ExprId) -> Diagnostic {
         let (what, help) = match self.arena[id].kind {
-            Kind::Var => ("a variable", format!("to run a closure, write `call({})`", brief(self.source(id)))),
+            Kind::Var => (
+                "a variable",
+                format!("to run a closure, write `call({})`", brief(self.source(id))),
+            ),
             Kind::Closure(_) => ("a closure", "remove the `@` to call the predicate".into()),
-            Kind::Negate(_) | Kind::Binary(..) => ("arithmetic", "give it a result, as in `X is 1 + 2`".into()),
+            Kind::Negate(_) | Kind::Binary(..) => {
+                ("arithmetic", "give it a result, as in `X is 1 + 2`".into())
+            }
             _ => ("a term", "unify it with something, as in `X = …`".into()),
         };
-        self.error(id, format!("this is {what}, but a goal must stand here")).help(help)
+        self.error(id, format!("this is {what}, but a goal must stand here"))
+            .help(help)
     }
 
     fn conjuncts(&mut self, mut id: ExprId, depth: usize) -> Parsed<Vec<Goal>> {
@@ -71,19 +77,37 @@ impl Reader<'_> {
             Kind::Then(condition, body) => (Some(self.goal(condition, depth)?), body),
             _ => (None, id),
         };
-        Ok(Branch { condition, body: self.goal(body, depth)? })
+        Ok(Branch {
+            condition,
+            body: self.goal(body, depth)?,
+        })
     }
 
-    fn relation(&mut self, id: ExprId, relation: Relation, left: ExprId, right: ExprId) -> Parsed<GoalKind> {
+    fn relation(
+        &mut self,
+        id: ExprId,
+        relation: Relation,
+        left: ExprId,
+        right: ExprId,
+    ) -> Parsed<GoalKind> {
         let kind = match relation {
-            Relation::Unify | Relation::NotUnify => GoalKind::Unify(self.term(left)?, self.term(right)?),
-            Relation::Same | Relation::NotSame => GoalKind::Same(self.term(left)?, self.term(right)?),
+            Relation::Unify | Relation::NotUnify => {
+                GoalKind::Unify(self.term(left)?, self.term(right)?)
+            }
+            Relation::Same | Relation::NotSame => {
+                GoalKind::Same(self.term(left)?, self.term(right)?)
+            }
             Relation::Isa => GoalKind::Isa(self.term(left)?, self.type_arg(right, None, 0)?),
             Relation::Is => GoalKind::Is(self.term(left)?, self.arithmetic(right)?),
-            Relation::Compare(how) => GoalKind::Compare(how, self.arithmetic(left)?, self.arithmetic(right)?),
+            Relation::Compare(how) => {
+                GoalKind::Compare(how, self.arithmetic(left)?, self.arithmetic(right)?)
+            }
         };
         Ok(match relation {
-            Relation::NotUnify | Relation::NotSame => GoalKind::Not(Box::new(Goal { kind, span: self.span(id) })),
+            Relation::NotUnify | Relation::NotSame => GoalKind::Not(Box::new(Goal {
+                kind,
+                span: self.span(id),
+            })),
             _ => kind,
         })
     }
@@ -97,7 +121,9 @@ impl Reader<'_> {
                 goal: self.boxed(goal, depth)?,
                 list: self.term(list)?,
             },
-            ("forall", &[each, goal]) => GoalKind::Forall(self.boxed(each, depth)?, self.boxed(goal, depth)?),
+            ("forall", &[each, goal]) => {
+                GoalKind::Forall(self.boxed(each, depth)?, self.boxed(goal, depth)?)
+            }
             ("once", &[goal]) => GoalKind::Once(self.boxed(goal, depth)?),
             ("when", &[condition, goal]) => {
                 let condition = self.boxed(condition, depth)?;
@@ -109,15 +135,23 @@ impl Reader<'_> {
                 ball: self.term(ball)?,
                 recovery: self.boxed(recovery, depth)?,
             },
-            (spelt, _) => GoalKind::Call(self.call(id, name, args).map_err(|error| match usage(spelt) {
-                Some(usage) => self.error(id, format!("`{spelt}` cannot be called like this")).help(usage),
-                None => error,
+            (spelt, _) => GoalKind::Call(self.call(id, name, args).map_err(|error| {
+                match usage(spelt) {
+                    Some(usage) => self
+                        .error(id, format!("`{spelt}` cannot be called like this"))
+                        .help(usage),
+                    None => error,
+                }
             })?),
         })
     }
 
     pub(super) fn call(&mut self, id: ExprId, name: ExprId, args: Items) -> Parsed<Call> {
-        Ok(Call { name: self.ident(name)?, args: self.terms(args)?, span: self.span(id) })
+        Ok(Call {
+            name: self.ident(name)?,
+            args: self.terms(args)?,
+            span: self.span(id),
+        })
     }
 
     /// Visits each operator before its operands, the right one first. Reversed, that is postfix order.
@@ -127,7 +161,9 @@ impl Reader<'_> {
             let step = match self.arena[id].kind {
                 Kind::Int => Step::Int(self.int(id)?),
                 Kind::Var if self.source(id) == "_" => {
-                    return Err(self.error(id, "`_` has no value to compute with").help("name the variable"));
+                    return Err(self
+                        .error(id, "`_` has no value to compute with")
+                        .help("name the variable"));
                 }
                 Kind::Var => Step::Var(self.name(id)?),
                 Kind::Negate(operand) => {
@@ -167,7 +203,9 @@ fn check_condition(goal: &Goal) -> Parsed<()> {
         GoalKind::Isa(..) => Ok(()),
         GoalKind::And(goals) => goals.iter().try_for_each(check_condition),
         GoalKind::Or(branches) if branches.iter().all(|branch| branch.condition.is_none()) => {
-            branches.iter().try_for_each(|branch| check_condition(&branch.body))
+            branches
+                .iter()
+                .try_for_each(|branch| check_condition(&branch.body))
         }
         _ => Err(Diagnostic::error("`when` cannot wait for this")
             .at(goal.span)

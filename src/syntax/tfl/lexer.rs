@@ -136,30 +136,48 @@ fn word(lexer: &mut Lexer<Token>) -> Token {
 fn number(lexer: &mut Lexer<Token>) -> Token {
     let letters = word_length(lexer.remainder(), false);
     lexer.bump(letters);
-    if letters == 0 { Token::Int } else { Token::DigitName }
+    if letters == 0 {
+        Token::Int
+    } else {
+        Token::DigitName
+    }
 }
 
 fn dot(lexer: &mut Lexer<Token>) -> Token {
     let rest = lexer.remainder();
-    let ends = rest.chars().next().is_none_or(|c| c.is_whitespace() || c == '%') || rest.starts_with("/*");
+    let ends = rest
+        .chars()
+        .next()
+        .is_none_or(|c| c.is_whitespace() || c == '%')
+        || rest.starts_with("/*");
     if ends { Token::FullStop } else { Token::Dot }
 }
 
 fn comment(lexer: &mut Lexer<Token>) -> Filter<()> {
     let end = lexer.remainder().find("*/");
     lexer.bump(end.map_or(lexer.remainder().len(), |end| end + 2));
-    if end.is_some() { Filter::Skip } else { Filter::Emit(()) }
+    if end.is_some() {
+        Filter::Skip
+    } else {
+        Filter::Emit(())
+    }
 }
 
 impl Token {
     pub fn ends_operand(self) -> bool {
         use Token::*;
-        matches!(self, Name | Var | Int | Str | Cut | Close | CloseList | CloseAvm)
+        matches!(
+            self,
+            Name | Var | Int | Str | Cut | Close | CloseList | CloseAvm
+        )
     }
 
     pub fn starts_operand(self) -> bool {
         use Token::*;
-        matches!(self, Name | Var | Int | Str | Cut | Open | OpenArgs | OpenList | OpenAvm | At | Not | Negate)
+        matches!(
+            self,
+            Name | Var | Int | Str | Cut | Open | OpenArgs | OpenList | OpenAvm | At | Not | Negate
+        )
     }
 }
 
@@ -188,7 +206,10 @@ pub struct Statements<'a> {
 
 impl<'a> Statements<'a> {
     pub fn new(text: &'a str) -> Self {
-        let mut statements = Statements { lexer: Token::lexer(text), open: Vec::new() };
+        let mut statements = Statements {
+            lexer: Token::lexer(text),
+            open: Vec::new(),
+        };
         if text.starts_with("#!") {
             statements.skip_line();
         }
@@ -208,13 +229,18 @@ impl<'a> Statements<'a> {
                 Close | CloseList | CloseAvm => drop(self.open.pop()),
                 // In `{aux:-}` this is a colon and a minus sign.
                 Neck if self.open.last() == Some(&OpenAvm)
-                    && matches!(tokens[..], [.., (_, OpenAvm | Dot | Comma, _), (_, Name, _)]) =>
+                    && matches!(
+                        tokens[..],
+                        [.., (_, OpenAvm | Dot | Comma, _), (_, Name, _)]
+                    ) =>
                 {
                     tokens.extend([(start, Colon, start + 1), (start + 1, Minus, end)]);
                     continue;
                 }
                 // The prose that follows could look like any number of further mistakes.
-                Stray | Times(_) | Semicolon if tokens.is_empty() && self.is_at_foreign_comment() => {
+                Stray | Times(_) | Semicolon
+                    if tokens.is_empty() && self.is_at_foreign_comment() =>
+                {
                     tokens.push((start, ForeignComment, end));
                     self.skip_line();
                     break;
@@ -223,7 +249,9 @@ impl<'a> Statements<'a> {
             }
             tokens.push((start, token, end));
             // An unclosed quote takes the rest of its line, and with it any full stop.
-            if token == FullStop || (token == OpenQuote && self.lexer.slice().trim_end().ends_with('.')) {
+            if token == FullStop
+                || (token == OpenQuote && self.lexer.slice().trim_end().ends_with('.'))
+            {
                 break;
             }
         }
@@ -248,7 +276,9 @@ impl<'a> Statements<'a> {
 
 /// The keyword that a statement starts with. Before arguments, `:-` or the end, the same word is a predicate's name.
 pub fn keyword(text: &str, tokens: &[Spanned<Token>]) -> Option<Token> {
-    let &[(start, Token::Name, end), (next_start, next, _), ..] = tokens else { return None };
+    let &[(start, Token::Name, end), (next_start, next, _), ..] = tokens else {
+        return None;
+    };
     if matches!(next, Token::Neck | Token::FullStop) || (next == Token::Open && next_start == end) {
         return None;
     }
@@ -269,9 +299,14 @@ pub fn keyword(text: &str, tokens: &[Spanned<Token>]) -> Option<Token> {
 }
 
 /// Gives each token of a statement the role that its neighbours leave it. The sign of a negative integer joins it.
-pub fn roles<'a>(text: &'a str, tokens: &'a [Spanned<Token>]) -> impl Iterator<Item = Spanned<Token>> + 'a {
+pub fn roles<'a>(
+    text: &'a str,
+    tokens: &'a [Spanned<Token>],
+) -> impl Iterator<Item = Spanned<Token>> + 'a {
     use Token::*;
-    let infix = move |(start, _, end): Spanned<Token>| match &text.as_bytes()[start as usize..end as usize] {
+    let infix = move |(start, _, end): Spanned<Token>| match &text.as_bytes()
+        [start as usize..end as usize]
+    {
         b"is" => Some(Relation(self::Relation::Is)),
         b"isa" => Some(Relation(self::Relation::Isa)),
         b"mod" => Some(Times(Operator::Mod)),

@@ -36,7 +36,9 @@ pub fn parse_tfl(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) ->
         // A stray full stop cuts a statement in two, and the first half has been reported.
         if std::mem::take(&mut is_cut_open) && surplus(&tokens) < 0 {
             if let Some(error) = diagnostics.last_mut() {
-                error.help.get_or_insert_with(|| "if the statement goes on, change its full stop to `,`".into());
+                error.help.get_or_insert_with(|| {
+                    "if the statement goes on, change its full stop to `,`".into()
+                });
             }
             continue;
         }
@@ -56,14 +58,26 @@ pub fn parse_tfl(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) ->
 }
 
 /// Takes a statement from `rest`. That is all of it, unless a full stop has been lost.
-fn next_statement(reader: &mut Reader, rest: &mut Tokens, diagnostics: &mut Vec<Diagnostic>) -> Parsed<Statement> {
+fn next_statement(
+    reader: &mut Reader,
+    rest: &mut Tokens,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Parsed<Statement> {
     let all = std::mem::take(rest);
     let (shape, tokens, after) = match parse(reader, without_full_stop(all)) {
-        Ok(shape) => (shape, without_full_stop(all), all.last().filter(|token| token.1 == Token::FullStop)),
+        Ok(shape) => (
+            shape,
+            without_full_stop(all),
+            all.last().filter(|token| token.1 == Token::FullStop),
+        ),
         Err(at) => match cut_at_lost_full_stop(reader, all, at) {
             Some((shape, ending)) => {
                 *rest = &all[ending.length + usize::from(ending.is_comma)..];
-                (shape, &all[..ending.length], ending.is_comma.then(|| &all[ending.length]))
+                (
+                    shape,
+                    &all[..ending.length],
+                    ending.is_comma.then(|| &all[ending.length]),
+                )
             }
             None => {
                 let (ruined, others) = all.split_at(recover::ruined(reader.text, all, at));
@@ -76,18 +90,33 @@ fn next_statement(reader: &mut Reader, rest: &mut Tokens, diagnostics: &mut Vec<
     match after {
         Some((_, Token::FullStop, _)) => {}
         Some(&(start, _, end)) => {
-            diagnostics.push(Diagnostic::error("this `,` should be a full stop").at(reader.between(start, end)));
+            diagnostics.push(
+                Diagnostic::error("this `,` should be a full stop").at(reader.between(start, end)),
+            );
         }
-        None => diagnostics.push(Diagnostic::error("missing full stop").label(reader.between(end, end), "add it here")),
+        None => diagnostics.push(
+            Diagnostic::error("missing full stop").label(reader.between(end, end), "add it here"),
+        ),
     }
-    Ok(Statement { kind: reader.statement(shape)?, span: reader.between(all[0].0, end) })
+    Ok(Statement {
+        kind: reader.statement(shape)?,
+        span: reader.between(all[0].0, end),
+    })
 }
 
 /// The statement that `tokens` start with, if they failed at `at` only because it has no full stop.
-fn cut_at_lost_full_stop(reader: &mut Reader, tokens: Tokens, at: usize) -> Option<(Shape, Ending)> {
+fn cut_at_lost_full_stop(
+    reader: &mut Reader,
+    tokens: Tokens,
+    at: usize,
+) -> Option<(Shape, Ending)> {
     let ending = recover::lost_full_stop(reader.text, tokens, at)?;
     if !ending.is_laid_out {
-        parse(reader, without_full_stop(&tokens[ending.length + usize::from(ending.is_comma)..])).ok()?;
+        parse(
+            reader,
+            without_full_stop(&tokens[ending.length + usize::from(ending.is_comma)..]),
+        )
+        .ok()?;
     }
     Some((parse(reader, &tokens[..ending.length]).ok()?, ending))
 }
@@ -106,14 +135,26 @@ fn parse(reader: &mut Reader, tokens: Tokens) -> Result<Shape, usize> {
         return Ok(shape);
     }
     let input = roles(reader.text, tokens);
-    grammar::StatementParser::new().parse(&mut reader.arena, input).map_err(|error| stopped_at(tokens, &error))
+    grammar::StatementParser::new()
+        .parse(&mut reader.arena, input)
+        .map_err(|error| stopped_at(tokens, &error))
 }
 
 /// Says why the parser stopped at the plain token `at`. `whole` is what the tokens should have been.
 fn explain(reader: &Reader, plain: Tokens, at: usize, whole: &str) -> Diagnostic {
     let tokens: Vec<_> = roles(reader.text, plain).collect();
-    let at = plain.get(at).map_or(tokens.len(), |failed| tokens.partition_point(|token| token.2 <= failed.0));
-    mistakes::explain(&Scene { file: reader.file, text: reader.text, tokens: &tokens, at }, whole)
+    let at = plain.get(at).map_or(tokens.len(), |failed| {
+        tokens.partition_point(|token| token.2 <= failed.0)
+    });
+    mistakes::explain(
+        &Scene {
+            file: reader.file,
+            text: reader.text,
+            tokens: &tokens,
+            at,
+        },
+        whole,
+    )
 }
 
 /// Reads a query. The `?-` before it and the full stop after it may be left out.
@@ -142,13 +183,17 @@ fn fragment(file: FileId, text: &str, keyword: Token, whole: &str) -> Parsed<Sta
     }
     let tokens = without_full_stop(&all);
     if tokens.len() == 1 {
-        return Err(Diagnostic::error(format!("the {whole} is empty")).at(reader.between(0, all[0].2)));
+        return Err(
+            Diagnostic::error(format!("the {whole} is empty")).at(reader.between(0, all[0].2))
+        );
     }
     let shape = parse(&mut reader, tokens).map_err(|at| explain(&reader, &all, at, whole))?;
     if lexer.next_into(&mut more) {
-        return Err(Diagnostic::error(format!("the {whole} goes on after its full stop"))
-            .at(reader.between(more[0].0, more[0].2))
-            .help("a full stop ends it; goals are joined by `,`"));
+        return Err(
+            Diagnostic::error(format!("the {whole} goes on after its full stop"))
+                .at(reader.between(more[0].0, more[0].2))
+                .help("a full stop ends it; goals are joined by `,`"),
+        );
     }
     reader.statement(shape)
 }

@@ -41,14 +41,21 @@ impl Heap<'_> {
     }
 
     fn fresh(&mut self) -> usize {
-        self.nodes.push(Node { ty: self.signature.types[0].below, ..Node::default() });
+        self.nodes.push(Node {
+            ty: self.signature.types[0].below,
+            ..Node::default()
+        });
         self.nodes.len() - 1
     }
 
     fn narrow(&mut self, at: usize, ty: Set) -> Result<(), Unmet> {
         let at = self.find(at);
         self.nodes[at].ty &= ty;
-        if self.nodes[at].ty == 0 { Err(Unmet::Clash) } else { Ok(()) }
+        if self.nodes[at].ty == 0 {
+            Err(Unmet::Clash)
+        } else {
+            Ok(())
+        }
     }
 
     fn unify(&mut self, a: usize, b: usize) -> Result<(), Unmet> {
@@ -56,7 +63,13 @@ impl Heap<'_> {
         if a == b {
             return Ok(());
         }
-        let gone = std::mem::replace(&mut self.nodes[b], Node { forward: Some(a), ..Node::default() });
+        let gone = std::mem::replace(
+            &mut self.nodes[b],
+            Node {
+                forward: Some(a),
+                ..Node::default()
+            },
+        );
         self.nodes[a].given |= gone.given;
         self.narrow(a, gone.ty)?;
         gone.arcs.into_iter().try_for_each(|(feature, value)| {
@@ -68,9 +81,16 @@ impl Heap<'_> {
 
     fn follow(&mut self, from: usize, path: &Path) -> Result<usize, Unmet> {
         path.iter().try_fold(from, |at, &feature| {
-            self.narrow(at, self.signature.types[self.signature.features[feature].1].below)?;
+            self.narrow(
+                at,
+                self.signature.types[self.signature.features[feature].1].below,
+            )?;
             let at = self.find(at);
-            let value = self.nodes[at].arcs.get(&feature).copied().unwrap_or_else(|| self.fresh());
+            let value = self.nodes[at]
+                .arcs
+                .get(&feature)
+                .copied()
+                .unwrap_or_else(|| self.fresh());
             self.nodes[at].arcs.insert(feature, value);
             Ok(value)
         })
@@ -78,9 +98,9 @@ impl Heap<'_> {
 
     fn claim(&mut self, root: usize, claims: &[Claim]) -> Result<(), Unmet> {
         claims.iter().try_for_each(|claim| match claim {
-            Claim::Is(path, ty) => {
-                self.follow(root, path).and_then(|at| self.narrow(at, self.signature.types[*ty].below))
-            }
+            Claim::Is(path, ty) => self
+                .follow(root, path)
+                .and_then(|at| self.narrow(at, self.signature.types[*ty].below)),
             Claim::Same(one, other) => {
                 let (one, other) = (self.follow(root, one)?, self.follow(root, other)?);
                 self.unify(one, other)
@@ -95,9 +115,10 @@ impl Heap<'_> {
             for at in 0..self.nodes.len() {
                 for ty in signature.above(self.nodes[at].ty) {
                     if self.nodes[at].forward.is_none() && self.nodes[at].given & 1 << ty == 0 {
-                        (self.nodes[at].given, has_changed) = (self.nodes[at].given | 1 << ty, true);
-                        for feature in
-                            (0..signature.features.len()).filter(|&feature| signature.features[feature].1 == ty)
+                        (self.nodes[at].given, has_changed) =
+                            (self.nodes[at].given | 1 << ty, true);
+                        for feature in (0..signature.features.len())
+                            .filter(|&feature| signature.features[feature].1 == ty)
                         {
                             self.follow(at, &vec![feature])?;
                         }
@@ -109,10 +130,20 @@ impl Heap<'_> {
                 return Err(Unmet::Endless);
             }
         }
-        let view =
-            |&at: &usize| (self.nodes[at].ty, self.nodes[at].arcs.iter().map(|(&f, &to)| (f, self.find(to))).collect());
+        let view = |&at: &usize| {
+            (
+                self.nodes[at].ty,
+                self.nodes[at]
+                    .arcs
+                    .iter()
+                    .map(|(&f, &to)| (f, self.find(to)))
+                    .collect(),
+            )
+        };
         let ty = |at: usize| self.nodes[at].ty;
-        Ok(Graph::walk(self.find(0), view, |&a, &b| a == b || ty(a) == ty(b) && is_constant(signature, ty(a))))
+        Ok(Graph::walk(self.find(0), view, |&a, &b| {
+            a == b || ty(a) == ty(b) && is_constant(signature, ty(a))
+        }))
     }
 }
 
@@ -126,15 +157,26 @@ fn is_constant(signature: &Signature, ty: Set) -> bool {
 
 impl Graph {
     /// The graph of any kind of node, given each one's type and arcs.
-    fn walk<N>(root: N, view: impl Fn(&N) -> (Set, Vec<(usize, N)>), is_same: impl Fn(&N, &N) -> bool) -> Graph {
-        let (mut graph, mut seen, mut todo) = (Graph(vec![]), vec![], vec![(root, None::<(usize, usize)>)]);
+    fn walk<N>(
+        root: N,
+        view: impl Fn(&N) -> (Set, Vec<(usize, N)>),
+        is_same: impl Fn(&N, &N) -> bool,
+    ) -> Graph {
+        let (mut graph, mut seen, mut todo) =
+            (Graph(vec![]), vec![], vec![(root, None::<(usize, usize)>)]);
         while let Some((node, arc)) = todo.pop() {
-            let at = seen.iter().position(|known| is_same(known, &node)).unwrap_or(seen.len());
+            let at = seen
+                .iter()
+                .position(|known| is_same(known, &node))
+                .unwrap_or(seen.len());
             arc.inspect(|&(parent, feature)| _ = graph.0[parent].1.insert(feature, at));
             if at == seen.len() {
                 assert!(at < 100 * MAX_NODES, "the structure has no end");
                 let (ty, arcs) = view(&node);
-                todo.extend(arcs.into_iter().map(|(feature, value)| (value, Some((at, feature)))));
+                todo.extend(
+                    arcs.into_iter()
+                        .map(|(feature, value)| (value, Some((at, feature)))),
+                );
                 graph.0.push((ty, BTreeMap::new()));
                 seen.push(node);
             }
@@ -144,7 +186,10 @@ impl Graph {
 
     /// The most general well-formed structure that satisfies the claims.
     pub fn of(signature: &Signature, claims: &[Claim]) -> Result<Graph, Unmet> {
-        let mut heap = Heap { signature, nodes: vec![] };
+        let mut heap = Heap {
+            signature,
+            nodes: vec![],
+        };
         heap.fresh();
         heap.claim(0, claims)?;
         heap.complete()
@@ -154,15 +199,27 @@ impl Graph {
     pub fn read(signature: &Signature, term: &Term) -> Graph {
         let plain = |name: &str| name.trim_matches('\'').replace('\\', "");
         let view = |term: &Term| {
-            let arc = |(at, (name, _)): (usize, &(&str, usize))| Some((at, term.get(&plain(name))?));
-            let arcs: Vec<_> = signature.features.iter().enumerate().filter_map(arc).collect();
+            let arc =
+                |(at, (name, _)): (usize, &(&str, usize))| Some((at, term.get(&plain(name))?));
+            let arcs: Vec<_> = signature
+                .features
+                .iter()
+                .enumerate()
+                .filter_map(arc)
+                .collect();
             let is_above = |&ty: &usize| match &signature.types[ty].name {
-                None => arcs.iter().any(|&(feature, _)| signature.features[feature].1 == ty),
-                Some(name) if ty < OWN && name.parse::<i64>().is_ok() => term.as_int() == name.parse().ok(),
+                None => arcs
+                    .iter()
+                    .any(|&(feature, _)| signature.features[feature].1 == ty),
+                Some(name) if ty < OWN && name.parse::<i64>().is_ok() => {
+                    term.as_int() == name.parse().ok()
+                }
                 Some(name) => ty == 0 || term.isa(&plain(name)).unwrap(),
             };
             (
-                (0..signature.types.len()).filter(is_above).fold(Set::MAX, |set, ty| set & signature.types[ty].below),
+                (0..signature.types.len())
+                    .filter(is_above)
+                    .fold(Set::MAX, |set, ty| set & signature.types[ty].below),
                 arcs,
             )
         };
@@ -180,7 +237,9 @@ impl Graph {
             let ((ty, arcs), (their_type, theirs)) = (&self.0[at], &specific.0[image]);
             match images.insert(at, image) {
                 Some(earlier) if earlier == image => {}
-                None if their_type & !ty == 0 => todo.extend(arcs.iter().map(|(feature, &to)| (to, theirs[feature]))),
+                None if their_type & !ty == 0 => {
+                    todo.extend(arcs.iter().map(|(feature, &to)| (to, theirs[feature])))
+                }
                 _ => return false,
             }
         }
@@ -191,22 +250,40 @@ impl Graph {
     pub fn generalise(&self, other: &Graph, signature: &Signature) -> Graph {
         let view = |&(a, b): &(usize, usize)| {
             let ((one, arcs), (two, theirs)) = (&self.0[a], &other.0[b]);
-            let join = signature.above(one | two).fold(Set::MAX, |set, ty| set & signature.types[ty].below);
-            (join, arcs.iter().filter_map(|(feature, &to)| Some((*feature, (to, *theirs.get(feature)?)))).collect())
+            let join = signature
+                .above(one | two)
+                .fold(Set::MAX, |set, ty| set & signature.types[ty].below);
+            (
+                join,
+                arcs.iter()
+                    .filter_map(|(feature, &to)| Some((*feature, (to, *theirs.get(feature)?))))
+                    .collect(),
+            )
         };
         Graph::walk((0, 0), view, PartialEq::eq)
     }
 
     /// Whether several arcs lead to a node.
     pub fn is_shared(&self, at: usize) -> bool {
-        self.0.iter().flat_map(|(_, arcs)| arcs.values()).filter(|&&to| to == at).count() > 1
+        self.0
+            .iter()
+            .flat_map(|(_, arcs)| arcs.values())
+            .filter(|&&to| to == at)
+            .count()
+            > 1
     }
 
     /// The nodes that are below a covered type and none of its alternatives, with those.
-    pub fn open_covers<'a>(&self, signature: &'a Signature) -> impl Iterator<Item = (usize, &'a [usize])> {
+    pub fn open_covers<'a>(
+        &self,
+        signature: &'a Signature,
+    ) -> impl Iterator<Item = (usize, &'a [usize])> {
         self.0.iter().enumerate().filter_map(|(at, &(ty, _))| {
             let is_below = |above: &usize| ty & !signature.types[*above].below == 0;
-            let open = signature.covers.iter().find(|(owner, all)| is_below(owner) && !all.iter().any(is_below));
+            let open = signature
+                .covers
+                .iter()
+                .find(|(owner, all)| is_below(owner) && !all.iter().any(is_below));
             open.map(|(_, alternatives)| (at, &alternatives[..]))
         })
     }
@@ -215,7 +292,9 @@ impl Graph {
     pub fn resolvants(&self, signature: &Signature) -> Option<Vec<Graph>> {
         let (mut found, mut todo) = (vec![], vec![self.clone()]);
         for _ in 0..MAX_STEPS {
-            let Some(graph) = todo.pop() else { return Some(found) };
+            let Some(graph) = todo.pop() else {
+                return Some(found);
+            };
             let Some((at, alternatives)) = graph.open_covers(signature).next() else {
                 found.push(graph);
                 continue;
@@ -228,8 +307,14 @@ impl Graph {
                     arcs: arcs.clone(),
                     given: given(*ty),
                 };
-                let mut heap = Heap { signature, nodes: graph.0.iter().map(node).collect() };
-                match heap.narrow(at, signature.types[alternative].below).and_then(|()| heap.complete()) {
+                let mut heap = Heap {
+                    signature,
+                    nodes: graph.0.iter().map(node).collect(),
+                };
+                match heap
+                    .narrow(at, signature.types[alternative].below)
+                    .and_then(|()| heap.complete())
+                {
                     Ok(graph) => todo.push(graph),
                     Err(Unmet::Clash) => {}
                     Err(Unmet::Endless) => return None,

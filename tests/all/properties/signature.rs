@@ -47,13 +47,23 @@ pub struct Flavour {
     pub has_odd_names: bool,
 }
 
-const BUILT_IN: [(&str, usize); 7] = [("_", 0), ("int", 0), ("1", 1), ("-2", 1), ("list", 0), ("nil", 4), ("cons", 4)];
+const BUILT_IN: [(&str, usize); 7] = [
+    ("_", 0),
+    ("int", 0),
+    ("1", 1),
+    ("-2", 1),
+    ("list", 0),
+    ("nil", 4),
+    ("cons", 4),
+];
 pub const LIST: usize = 4;
 pub const NIL: usize = 5;
 const CONS: usize = 6;
 /// The first type that the program declares.
 pub const OWN: usize = BUILT_IN.len();
-const ODD_TYPES: [&str; 10] = ["'3sg'", "+", "'Dog'", "is", "犬", "'a b'", "-", r"'it\'s'", "mod", "'_1'"];
+const ODD_TYPES: [&str; 10] = [
+    "'3sg'", "+", "'Dog'", "is", "犬", "'a b'", "-", r"'it\'s'", "mod", "'_1'",
+];
 const FEATURES: [[&str; 4]; 2] = [["f", "g", "h", "k"], ["'F'", "type", "'a.b'", "größe"]];
 
 pub type RawTerm = Vec<(Vec<Index>, Result<Index, Vec<Index>>)>;
@@ -65,14 +75,25 @@ pub struct RawSignature {
 }
 
 pub fn raw_term(most: usize) -> impl Strategy<Value = RawTerm> {
-    let path =
-        || prop_oneof![1 => vec(any::<Index>(), 0..1), 6 => vec(any::<Index>(), 1..3), 1 => vec(any::<Index>(), 3..4)];
-    vec((path(), prop::result::maybe_ok_weighted(0.65, any::<Index>(), path())), 0..=most)
+    let path = || prop_oneof![1 => vec(any::<Index>(), 0..1), 6 => vec(any::<Index>(), 1..3), 1 => vec(any::<Index>(), 3..4)];
+    vec(
+        (
+            path(),
+            prop::result::maybe_ok_weighted(0.65, any::<Index>(), path()),
+        ),
+        0..=most,
+    )
 }
 
 pub fn raw_signature() -> impl Strategy<Value = RawSignature> {
-    let types = vec((vec(any::<Index>(), 0..4), raw_term(4)), 3..=ODD_TYPES.len());
-    let introducers = vec((any::<Index>(), prop::option::weighted(0.2, any::<Index>())), 1..=4);
+    let types = vec(
+        (vec(any::<Index>(), 0..4), raw_term(4)),
+        3..=ODD_TYPES.len(),
+    );
+    let introducers = vec(
+        (any::<Index>(), prop::option::weighted(0.2, any::<Index>())),
+        1..=4,
+    );
     (types, introducers).prop_map(|(types, introducers)| RawSignature { types, introducers })
 }
 
@@ -87,7 +108,9 @@ impl Signature {
         signature.covers = covers(&signature);
         for (ty, (_, term)) in (OWN..).zip(&raw.types) {
             for raw_claim in term {
-                let Some(claim) = signature.own_claim(ty, raw_claim) else { continue };
+                let Some(claim) = signature.own_claim(ty, raw_claim) else {
+                    continue;
+                };
                 signature.types[ty].constraint.push(claim);
                 if !signature.is_sound() {
                     signature.types[ty].constraint.pop();
@@ -100,33 +123,64 @@ impl Signature {
     /// What a program has before it declares anything.
     pub fn prelude(flavour: Flavour) -> Signature {
         let features = vec![("first", CONS), ("rest", CONS)];
-        let mut signature = Signature { types: vec![], features, covers: vec![], flavour };
-        BUILT_IN.iter().for_each(|&(name, above)| _ = signature.add(Some(name.to_owned()), vec![above]));
-        signature.types[CONS].constraint.push(Claim::Is(vec![1], LIST));
+        let mut signature = Signature {
+            types: vec![],
+            features,
+            covers: vec![],
+            flavour,
+        };
+        BUILT_IN
+            .iter()
+            .for_each(|&(name, above)| _ = signature.add(Some(name.to_owned()), vec![above]));
+        signature.types[CONS]
+            .constraint
+            .push(Claim::Is(vec![1], LIST));
         signature
     }
 
     fn hierarchy(raw: &RawSignature, flavour: Flavour) -> Signature {
-        let (mut signature, names) = (Signature::prelude(flavour), FEATURES[usize::from(flavour.has_odd_names)]);
+        let (mut signature, names) = (
+            Signature::prelude(flavour),
+            FEATURES[usize::from(flavour.has_odd_names)],
+        );
         for (at, (supers, _)) in raw.types.iter().enumerate() {
-            let lists = if flavour.has_built_ins && at % 4 == 3 { LIST..OWN } else { 0..0 };
-            let candidates: Vec<usize> = [0].into_iter().chain(lists).chain(OWN..OWN + at).collect();
-            let mut supers: Vec<usize> =
-                supers.iter().map(|index| *index.get(&candidates)).filter(|&ty| ty != 0).collect();
+            let lists = if flavour.has_built_ins && at % 4 == 3 {
+                LIST..OWN
+            } else {
+                0..0
+            };
+            let candidates: Vec<usize> =
+                [0].into_iter().chain(lists).chain(OWN..OWN + at).collect();
+            let mut supers: Vec<usize> = supers
+                .iter()
+                .map(|index| *index.get(&candidates))
+                .filter(|&ty| ty != 0)
+                .collect();
             // A cell needs the parameter that `nil` drops.
             if supers.iter().any(|&ty| signature.is_below(ty, CONS)) {
                 supers.retain(|&ty| !signature.is_below(ty, NIL));
             }
-            let name = if flavour.has_odd_names { ODD_TYPES[at].to_owned() } else { format!("t{at}") };
+            let name = if flavour.has_odd_names {
+                ODD_TYPES[at].to_owned()
+            } else {
+                format!("t{at}")
+            };
             signature.add(Some(name), supers);
         }
         let own = |index: &Index| OWN + index.index(raw.types.len());
         for ((one, other), name) in raw.introducers.iter().zip(names) {
             let (one, feature) = (own(one), signature.features.len());
-            let rival =
-                other.as_ref().map(own).filter(|&ty| !signature.is_below(ty, one) && !signature.is_below(one, ty));
-            rival.iter().chain([&one]).for_each(|&ty| signature.types[ty].declares.push(feature));
-            signature.features.push((name, rival.map_or(one, |_| signature.types.len())));
+            let rival = other
+                .as_ref()
+                .map(own)
+                .filter(|&ty| !signature.is_below(ty, one) && !signature.is_below(one, ty));
+            rival
+                .iter()
+                .chain([&one])
+                .for_each(|&ty| signature.types[ty].declares.push(feature));
+            signature
+                .features
+                .push((name, rival.map_or(one, |_| signature.types.len())));
             if let Some(rival) = rival {
                 let below = signature.types[one].below | signature.types[rival].below;
                 signature.add(None, vec![]);
@@ -137,9 +191,20 @@ impl Signature {
     }
 
     pub fn add(&mut self, name: Option<String>, supers: Vec<usize>) -> usize {
-        let (bit, above) = (1 << self.types.len(), supers.iter().fold(1, |set, ty| set | 1 << ty));
-        self.types.iter_mut().filter(|ty| ty.below & above != 0).for_each(|ty| ty.below |= bit);
-        self.types.push(Type { name, supers, below: bit, ..Type::default() });
+        let (bit, above) = (
+            1 << self.types.len(),
+            supers.iter().fold(1, |set, ty| set | 1 << ty),
+        );
+        self.types
+            .iter_mut()
+            .filter(|ty| ty.below & above != 0)
+            .for_each(|ty| ty.below |= bit);
+        self.types.push(Type {
+            name,
+            supers,
+            below: bit,
+            ..Type::default()
+        });
         self.types.len() - 1
     }
 
@@ -164,24 +229,34 @@ impl Signature {
     pub fn is_sound(&self) -> bool {
         self.own_types().all(|ty| {
             Graph::of(self, &[Claim::Is(vec![], ty)]).is_ok_and(|graph| {
-                graph.is_only_one(self.types[ty].below) && graph.resolvants(self).is_some_and(|all| !all.is_empty())
+                graph.is_only_one(self.types[ty].below)
+                    && graph.resolvants(self).is_some_and(|all| !all.is_empty())
             })
         })
     }
 
     fn claim(&self, (path, says): &<RawTerm as IntoIterator>::Item) -> Claim {
         let skipped = if self.flavour.has_built_ins { 0 } else { 2 };
-        let feature = |index: &Index| self.features.len() - 1 - index.index(self.features.len() - skipped);
-        let types: Vec<_> = self.own_types().chain((1..OWN).filter(|_| self.flavour.has_built_ins)).collect();
+        let feature =
+            |index: &Index| self.features.len() - 1 - index.index(self.features.len() - skipped);
+        let types: Vec<_> = self
+            .own_types()
+            .chain((1..OWN).filter(|_| self.flavour.has_built_ins))
+            .collect();
         match says {
             Ok(ty) => Claim::Is(path.iter().map(feature).collect(), *ty.get(&types)),
-            Err(other) => Claim::Same(path.iter().map(feature).collect(), other.iter().map(feature).collect()),
+            Err(other) => Claim::Same(
+                path.iter().map(feature).collect(),
+                other.iter().map(feature).collect(),
+            ),
         }
     }
 
     /// A claim whose paths start with features that the type has, so that it changes no supertype or introducer.
     fn own_claim(&self, ty: usize, raw: &<RawTerm as IntoIterator>::Item) -> Option<Claim> {
-        let own: Vec<_> = (0..self.features.len()).filter(|&at| self.is_below(ty, self.features[at].1)).collect();
+        let own: Vec<_> = (0..self.features.len())
+            .filter(|&at| self.is_below(ty, self.features[at].1))
+            .collect();
         let fit = |mut path: Path| {
             if let Some(first) = path.first_mut() {
                 *first = *own.get(*first % own.len().max(1))?;
@@ -205,7 +280,9 @@ impl Signature {
         let mut kept = vec![];
         for claim in self.any_term(raw) {
             kept.push(claim);
-            if Graph::of(self, &[&kept, beside].concat()).is_err() || Graph::of(self, &kept) == Err(Unmet::Endless) {
+            if Graph::of(self, &[&kept, beside].concat()).is_err()
+                || Graph::of(self, &kept) == Err(Unmet::Endless)
+            {
                 kept.pop();
             }
         }
@@ -216,23 +293,43 @@ impl Signature {
     pub fn write(&self, claims: &[Claim], prefix: &str) -> String {
         let at = |path: &Path, value: &str| match &path[..] {
             [] => format!("({value})"),
-            _ => format!("{{{}: {value}}}", path.iter().map(|&at| self.features[at].0).collect::<Vec<_>>().join(".")),
+            _ => format!(
+                "{{{}: {value}}}",
+                path.iter()
+                    .map(|&at| self.features[at].0)
+                    .collect::<Vec<_>>()
+                    .join(".")
+            ),
         };
         let part = |(number, claim): (usize, &Claim)| match claim {
             Claim::Is(path, ty) => at(path, self.name(*ty)),
-            Claim::Same(one, other) => [one, other].map(|path| at(path, &format!("{prefix}{number}"))).join(" & "),
+            Claim::Same(one, other) => [one, other]
+                .map(|path| at(path, &format!("{prefix}{number}")))
+                .join(" & "),
         };
         let parts: Vec<_> = claims.iter().enumerate().map(part).collect();
-        if parts.is_empty() { "_".to_owned() } else { parts.join(" & ") }
+        if parts.is_empty() {
+            "_".to_owned()
+        } else {
+            parts.join(" & ")
+        }
     }
 
     /// The declarations, with no covers.
     pub fn text(&self) -> String {
         let declaration = |ty: usize| {
-            let Type { supers, declares, constraint, .. } = &self.types[ty];
+            let Type {
+                supers,
+                declares,
+                constraint,
+                ..
+            } = &self.types[ty];
             let supers = supers.iter().map(|&above| Claim::Is(vec![], above));
             let features = declares.iter().map(|&feature| Claim::Is(vec![feature], 0));
-            let claims: Vec<_> = supers.chain(features).chain(constraint.iter().cloned()).collect();
+            let claims: Vec<_> = supers
+                .chain(features)
+                .chain(constraint.iter().cloned())
+                .collect();
             format!("type {} <: {}.\n", self.name(ty), self.write(&claims, "V"))
         };
         self.own_types().map(declaration).collect()

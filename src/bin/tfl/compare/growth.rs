@@ -18,11 +18,18 @@ impl Encoding {
     /// Size and cost of each finished run that has a place on logarithmic axes.
     pub(super) fn points(&self, (_, cost): Cost) -> Vec<(f64, f64)> {
         // A run that failed may have stopped early, so it counts only if they all did.
-        let has_answers = self.trials.iter().any(|trial| trial.is_finished() && !trial.answers.is_empty());
-        let finished =
-            self.trials.iter().filter(|trial| trial.is_finished() && trial.answers.is_empty() != has_answers);
+        let has_answers = self
+            .trials
+            .iter()
+            .any(|trial| trial.is_finished() && !trial.answers.is_empty());
+        let finished = self
+            .trials
+            .iter()
+            .filter(|trial| trial.is_finished() && trial.answers.is_empty() != has_answers);
         let points = finished.filter_map(|trial| Some((trial.size? as f64, cost(trial))));
-        points.filter(|&(size, cost)| size > 0.0 && cost > 0.0).collect()
+        points
+            .filter(|&(size, cost)| size > 0.0 && cost > 0.0)
+            .collect()
     }
 
     pub(super) fn growth(&self, cost: Cost) -> Option<Growth> {
@@ -49,10 +56,16 @@ fn fit(points: &[(f64, f64)]) -> Option<Growth> {
 
 /// The slope of the least-squares line, and the sum of the squares that it leaves.
 fn line(points: impl ExactSizeIterator<Item = (f64, f64)> + Clone) -> Option<(f64, f64)> {
-    let mean = |of: &dyn Fn((f64, f64)) -> f64| points.clone().map(of).sum::<f64>() / points.len() as f64;
+    let mean =
+        |of: &dyn Fn((f64, f64)) -> f64| points.clone().map(of).sum::<f64>() / points.len() as f64;
     let (mean_x, mean_y) = (mean(&|(x, _)| x), mean(&|(_, y)| y));
     let slope = mean(&|(x, y)| (x - mean_x) * (y - mean_y)) / mean(&|(x, _)| (x - mean_x).powi(2));
-    slope.is_finite().then(|| (slope, mean(&|(x, y)| (y - mean_y - slope * (x - mean_x)).powi(2))))
+    slope.is_finite().then(|| {
+        (
+            slope,
+            mean(&|(x, y)| (y - mean_y - slope * (x - mean_x)).powi(2)),
+        )
+    })
 }
 
 #[cfg(test)]
@@ -60,7 +73,11 @@ mod tests {
     use super::*;
 
     fn order(sizes: &[f64], cost: fn(f64) -> f64) -> Option<&'static str> {
-        fit(&sizes.iter().map(|&size| (size, cost(size))).collect::<Vec<_>>()).map(|growth| growth.order)
+        fit(&sizes
+            .iter()
+            .map(|&size| (size, cost(size)))
+            .collect::<Vec<_>>())
+        .map(|growth| growth.order)
     }
 
     #[test]

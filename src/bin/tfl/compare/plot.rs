@@ -50,7 +50,11 @@ fn colour(at: usize) -> RGBColor {
 }
 
 fn panel(comparison: &Comparison, area: &Area, cost: Cost, title: &str) -> Drawn {
-    let series: Vec<_> = comparison.encodings.iter().map(|encoding| encoding.points(cost)).collect();
+    let series: Vec<_> = comparison
+        .encodings
+        .iter()
+        .map(|encoding| encoding.points(cost))
+        .collect();
     let (sizes, costs): (Vec<f64>, Vec<f64>) = series.iter().flatten().copied().unzip();
     let mut chart = ChartBuilder::on(area)
         .caption(title, (FONT, 20))
@@ -69,7 +73,9 @@ fn panel(comparison: &Comparison, area: &Area, cost: Cost, title: &str) -> Drawn
         .max_light_lines(0)
         .draw()?;
     for (at, points) in series.into_iter().enumerate() {
-        chart.draw_series(LineSeries::new(points, colour(at).filled().stroke_width(2)).point_size(3))?;
+        chart.draw_series(
+            LineSeries::new(points, colour(at).filled().stroke_width(2)).point_size(3),
+        )?;
     }
     Ok(())
 }
@@ -77,9 +83,19 @@ fn panel(comparison: &Comparison, area: &Area, cost: Cost, title: &str) -> Drawn
 fn key(comparison: &Comparison, area: &Area) -> Drawn {
     for (at, encoding) in comparison.encodings.iter().enumerate() {
         let y = (KEY_LINE * at as u32 + KEY_LINE / 2) as i32;
-        let growth = encoding.growth(STEPS).map(|fit| format!(" ({})", fit.order)).unwrap_or_default();
-        area.draw(&PathElement::new([(74, y), (98, y)], colour(at).stroke_width(3)))?;
-        area.draw(&Text::new(format!("{}{growth}", encoding.name), (106, y - 6), (FONT, 16)))?;
+        let growth = encoding
+            .growth(STEPS)
+            .map(|fit| format!(" ({})", fit.order))
+            .unwrap_or_default();
+        area.draw(&PathElement::new(
+            [(74, y), (98, y)],
+            colour(at).stroke_width(3),
+        ))?;
+        area.draw(&Text::new(
+            format!("{}{growth}", encoding.name),
+            (106, y - 6),
+            (FONT, 16),
+        ))?;
     }
     Ok(())
 }
@@ -95,5 +111,9 @@ fn range(values: &[f64]) -> Range<f64> {
 fn label(value: &f64) -> String {
     let rounded = format!("{value:.0e}");
     let is_short = (0.000_9..110_000.0).contains(value);
-    rounded.parse::<f64>().ok().filter(|_| is_short).map_or(rounded, |plain| plain.to_string())
+    rounded
+        .parse::<f64>()
+        .ok()
+        .filter(|_| is_short)
+        .map_or(rounded, |plain| plain.to_string())
 }

@@ -12,21 +12,38 @@ use super::{Comparison, Encoding};
 impl Comparison<'_> {
     pub(super) fn table(&self) -> String {
         let variable = self.command.variable();
-        let heads = ["encoding"].into_iter().chain(variable).chain(["answers", "time"]).map(str::to_owned);
-        let heads = heads.chain(COUNTS.map(|(name, _)| name.replace('_', " "))).chain(["memory".to_owned()]);
+        let heads = ["encoding"]
+            .into_iter()
+            .chain(variable)
+            .chain(["answers", "time"])
+            .map(str::to_owned);
+        let heads = heads
+            .chain(COUNTS.map(|(name, _)| name.replace('_', " ")))
+            .chain(["memory".to_owned()]);
         let rows = self.rows().map(|(encoding, trial)| cells(encoding, trial));
         let table = columns([heads.collect()].into_iter().chain(rows).collect());
         let parts = [table, self.messages(), self.growth_table(), self.verdict()];
-        parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
+        parts
+            .into_iter()
+            .filter(|part| !part.is_empty())
+            .collect::<Vec<_>>()
+            .join("\n")
     }
 
     /// Why runs did not finish. An encoding that stops in the same way at each size says so once.
     fn messages(&self) -> String {
-        let mut rows: Vec<_> = self.rows().filter(|(_, trial)| trial.message.is_some()).collect();
+        let mut rows: Vec<_> = self
+            .rows()
+            .filter(|(_, trial)| trial.message.is_some())
+            .collect();
         rows.dedup_by_key(|&mut (encoding, trial)| (&encoding.name, &trial.message));
         let line = |(encoding, trial): (&Encoding, &Trial)| {
             let size = self.at_size(trial.size.filter(|_| trial.ending != Ending::NotLoaded));
-            Some(format!("{}{size}: {}\n", encoding.name, trial.message.as_ref()?))
+            Some(format!(
+                "{}{size}: {}\n",
+                encoding.name,
+                trial.message.as_ref()?
+            ))
         };
         rows.into_iter().filter_map(line).collect()
     }
@@ -34,24 +51,48 @@ impl Comparison<'_> {
     fn growth_table(&self) -> String {
         let row = |encoding: &Encoding| {
             let (variable, steps) = (self.command.variable()?, encoding.growth(STEPS)?);
-            let power =
-                |cost| encoding.growth(cost).map_or("-".to_owned(), |fit| format!("{variable}^{:.2}", fit.exponent));
-            Some(vec![encoding.name.clone(), steps.order.to_owned(), power(STEPS), power(SECONDS), power(MEMORY)])
+            let power = |cost| {
+                encoding.growth(cost).map_or("-".to_owned(), |fit| {
+                    format!("{variable}^{:.2}", fit.exponent)
+                })
+            };
+            Some(vec![
+                encoding.name.clone(),
+                steps.order.to_owned(),
+                power(STEPS),
+                power(SECONDS),
+                power(MEMORY),
+            ])
         };
         let rows: Vec<_> = self.encodings.iter().filter_map(row).collect();
-        let heads = ["encoding", "growth", "steps", "time", "memory"].map(str::to_owned).to_vec();
-        if rows.is_empty() { String::new() } else { columns([vec![heads], rows].concat()) }
+        let heads = ["encoding", "growth", "steps", "time", "memory"]
+            .map(str::to_owned)
+            .to_vec();
+        if rows.is_empty() {
+            String::new()
+        } else {
+            columns([vec![heads], rows].concat())
+        }
     }
 
     pub(super) fn json(&self) -> String {
         let encoding = |encoding: &Encoding| {
-            let runs = encoding.trials.iter().map(|trial| Value::from_iter(fields(trial)));
+            let runs = encoding
+                .trials
+                .iter()
+                .map(|trial| Value::from_iter(fields(trial)));
             json!({
                 "name": encoding.name, "file": encoding.file.to_string_lossy(),
                 "runs": Value::from_iter(runs), "growth": Value::from_iter(growth_fields(encoding)),
             })
         };
-        let surplus = |Surplus { encoding, other, answer, times, other_times }: &Surplus| json!({"encoding": encoding, "answer": answer, "times": times, "other": other, "other_times": other_times});
+        let surplus = |Surplus {
+                           encoding,
+                           other,
+                           answer,
+                           times,
+                           other_times,
+                       }: &Surplus| json!({"encoding": encoding, "answer": answer, "times": times, "other": other, "other_times": other_times});
         let difference = |Difference { size, surpluses }: &Difference| json!({"size": size, "answers": Value::from_iter(surpluses.iter().map(surplus))});
         let all = json!({
             "query": self.command.query, "variable": self.command.variable(), "agree": self.agrees(),
@@ -64,7 +105,12 @@ impl Comparison<'_> {
     pub(super) fn csv(&self) -> io::Result<String> {
         let mut writer = csv::Writer::from_writer(vec![]);
         for (at, (encoding, trial)) in self.rows().enumerate() {
-            let row = [vec![("encoding", json!(encoding.name))], fields(trial), growth_fields(encoding)].concat();
+            let row = [
+                vec![("encoding", json!(encoding.name))],
+                fields(trial),
+                growth_fields(encoding),
+            ]
+            .concat();
             if at == 0 {
                 writer.write_record(row.iter().map(|(name, _)| name))?;
             }
@@ -80,7 +126,13 @@ impl Comparison<'_> {
 }
 
 fn fields(trial: &Trial) -> Vec<(&'static str, Value)> {
-    let if_run = |value: Value| if trial.ending == Ending::NotLoaded { Value::Null } else { value };
+    let if_run = |value: Value| {
+        if trial.ending == Ending::NotLoaded {
+            Value::Null
+        } else {
+            value
+        }
+    };
     let count = |(name, count): Cost| (name, if_run(json!(count(trial) as u64)));
     let mut fields = vec![
         ("size", json!(trial.size)),
@@ -94,7 +146,13 @@ fn fields(trial: &Trial) -> Vec<(&'static str, Value)> {
 }
 
 fn growth_fields(encoding: &Encoding) -> Vec<(&'static str, Value)> {
-    let exponent = |cost| json!(encoding.growth(cost).map(|fit| (fit.exponent * 1000.0).round() / 1000.0));
+    let exponent = |cost| {
+        json!(
+            encoding
+                .growth(cost)
+                .map(|fit| (fit.exponent * 1000.0).round() / 1000.0)
+        )
+    };
     vec![
         ("order", json!(encoding.growth(STEPS).map(|fit| fit.order))),
         ("steps_exponent", exponent(STEPS)),
@@ -107,9 +165,17 @@ fn cells(encoding: &Encoding, trial: &Trial) -> Vec<String> {
     let mut cells = vec![encoding.name.clone()];
     cells.extend(trial.size.map(|size| size.to_string()));
     let has_answers = trial.is_finished() && !trial.answers.is_empty();
-    cells.push(if has_answers { trial.answers.len().to_string() } else { trial.status().to_owned() });
+    cells.push(if has_answers {
+        trial.answers.len().to_string()
+    } else {
+        trial.status().to_owned()
+    });
     if trial.ending != Ending::NotLoaded {
-        cells.push(scaled(trial.time.as_secs_f64() * 1e6, 1000.0, &["µs", "ms", "s"]));
+        cells.push(scaled(
+            trial.time.as_secs_f64() * 1e6,
+            1000.0,
+            &["µs", "ms", "s"],
+        ));
         cells.extend(COUNTS.map(|(_, count)| count(trial).to_string()));
         cells.push(scaled(MEMORY.1(trial), 1024.0, &["B", "KiB", "MiB", "GiB"]));
     }
@@ -119,16 +185,32 @@ fn cells(encoding: &Encoding, trial: &Trial) -> Vec<String> {
 /// An amount of the first unit, in the largest unit that it fills.
 fn scaled(amount: f64, base: f64, units: &[&str]) -> String {
     let power = (amount.max(1.0).log(base) as usize).min(units.len() - 1);
-    format!("{:.*} {}", power.min(1), amount / base.powi(power as i32), units[power])
+    format!(
+        "{:.*} {}",
+        power.min(1),
+        amount / base.powi(power as i32),
+        units[power]
+    )
 }
 
 /// The first column is set to the left, and the others to the right. The first row is the longest.
 fn columns(rows: Vec<Vec<String>>) -> String {
-    let width = |at: usize| rows.iter().filter_map(|row| Some(row.get(at)?.width())).max().unwrap_or(0);
+    let width = |at: usize| {
+        rows.iter()
+            .filter_map(|row| Some(row.get(at)?.width()))
+            .max()
+            .unwrap_or(0)
+    };
     let widths: Vec<usize> = (0..rows[0].len()).map(width).collect();
     let cell = |(at, cell): (usize, &String)| {
         let padding = " ".repeat(widths[at] - cell.width());
-        if at == 0 { format!("{cell}{padding}") } else { format!("  {padding}{cell}") }
+        if at == 0 {
+            format!("{cell}{padding}")
+        } else {
+            format!("  {padding}{cell}")
+        }
     };
-    rows.iter().map(|row| row.iter().enumerate().map(cell).collect::<String>() + "\n").collect()
+    rows.iter()
+        .map(|row| row.iter().enumerate().map(cell).collect::<String>() + "\n")
+        .collect()
 }

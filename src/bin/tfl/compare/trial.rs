@@ -40,7 +40,9 @@ pub type Cost = (&'static str, fn(&Trial) -> f64);
 
 pub const SECONDS: Cost = ("seconds", |trial| trial.time.as_secs_f64());
 /// The counts together, since encodings do their work in different coin.
-pub const STEPS: Cost = ("steps", |trial| COUNTS.iter().map(|(_, count)| count(trial)).sum());
+pub const STEPS: Cost = ("steps", |trial| {
+    COUNTS.iter().map(|(_, count)| count(trial)).sum()
+});
 pub const MEMORY: Cost = ("peak_memory", |trial| trial.counts.peak_memory as f64);
 pub const COUNTS: [Cost; 5] = [
     ("inferences", |trial| trial.counts.inferences as f64),
@@ -53,7 +55,14 @@ pub const COUNTS: [Cost; 5] = [
 impl Trial {
     fn new(size: Option<i64>) -> Trial {
         let (message, answers, time, counts) = Default::default();
-        Trial { size, ending: Ending::Finished, message, answers, time, counts }
+        Trial {
+            size,
+            ending: Ending::Finished,
+            message,
+            answers,
+            time,
+            counts,
+        }
     }
 
     pub fn not_run(size: Option<i64>, error: &tfl::Error) -> Trial {
@@ -63,7 +72,11 @@ impl Trial {
     }
 
     fn stop(&mut self, error: &tfl::Error) {
-        self.message = error.report().messages().next().map(|message| message.to_string());
+        self.message = error
+            .report()
+            .messages()
+            .next()
+            .map(|message| message.to_string());
         self.ending = match error.kind() {
             ErrorKind::Load => Ending::NotLoaded,
             ErrorKind::Limit => Ending::Limit,
@@ -88,8 +101,15 @@ impl Trial {
 
 impl Compare {
     /// What the query prints is dropped, or it would break up the table.
-    pub(super) fn start(&self, program: &Program, size: Option<i64>) -> Result<Answers, tfl::Error> {
-        let query = program.query(&self.query)?.limits(self.bounds.limits()).output(std::io::sink());
+    pub(super) fn start(
+        &self,
+        program: &Program,
+        size: Option<i64>,
+    ) -> Result<Answers, tfl::Error> {
+        let query = program
+            .query(&self.query)?
+            .limits(self.bounds.limits())
+            .output(std::io::sink());
         Ok(match self.variable().zip(size) {
             Some((variable, size)) => query.bind(variable, size).answers(),
             None => query.answers(),
@@ -110,7 +130,11 @@ impl Compare {
     fn run(&self, program: &Program, size: Option<i64>) -> Result<Trial, Failure> {
         let (_clock, room) = (self.bounds.clock(), engine_share(self.bounds.max_memory));
         let (mut trial, mut answers) = (Trial::new(size), self.start(program, size)?);
-        while trial.is_finished() && self.max_answers.is_none_or(|most| trial.answers.len() < most.get()) {
+        while trial.is_finished()
+            && self
+                .max_answers
+                .is_none_or(|most| trial.answers.len() < most.get())
+        {
             let (start, next) = (Instant::now(), answers.next());
             trial.time += start.elapsed();
             // The machine samples its memory only now and then, and gives it back when it looks for another answer.
@@ -121,18 +145,23 @@ impl Compare {
                 None => break,
                 Some(Ok(_)) if self.max_answers.is_none() && trial.answers.len() == MAX_ANSWERS => {
                     trial.ending = Ending::Limit;
-                    trial.message = Some(format!("there are over {MAX_ANSWERS} answers; `-n` says how many to take"));
+                    trial.message = Some(format!(
+                        "there are over {MAX_ANSWERS} answers; `-n` says how many to take"
+                    ));
                 }
                 Some(Ok(answer)) if answer.cost_of_writing() > room => {
                     trial.ending = Ending::Limit;
-                    trial.message = Some("an answer is too large to compare within `--max-memory`".to_owned());
+                    trial.message =
+                        Some("an answer is too large to compare within `--max-memory`".to_owned());
                 }
                 Some(Ok(answer)) => {
                     let mut hasher = DefaultHasher::new();
                     answer.canonical().hash(&mut hasher);
                     trial.answers.push(hasher.finish());
                 }
-                Some(Err(error)) if matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::Load) => {
+                Some(Err(error))
+                    if matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::Load) =>
+                {
                     return Err(error.into());
                 }
                 Some(Err(error)) => trial.stop(&error),

@@ -29,7 +29,8 @@ A command may be cut short, as in :r.";
 
 /// Where a short form fits several, the first is meant.
 pub const NAMES: [&str; 13] = [
-    "describe", "define", "load", "reload", "rule", "why", "trace", "type", "notrace", "full", "parse", "help", "quit",
+    "describe", "define", "load", "reload", "rule", "why", "trace", "type", "notrace", "full",
+    "parse", "help", "quit",
 ];
 
 /// How many readings `:parse` shows.
@@ -41,20 +42,29 @@ fn usage(message: &str) -> Done {
 
 /// A name or a path, without the quotes and the full stop that the language would give it.
 fn bare(argument: &str) -> &str {
-    argument.strip_suffix('.').unwrap_or(argument).trim_matches(['"', '\''])
+    argument
+        .strip_suffix('.')
+        .unwrap_or(argument)
+        .trim_matches(['"', '\''])
 }
 
 impl Session {
     pub(super) fn command(&mut self, line: &str) -> Done {
-        let (word, argument) = line.split_once(char::is_whitespace).unwrap_or((line.trim_end_matches('.'), ""));
-        let name = NAMES.into_iter().find(|name| !word.is_empty() && name.starts_with(word));
+        let (word, argument) = line
+            .split_once(char::is_whitespace)
+            .unwrap_or((line.trim_end_matches('.'), ""));
+        let name = NAMES
+            .into_iter()
+            .find(|name| !word.is_empty() && name.starts_with(word));
         match (name, argument.trim()) {
             (Some(name @ ("describe" | "type" | "define" | "load" | "parse")), "") => {
                 usage(&format!("`:{name}` needs something after it; see `:help`"))
             }
-            (Some("describe" | "type"), name) => {
-                Ok(writeln!(stdout(), "{}", self.program.describe(bare(name), style(true))?)?)
-            }
+            (Some("describe" | "type"), name) => Ok(writeln!(
+                stdout(),
+                "{}",
+                self.program.describe(bare(name), style(true))?
+            )?),
             (Some("define"), text) => self.define(text),
             (Some("load"), file) => self.load(Some(bare(file).into()), vec![]),
             (Some("reload"), "") => self.load(self.file.clone(), self.definitions.clone()),
@@ -71,7 +81,11 @@ impl Session {
                 Ok(writeln!(
                     stdout(),
                     "% {} what types imply",
-                    if self.shows_full { "showing" } else { "leaving out" }
+                    if self.shows_full {
+                        "showing"
+                    } else {
+                        "leaving out"
+                    }
                 )?)
             }
             (Some("help"), _) => Ok(writeln!(stdout(), "{HELP}")?),
@@ -80,7 +94,9 @@ impl Session {
                 Ok(())
             }
             (Some(name), _) => usage(&format!("`:{name}` takes nothing after it")),
-            (None, _) => usage(&format!("there is no command `:{word}`; `:help` lists them")),
+            (None, _) => usage(&format!(
+                "there is no command `:{word}`; `:help` lists them"
+            )),
         }
     }
 
@@ -88,42 +104,80 @@ impl Session {
         let Some((name, words)) = text.split_once(char::is_whitespace) else {
             return usage("write `:rule NAME WORDS | WORDS`");
         };
-        let text =
-            match self.program.parser()?.apply(bare(name), &words.split('|').map(str::trim).collect::<Vec<_>>())? {
-                Unification::Holds(answer) => answer.format(style(self.shows_full)),
-                Unification::Fails(why) => why.render(has_colour(stdout())),
-            };
+        let text = match self.program.parser()?.apply(
+            bare(name),
+            &words.split('|').map(str::trim).collect::<Vec<_>>(),
+        )? {
+            Unification::Holds(answer) => answer.format(style(self.shows_full)),
+            Unification::Fails(why) => why.render(has_colour(stdout())),
+        };
         Ok(writeln!(stdout(), "{text}")?)
     }
 
     fn why(&mut self, goal: &str) -> Done {
-        let query = if goal.is_empty() { self.query.clone() } else { Some(self.compile(goal)?) };
+        let query = if goal.is_empty() {
+            self.query.clone()
+        } else {
+            Some(self.compile(goal)?)
+        };
         let Some(query) = query else {
-            return usage("there is no query to explain yet; write `:why GOAL`, or `:rule` for a sentence");
+            return usage(
+                "there is no query to explain yet; write `:why GOAL`, or `:rule` for a sentence",
+            );
         };
         let text = query.why_not()?.map(|why| why.render(has_colour(stdout())));
-        Ok(writeln!(stdout(), "{}", text.as_deref().unwrap_or("% it does not fail"))?)
+        Ok(writeln!(
+            stdout(),
+            "{}",
+            text.as_deref().unwrap_or("% it does not fail")
+        )?)
     }
 
     fn parse(&mut self, sentence: &str) -> Done {
         self.query = None;
-        let (parse, mut out) = (self.program.parser()?.max_results(MAX_READINGS).parse(sentence)?, stdout());
+        let (parse, mut out) = (
+            self.program
+                .parser()?
+                .max_results(MAX_READINGS)
+                .parse(sentence)?,
+            stdout(),
+        );
         for reading in parse.readings() {
             let meaning = reading.mrs(true).filter(|_| !self.shows_full);
-            writeln!(out, "{}\n{}", reading.tree(), meaning.unwrap_or_else(|| reading.sign(style(self.shows_full))))?;
+            writeln!(
+                out,
+                "{}\n{}",
+                reading.tree(),
+                meaning.unwrap_or_else(|| reading.sign(style(self.shows_full)))
+            )?;
         }
         write!(out, "% readings: {}", parse.count_text())?;
         if !parse.pieces().is_empty() {
-            let pieces: String = parse.pieces().iter().map(|piece| format!(" [{}]", piece.text)).collect();
-            write!(out, "; the longest pieces are{pieces}, and `:rule` tells why they go no further")?;
+            let pieces: String = parse
+                .pieces()
+                .iter()
+                .map(|piece| format!(" [{}]", piece.text))
+                .collect();
+            write!(
+                out,
+                "; the longest pieces are{pieces}, and `:rule` tells why they go no further"
+            )?;
         }
         Ok(writeln!(out)?)
     }
 
     fn trace(&mut self, names: &str) -> Done {
-        let names: Vec<String> =
-            names.split([' ', ',']).map(bare).filter(|name| !name.is_empty()).map(Into::into).collect();
-        let what = if names.is_empty() { "everything".to_owned() } else { names.join(", ") };
+        let names: Vec<String> = names
+            .split([' ', ','])
+            .map(bare)
+            .filter(|name| !name.is_empty())
+            .map(Into::into)
+            .collect();
+        let what = if names.is_empty() {
+            "everything".to_owned()
+        } else {
+            names.join(", ")
+        };
         let tracing = Tracing { trace: Some(names) };
         // An unknown name is reported now, and not at each query.
         tracing.apply(self.program.query("true")?)?;

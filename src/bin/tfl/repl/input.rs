@@ -9,7 +9,8 @@ use rustyline::completion::{Completer, FilenameCompleter};
 use rustyline::error::ReadlineError;
 use rustyline::history::FileHistory;
 use rustyline::{
-    Cmd, CompletionType, ConditionalEventHandler, Config, Context, Event, EventContext, EventHandler, KeyEvent,
+    Cmd, CompletionType, ConditionalEventHandler, Config, Context, Event, EventContext,
+    EventHandler, KeyEvent,
 };
 use tfl::{Entry, Program};
 
@@ -39,7 +40,13 @@ fn unreadable(error: impl std::fmt::Display) -> Failure {
 
 impl Input {
     pub fn new() -> Result<Input, Failure> {
-        Ok(Input(io::stdin().is_terminal().then(Terminal::new).transpose().map_err(unreadable)?))
+        Ok(Input(
+            io::stdin()
+                .is_terminal()
+                .then(Terminal::new)
+                .transpose()
+                .map_err(unreadable)?,
+        ))
     }
 
     pub fn is_interactive(&self) -> bool {
@@ -51,7 +58,9 @@ impl Input {
         let mut text = String::new();
         loop {
             let line = match &mut self.0 {
-                Some(terminal) => terminal.line(program, text.is_empty(), has_more).map_err(unreadable)?,
+                Some(terminal) => terminal
+                    .line(program, text.is_empty(), has_more)
+                    .map_err(unreadable)?,
                 None => piped_line().map_err(unreadable)?,
             };
             let line = match line {
@@ -62,7 +71,9 @@ impl Input {
             text += &line;
             let is_ended = line.trim().is_empty() && self.is_interactive();
             if is_whole(&text) || is_ended {
-                self.0.iter_mut().for_each(|terminal| terminal.remember(text.trim()));
+                self.0
+                    .iter_mut()
+                    .for_each(|terminal| terminal.remember(text.trim()));
                 return Ok(Some(text));
             }
             text.push('\n');
@@ -90,18 +101,41 @@ fn piped_line() -> io::Result<Line> {
 
 impl Terminal {
     fn new() -> rustyline::Result<Terminal> {
-        let config = Config::builder().completion_type(CompletionType::List).max_history_size(HISTORY_SIZE)?.build();
+        let config = Config::builder()
+            .completion_type(CompletionType::List)
+            .max_history_size(HISTORY_SIZE)?
+            .build();
         let (mut editor, more) = (rustyline::Editor::with_config(config)?, More::default());
-        editor.bind_sequence(KeyEvent::from(';'), EventHandler::Conditional(Box::new(more.clone())));
+        editor.bind_sequence(
+            KeyEvent::from(';'),
+            EventHandler::Conditional(Box::new(more.clone())),
+        );
         let usual = || std::env::home_dir().map(|home| home.join(".tfl_history"));
-        let history = std::env::var_os("TFL_HISTORY").map(PathBuf::from).or_else(usual);
+        let history = std::env::var_os("TFL_HISTORY")
+            .map(PathBuf::from)
+            .or_else(usual);
         // There is none at first, and the prompt works without one.
-        history.iter().for_each(|file| _ = editor.load_history(file));
-        say(concat!("tfl ", env!("CARGO_PKG_VERSION"), ". End a query with a full stop. `:help` lists the commands."));
-        Ok(Terminal { editor, history, more })
+        history
+            .iter()
+            .for_each(|file| _ = editor.load_history(file));
+        say(concat!(
+            "tfl ",
+            env!("CARGO_PKG_VERSION"),
+            ". End a query with a full stop. `:help` lists the commands."
+        ));
+        Ok(Terminal {
+            editor,
+            history,
+            more,
+        })
     }
 
-    fn line(&mut self, program: &Program, is_first: bool, has_more: bool) -> rustyline::Result<Line> {
+    fn line(
+        &mut self,
+        program: &Program,
+        is_first: bool,
+        has_more: bool,
+    ) -> rustyline::Result<Line> {
         self.editor.set_helper(Some(Names(program.clone())));
         self.more.0.store(is_first && has_more, Ordering::Relaxed);
         let prompt = match (is_first, has_more) {
@@ -110,7 +144,9 @@ impl Terminal {
             (false, _) => "|  ",
         };
         match self.editor.readline(prompt) {
-            Ok(_) if is_first && has_more && !self.more.0.load(Ordering::Relaxed) => Ok(Line::Text(";".to_owned())),
+            Ok(_) if is_first && has_more && !self.more.0.load(Ordering::Relaxed) => {
+                Ok(Line::Text(";".to_owned()))
+            }
             Ok(line) => Ok(Line::Text(line)),
             Err(ReadlineError::Interrupted) => Ok(Line::Interrupted),
             Err(ReadlineError::Eof) => Ok(Line::End),
@@ -119,8 +155,15 @@ impl Terminal {
     }
 
     fn remember(&mut self, entry: &str) {
-        if entry != ";" && self.editor.add_history_entry(entry).is_ok_and(|is_added| is_added) {
-            self.history.iter().for_each(|file| _ = self.editor.append_history(file));
+        if entry != ";"
+            && self
+                .editor
+                .add_history_entry(entry)
+                .is_ok_and(|is_added| is_added)
+        {
+            self.history
+                .iter()
+                .for_each(|file| _ = self.editor.append_history(file));
         }
     }
 }
@@ -130,8 +173,15 @@ impl Terminal {
 struct More(Arc<AtomicBool>);
 
 impl ConditionalEventHandler for More {
-    fn handle(&self, _: &Event, _: rustyline::RepeatCount, _: bool, context: &EventContext) -> Option<Cmd> {
-        (context.line().is_empty() && self.0.swap(false, Ordering::Relaxed)).then_some(Cmd::AcceptLine)
+    fn handle(
+        &self,
+        _: &Event,
+        _: rustyline::RepeatCount,
+        _: bool,
+        context: &EventContext,
+    ) -> Option<Cmd> {
+        (context.line().is_empty() && self.0.swap(false, Ordering::Relaxed))
+            .then_some(Cmd::AcceptLine)
     }
 }
 
@@ -141,17 +191,34 @@ struct Names(Program);
 impl Completer for Names {
     type Candidate = String;
 
-    fn complete(&self, line: &str, end: usize, _: &Context) -> rustyline::Result<(usize, Vec<String>)> {
+    fn complete(
+        &self,
+        line: &str,
+        end: usize,
+        _: &Context,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
         let before = &line[..end];
         if before.starts_with(":l") && before.contains(' ') {
             let (start, files) = FilenameCompleter::new().complete_path(line, end)?;
-            return Ok((start, files.into_iter().map(|file| file.replacement).collect()));
+            return Ok((
+                start,
+                files.into_iter().map(|file| file.replacement).collect(),
+            ));
         }
-        let start = match before.rfind('\'').filter(|_| before.matches('\'').count() % 2 == 1) {
+        let start = match before
+            .rfind('\'')
+            .filter(|_| before.matches('\'').count() % 2 == 1)
+        {
             Some(quote) => quote,
-            None => before.trim_end_matches(|c: char| c.is_alphanumeric() || "_-".contains(c)).len(),
+            None => before
+                .trim_end_matches(|c: char| c.is_alphanumeric() || "_-".contains(c))
+                .len(),
         };
-        let mut names = if &before[..start] == ":" { commands::NAMES.map(String::from).into() } else { self.0.names() };
+        let mut names = if &before[..start] == ":" {
+            commands::NAMES.map(String::from).into()
+        } else {
+            self.0.names()
+        };
         names.retain(|name| name.starts_with(&before[start..]));
         Ok((start, names))
     }

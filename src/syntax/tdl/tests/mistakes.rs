@@ -5,7 +5,10 @@ use insta::assert_snapshot;
 use crate::syntax::testing::{sole_error, types};
 
 fn explained(texts: &[&str]) -> String {
-    texts.iter().map(|text| sole_error(text, types) + "\n").collect()
+    texts
+        .iter()
+        .map(|text| sole_error(text, types) + "\n")
+        .collect()
 }
 
 #[test]

@@ -46,23 +46,39 @@ pub fn explain(scene: &Scene, whole: &str) -> Diagnostic {
 
 /// Whether the parser stopped before the statement's goal.
 fn in_heading(scene: &Scene) -> bool {
-    !scene.tokens[..scene.at].iter().any(|token| matches!(token.1, Token::Neck | Token::Query))
+    !scene.tokens[..scene.at]
+        .iter()
+        .any(|token| matches!(token.1, Token::Neck | Token::Query))
 }
 
 /// `what` is missing before the token that failed, or that token is punctuation in its place.
 fn wanted(scene: &Scene, what: &str) -> Diagnostic {
     match scene.kind(scene.at) {
-        Some(Token::Equals | Token::Relation(_) | Token::Colon | Token::Minus | Token::Then | Token::Below) => {
-            scene.should_be(what)
-        }
+        Some(
+            Token::Equals
+            | Token::Relation(_)
+            | Token::Colon
+            | Token::Minus
+            | Token::Then
+            | Token::Below,
+        ) => scene.should_be(what),
         _ => scene.missing(what),
     }
 }
 
 fn cut_short(scene: &Scene, open: Option<usize>, whole: &str) -> Option<Diagnostic> {
     let last = scene.tokens.len().checked_sub(1)?;
-    if whole == STATEMENT && open.is_none() && scene.at >= last && scene.kind(last) == Some(Token::Comma) {
-        return Some(scene.moved_to(last).should_be("a full stop").help("or add what should follow it"));
+    if whole == STATEMENT
+        && open.is_none()
+        && scene.at >= last
+        && scene.kind(last) == Some(Token::Comma)
+    {
+        return Some(
+            scene
+                .moved_to(last)
+                .should_be("a full stop")
+                .help("or add what should follow it"),
+        );
     }
     if scene.at <= last {
         return None;
@@ -71,7 +87,10 @@ fn cut_short(scene: &Scene, open: Option<usize>, whole: &str) -> Option<Diagnost
         Some(open) => scene.unclosed(open),
         None => bad_heading(scene).unwrap_or_else(|| scene.dangling("something")),
     };
-    Some(Diagnostic { message: format!("the {whole} is cut short: {}", cause.message), ..cause })
+    Some(Diagnostic {
+        message: format!("the {whole} is cut short: {}", cause.message),
+        ..cause
+    })
 }
 
 /// A statement that starts as none can.
@@ -81,14 +100,23 @@ fn bad_start(scene: &Scene) -> Option<Diagnostic> {
         (0, Token::FullStop) => Some(scene.error("one full stop too many").help("remove it")),
         (0, first) if first.nesting() == 0 => Some(
             scene
-                .error(format!("a statement cannot start with `{}`", scene.shown(0)))
+                .error(format!(
+                    "a statement cannot start with `{}`",
+                    scene.shown(0)
+                ))
                 .help("if this belongs to the statement before, remove the full stop between them"),
         ),
         (1, Token::Name | Token::Var) if matches!(scene.kind(1)?, Token::Name | Token::Str) => {
-            let error = Diagnostic::error(format!("no statement starts with `{}` and a space", scene.shown(0)));
+            let error = Diagnostic::error(format!(
+                "no statement starts with `{}` and a space",
+                scene.shown(0)
+            ));
             let help = match nearest(scene.source(0), FORMS.map(|form| form.0)) {
                 Some(keyword) => format!("did you mean `{keyword}`?"),
-                None => "a predicate's arguments stand in round brackets; a file is loaded with `use`".into(),
+                None => {
+                    "a predicate's arguments stand in round brackets; a file is loaded with `use`"
+                        .into()
+                }
             };
             Some(error.at(scene.span(0)).help(help))
         }
@@ -98,8 +126,12 @@ fn bad_start(scene: &Scene) -> Option<Diagnostic> {
 
 /// Whether the parser stopped inside braces, before a feature's colon.
 fn is_at_feature(scene: &Scene, open: Option<usize>) -> bool {
-    let Some(open) = open.filter(|&open| scene.kind(open) == Some(Token::OpenAvm)) else { return false };
-    let before_path = scene.tokens[open..scene.at].iter().rfind(|token| !matches!(token.1, Token::Name | Token::Dot));
+    let Some(open) = open.filter(|&open| scene.kind(open) == Some(Token::OpenAvm)) else {
+        return false;
+    };
+    let before_path = scene.tokens[open..scene.at]
+        .iter()
+        .rfind(|token| !matches!(token.1, Token::Name | Token::Dot));
     before_path.is_some_and(|token| matches!(token.1, Token::OpenAvm | Token::Comma))
 }
 
@@ -108,7 +140,9 @@ fn bad_feature(scene: &Scene, open: usize) -> Option<Diagnostic> {
         return None;
     }
     let error = match (scene.before(1)?, scene.kind(scene.at)?) {
-        (Token::Name, Token::Comma) if scene.moved_to(scene.at + 1).touches() => scene.should_be("`.`"),
+        (Token::Name, Token::Comma) if scene.moved_to(scene.at + 1).touches() => {
+            scene.should_be("`.`")
+        }
         (Token::Name, _) => wanted(scene, "`:`"),
         (Token::Comma, Token::CloseAvm | Token::Comma) => return Some(scene.dangling("a feature")),
         (_, Token::Var) => scene.error("a feature's name starts with a lower-case letter"),
@@ -121,18 +155,32 @@ fn bad_feature(scene: &Scene, open: usize) -> Option<Diagnostic> {
 fn bad_heading(scene: &Scene) -> Option<Diagnostic> {
     use Token::*;
     let first = scene.kind(0)?;
-    let &(word, form) = FORMS.iter().find(|form| form.0 == scene.source(0) && first != Name)?;
-    let has_arrow = || scene.tokens[..scene.at].iter().any(|token| token.1 == Rewrites);
+    let &(word, form) = FORMS
+        .iter()
+        .find(|form| form.0 == scene.source(0) && first != Name)?;
+    let has_arrow = || {
+        scene.tokens[..scene.at]
+            .iter()
+            .any(|token| token.1 == Rewrites)
+    };
     let error = match (first, scene.at) {
-        (Use | Grammar | Test | Word, 1) => scene.error(format!("a string in double quotes must follow `{word}`")),
+        (Use | Grammar | Test | Word, 1) => {
+            scene.error(format!("a string in double quotes must follow `{word}`"))
+        }
         (Root, _) => return None,
-        (_, 1) => scene.error(format!("a name that starts with a lower-case letter must follow `{word}`")),
+        (_, 1) => scene.error(format!(
+            "a name that starts with a lower-case letter must follow `{word}`"
+        )),
         (Type | Extend, 2) => wanted(scene, "`<:`"),
         (Word | Rule, 2) => wanted(scene, "`:`"),
         (Test, 2) => wanted(scene, "`:-`"),
         (Table, 2 | 3) => scene.missing("`/` and arity"),
         (Use | Grammar | Option | Without | Table, _) => scene.missing("full stop"),
-        (Rule, _) if scene.open_bracket().is_none() && !has_arrow() && scene.before(1)?.ends_operand() => {
+        (Rule, _)
+            if scene.open_bracket().is_none()
+                && !has_arrow()
+                && scene.before(1)?.ends_operand() =>
+        {
             wanted(scene, "`-->`")
         }
         _ => return None,
@@ -143,7 +191,10 @@ fn bad_heading(scene: &Scene) -> Option<Diagnostic> {
 /// Two operands with nothing between them, an operator with nothing after it, or a bracket left open.
 fn missing_piece(scene: &Scene, open: Option<usize>) -> Diagnostic {
     use Token::*;
-    let (previous, found) = (scene.before(1).unwrap_or(FullStop), scene.kind(scene.at).unwrap_or(FullStop));
+    let (previous, found) = (
+        scene.before(1).unwrap_or(FullStop),
+        scene.kind(scene.at).unwrap_or(FullStop),
+    );
     let in_goal = !in_heading(scene);
     if !previous.ends_operand() && scene.span(scene.at.saturating_sub(1)).end > 0 {
         return scene.dangling(match previous {
@@ -164,15 +215,21 @@ fn missing_piece(scene: &Scene, open: Option<usize>) -> Diagnostic {
         };
     }
     match open {
-        _ if found == OpenAvm && previous == Var => scene.missing("`&` or `=` between the variable and the features"),
-        Some(_) => scene.missing("`,`").help("if both sides describe one node, write `&` instead"),
-        None if in_goal && scene.starts_line() => {
-            scene.missing("`,`").help("if the statement ends here, write a full stop instead")
+        _ if found == OpenAvm && previous == Var => {
+            scene.missing("`&` or `=` between the variable and the features")
         }
-        None if in_goal => {
-            scene.missing("`,` or operator").help("`,` parts two goals, `=` unifies, and `&` joins terms")
-        }
+        Some(_) => scene
+            .missing("`,`")
+            .help("if both sides describe one node, write `&` instead"),
+        None if in_goal && scene.starts_line() => scene
+            .missing("`,`")
+            .help("if the statement ends here, write a full stop instead"),
+        None if in_goal => scene
+            .missing("`,` or operator")
+            .help("`,` parts two goals, `=` unifies, and `&` joins terms"),
         None if scene.kind(0) == Some(Name) => scene.missing("`:-` or full stop"),
-        None => scene.missing("`&`").help("if the statement ends here, write a full stop instead"),
+        None => scene
+            .missing("`&`")
+            .help("if the statement ends here, write a full stop instead"),
     }
 }

@@ -6,7 +6,10 @@ use crate::syntax::parse_tfl;
 use crate::syntax::testing::sole_error;
 
 fn explained(texts: &[&str]) -> String {
-    texts.iter().map(|text| sole_error(text, parse_tfl) + "\n").collect()
+    texts
+        .iter()
+        .map(|text| sole_error(text, parse_tfl) + "\n")
+        .collect()
 }
 
 #[test]
@@ -174,5 +177,10 @@ fn goals_and_literals() {
 
 #[test]
 fn commas_for_full_stops() {
-    assert_snapshot!(explained(&["type a,\ntype b.", "type a, type b.", "p(1),\np(2).", "p :- q,\n?- r.",]));
+    assert_snapshot!(explained(&[
+        "type a,\ntype b.",
+        "type a, type b.",
+        "p(1),\np(2).",
+        "p :- q,\n?- r.",
+    ]));
 }
