@@ -27,7 +27,7 @@ thread_local! {
 pub fn run(name: &str, bytes: &[u8], entry: &str) {
     if !cfg!(fuzzing) {
         panic!(
-            "build this with `cargo fuzz`: only then does tfl keep made-up paths inside the folder"
+            "build this with `fuzz/run`: only then does tfl keep made-up paths inside the folder"
         );
     }
     FOLDER.with(|folder| {
