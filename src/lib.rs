@@ -29,9 +29,10 @@
 
 #![warn(missing_docs)]
 
+mod analysis;
 mod api;
 mod compile;
-mod explain;
+
 mod grammar;
 mod machine;
 mod show;

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::{Error, ErrorKind, Notation, Program, Report};
-use crate::show::export::{Unfinished, export};
+use crate::analysis::export::{Unfinished, export};
 use crate::source::{Diagnostic, Sources};
 use crate::store::{Halt, Stop};
 use crate::syntax::parse_term;

@@ -35,8 +35,8 @@ pub use trace::{TraceEvent, TraceKind};
 pub use value::Value;
 pub use why::{Clash, Explanation, Reason, Unification};
 
+pub use crate::analysis::export::Notation;
 pub use crate::show::Style;
 pub use crate::show::draw::Format;
-pub use crate::show::export::Notation;
 pub use crate::source::{Location, lines};
 pub use crate::store::Counts;

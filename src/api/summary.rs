@@ -1,7 +1,7 @@
 //! What a program holds, in numbers.
 
 use super::{Error, Program};
-use crate::show::export::{Reach, Unfinished, unfold};
+use crate::analysis::export::{Reach, Unfinished, unfold};
 use crate::store::{Halt, Stop, Store};
 use crate::types::{Kind, TypeId};
 

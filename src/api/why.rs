@@ -6,8 +6,8 @@ use ariadne::{Color, Fmt};
 use serde_json::json;
 
 use super::{Answer, Error, ErrorKind, Limits, Location, Parser, Program, Query, Report};
+use crate::analysis::explain::{Constituents, Found, Inquest, Scene, Stopped, with_variable};
 use crate::compile::{self, of_goal};
-use crate::explain::{Constituents, Found, Inquest, Scene, Stopped, with_variable};
 use crate::source::Diagnostic;
 use crate::syntax::parse_term;
 use crate::syntax::tree::{Goal, GoalKind};

@@ -31,5 +31,4 @@ pub use index::{Column, Index};
 pub use items::{Item, Items, TdlInstance};
 pub use load::{USUAL_LIST_NAMES, Unit};
 pub use program::{PlainCons, PredId, Predicate, Program, Query, Role};
-pub use type_checks::has_resolvant;
 pub use variables::{alone, of_goal};

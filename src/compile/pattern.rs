@@ -184,10 +184,10 @@ impl Emitter<'_, '_> {
             match has_value {
                 false => defined.push((slot, value)),
                 true if value.is_reference()
-                    && block.cells[value.addr()].is_unbuilt()
+                    && block.cells[value.index()].is_unbuilt()
                     && taken.insert(value) =>
                 {
-                    let wanted = &mut block.cells[value.addr()];
+                    let wanted = &mut block.cells[value.index()];
                     if self
                         .known
                         .get(name)
@@ -200,7 +200,7 @@ impl Emitter<'_, '_> {
                     } else {
                         &mut checked
                     }
-                    .push((slot, value.addr() as u32));
+                    .push((slot, value.index() as u32));
                 }
                 true => unified.push((slot, value)),
             }
@@ -440,7 +440,7 @@ fn flatten(build: &Build) -> Option<Flat> {
     for &(slot, value) in &build.defined {
         let filler = fillers.get_mut(
             value
-                .addr()
+                .index()
                 .checked_sub(1)
                 .filter(|_| value.is_reference())?,
         )?;

@@ -6,11 +6,8 @@ use rustc_hash::FxHashSet;
 
 use super::build::Compiler;
 use crate::source::{Diagnostic, Span};
-use crate::store::{Cell, Explanation, Flaw, Store};
-use crate::types::{Description, Hierarchy, Kind, TypeId};
-
-/// How many alternatives the search for a type's resolvant tries before it gives the type the benefit of the doubt.
-const SEARCH_BUDGET: usize = 300;
+use crate::store::{Cell, Flaw, Store, clash_error, has_resolvant};
+use crate::types::{Description, Kind, TypeId};
 
 impl Compiler<'_> {
     pub(super) fn check_types(&mut self) {
@@ -41,7 +38,7 @@ impl Compiler<'_> {
                     self.diagnostics
                         .extend(said.insert(error.message.clone()).then_some(error));
                 }
-                if self.store.halt.is_some() {
+                if self.store.halt().is_some() {
                     let doing = match types.span(ty) {
                         Some(_) => format!("while building the constraint of `{}`", types.name(ty)),
                         None => "while loading".to_owned(),
@@ -62,7 +59,7 @@ impl Compiler<'_> {
 
     /// Reports a limit that was just met. Nothing is unified after that.
     fn report_halt(&mut self, doing: &str, span: Option<Span>) -> bool {
-        let Some(halt) = self.store.halt else {
+        let Some(halt) = self.store.halt() else {
             return false;
         };
         let mut error = halt.diagnostic(self.program.types(), doing);
@@ -132,7 +129,7 @@ impl Compiler<'_> {
                 )
             }
             Flaw::Halted => None,
-            _ => Some(clash(
+            _ => Some(clash_error(
                 self.store.explain_constraint(culprit),
                 &what,
                 span,
@@ -153,7 +150,7 @@ impl Compiler<'_> {
             return Some(Diagnostic::error(message).maybe_at(types.span(ty)));
         }
         let traits = self.store.traits(ty);
-        if traits.exists && !traits.is_endless || self.store.halt.is_some() {
+        if traits.exists && !traits.is_endless || self.store.halt().is_some() {
             return None;
         }
         let is_flawed = |inner: crate::store::Traits| !inner.exists || inner.is_endless;
@@ -175,7 +172,7 @@ impl Compiler<'_> {
             "`{name}` needs a `{}` at `{path}`, which cannot exist",
             types.name(inner)
         );
-        Some(clash(
+        Some(clash_error(
             self.store.explain_constraint(inner),
             &what,
             types.span(ty),
@@ -191,7 +188,7 @@ impl Compiler<'_> {
         let Some(bare) = self.store.bare(ty) else {
             return self.no_alternative(ty, None);
         };
-        (!has_resolvant(&mut self.store, bare) && self.store.halt.is_none()).then(|| {
+        (!has_resolvant(&mut self.store, bare) && self.store.halt().is_none()).then(|| {
             let types = self.program.types();
             Diagnostic::error(format!(
                 "`{}` has no resolvant: its covers cannot all be decided",
@@ -240,7 +237,7 @@ impl Compiler<'_> {
         }
         let mut plain = Store::new(
             Arc::new(self.program.signature.without_relations()),
-            self.store.limits.clone(),
+            self.store.limits().clone(),
         );
         let store = if self.program.types().has_relations() {
             &mut plain
@@ -251,90 +248,8 @@ impl Compiler<'_> {
             let what = format!("nothing can satisfy {what}");
             let why = store.explain_claims(description, &[], &[]);
             self.diagnostics
-                .push(clash(why, &what, Some(span), self.program.types()));
+                .push(clash_error(why, &what, Some(span), self.program.types()));
         }
         false
     }
-}
-
-/// The error for a clash, with advice if it is of a kind that comes from a slip of notation.
-fn clash(
-    why: Option<Explanation>,
-    what: &str,
-    span: Option<Span>,
-    types: &Hierarchy,
-) -> Diagnostic {
-    let Some(why) = why else {
-        return Diagnostic::error(what).maybe_at(span);
-    };
-    // An instance such as `list(int)` goes by the name before its arguments.
-    let named = |shown: &str| types.named(shown.split('(').next()?.trim_matches('\''));
-    let is_list = |shown: &str| named(shown).is_some_and(|ty| types.is_below(ty, types.lists.list));
-    let is_string = |shown: &str| shown.starts_with('"') || named(shown) == Some(TypeId::STRING);
-    let advice = |one: &str, other: &str| {
-        match named(other) {
-        Some(ty) if is_string(one) && types.width(ty) > 0 => Some(
-            "a string is not a list and has no features: end the path at the string, or change the type there"
-                .to_owned(),
-        ),
-        _ if is_list(one)
-            && !is_list(other)
-            && !(is_string(other) && named(one).is_some_and(|ty| types.width(ty) > 0)) =>
-        {
-            Some(format!("`{other}` is not a list: write a list in both places, or in neither"))
-        }
-        Some(_) if one.starts_with('"') && named(one.trim_matches('"')).is_some() => {
-            Some(format!("{one} is a string: to name the type, leave out the quotes"))
-        }
-        _ => None,
-    }
-    };
-    let [(one, _), (other, _)] = &why.sides;
-    Diagnostic {
-        help: advice(one, other).or_else(|| advice(other, one)),
-        ..why.diagnostic(what, span)
-    }
-}
-
-/// False only if a bounded search shows that a node which says no more than `bare` cannot have its covers decided.
-pub fn has_resolvant(store: &mut Store, bare: Cell) -> bool {
-    if !store.signature.has_relations
-        || store.types().open_covers(bare.ty()).is_empty() && !store.traits(bare.ty()).is_eager
-    {
-        return true;
-    }
-    store.briefly(|store| {
-        let Some(node) = store.make(bare) else {
-            return false;
-        };
-        store.build(node);
-        store.pending.push(node);
-        can_decide(store, 0, &mut { SEARCH_BUDGET })
-    })
-}
-
-/// Whether the covers of the pending nodes from `next` on might all be decided. Goals play no part.
-fn can_decide(store: &mut Store, next: usize, budget: &mut usize) -> bool {
-    let signature = store.signature.clone();
-    let open = |&node: &Cell| signature.types.relations(store.type_of(node)).open.first();
-    let Some((at, cover)) = store
-        .pending
-        .iter()
-        .enumerate()
-        .skip(next)
-        .find_map(|(at, node)| Some((at, open(node)?)))
-    else {
-        return true;
-    };
-    cover.alternatives.iter().any(|&alternative| {
-        *budget = budget.saturating_sub(1);
-        *budget == 0
-            || store.briefly(|store| {
-                let node = store.pending[at];
-                store
-                    .bare(alternative)
-                    .is_some_and(|bare| store.constrain(node, bare))
-                    && can_decide(store, at, budget)
-            })
-    })
 }

@@ -16,7 +16,7 @@ pub struct Style {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Ink {
+pub enum Ink {
     Plain,
     Type,
     Feature,
@@ -26,7 +26,7 @@ pub(super) enum Ink {
 }
 
 #[derive(Clone)]
-pub(super) enum Piece<'a> {
+pub enum Piece<'a> {
     Text(Cow<'a, str>, Ink),
     /// A group that `fills` breaks only where the line is full.
     Open {
@@ -68,7 +68,7 @@ fn widths(pieces: &[Piece]) -> Vec<usize> {
     widths
 }
 
-pub(super) fn lay_out(pieces: &[Piece], style: Style) -> String {
+pub fn lay_out(pieces: &[Piece], style: Style) -> String {
     let (widths, limit) = style
         .width
         .map_or((vec![], usize::MAX), |width| (widths(pieces), width));

@@ -7,10 +7,9 @@ mod brief;
 pub mod canonical;
 mod choices;
 pub mod draw;
-pub mod export;
 mod figure;
 mod json;
-mod layout;
+pub mod layout;
 mod solution;
 mod text;
 

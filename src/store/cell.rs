@@ -111,6 +111,12 @@ impl Cell {
         (self.0 >> 3) as Addr
     }
 
+    /// Where a reference within a block points, counted from the start of the block.
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        (self.0 >> 3) as usize
+    }
+
     #[inline(always)]
     pub fn as_int(self) -> i64 {
         self.0 as i64 >> 3

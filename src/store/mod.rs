@@ -3,6 +3,7 @@
 //! A [`Store`] holds the terms of one computation. No walk here recurses into a term on the native stack, and each
 //! visits a shared node once.
 
+mod advice;
 mod apply;
 mod blame;
 mod block;
@@ -18,6 +19,7 @@ mod limits;
 mod meets;
 mod outline;
 mod record;
+mod resolvant;
 mod sources;
 mod spares;
 mod traits;
@@ -26,6 +28,7 @@ mod watch;
 
 use std::sync::Arc;
 
+pub use advice::clash_error;
 pub use block::{Block, Frozen};
 pub use cell::{Addr, Cell, View};
 pub use expand::{Flaw, Signature};
@@ -33,6 +36,7 @@ pub use explain::{Explanation, Step, Voice, path_name, place_name};
 pub use heap::{Heap, Mark};
 pub use limits::{Counts, Halt, Limits, Stop};
 pub use outline::{Detail, KeyPart, Outline, Shown};
+pub use resolvant::has_resolvant;
 pub use spares::Spares;
 pub use traits::Traits;
 use unicode_normalization::UnicodeNormalization;
@@ -103,6 +107,20 @@ impl Store {
             recorder: None,
             freezer: block::Freezer::default(),
         }
+    }
+
+    /// The limit that was met, if any. Unifications fail from then on, so a caller must look here
+    /// before it believes a failure.
+    pub fn halt(&self) -> Option<Halt> {
+        self.halt
+    }
+
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    pub fn signature(&self) -> &Arc<Signature> {
+        &self.signature
     }
 
     pub fn types(&self) -> &Hierarchy {

@@ -9,8 +9,9 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use crate::compile::{Program, has_resolvant};
+use crate::compile::Program;
 use crate::source::Diagnostic;
+use crate::store::has_resolvant;
 use crate::store::{Halt, Stop, Store};
 use crate::types::{Hierarchy, Kind, Op, TypeId};
 
@@ -192,7 +193,7 @@ impl Walk<'_> {
         let types = self.types.clone();
         loop {
             self.store.check_limits(0, None);
-            match self.store.halt {
+            match self.store.halt() {
                 Some(halt) => return Err(Unfinished::Halted(halt)),
                 None if self.found.members.len() > most => return Err(Unfinished::TooMany),
                 None => {}
