@@ -34,6 +34,7 @@ mod api;
 mod compile;
 
 mod grammar;
+mod load;
 mod machine;
 mod show;
 mod source;

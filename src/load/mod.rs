@@ -1,0 +1,1 @@
+//! From files and configs to a resolved program.
