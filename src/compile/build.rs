@@ -6,11 +6,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::clause::{Clause, Scope};
-use super::load::Loader;
 use super::{
     Args, Builtin, FRAME_HEADER, Instr, Op, PlainCons, PredId, Predicate, Program, Query, Role,
     Unit,
 };
+use crate::load::Loader;
 use crate::source::{Diagnostic, FileId, Name, Sources, Span};
 use crate::store::{Cell, Limits, Signature, Store};
 use crate::syntax::tree::{Ident, Statement, StatementKind};
@@ -179,6 +179,7 @@ fn from_files(
         statements,
         config,
         prelude,
+        engine,
         lists,
     } = Loader::new(&mut sources, &mut files, diagnostics).load(inputs.iter().copied());
     // A statement that did not parse leaves its names unknown, and each use of them would be one more error.
@@ -234,6 +235,7 @@ fn from_files(
         sources,
         is_acyclic,
         prelude,
+        engine,
         inputs,
         files,
         hosts,
@@ -365,7 +367,7 @@ impl<'a> Compiler<'a> {
     }
 
     pub(super) fn scope(&self, span: Span) -> Scope {
-        if span.file == self.program.prelude {
+        if self.program.is_library(span) {
             Scope::Library
         } else {
             Scope::Own

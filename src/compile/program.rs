@@ -105,6 +105,7 @@ pub struct Program {
     pub is_acyclic: bool,
     pub cons: Option<PlainCons>,
     pub prelude: FileId,
+    pub(super) engine: FileId,
     /// The type of what a run-time error throws.
     pub runtime_error: Option<TypeId>,
     /// The types that the terms of clauses, goals and grammar items name.
@@ -120,6 +121,11 @@ pub struct Program {
 impl Program {
     pub fn types(&self) -> &Hierarchy {
         &self.signature.types
+    }
+
+    /// Whether a place is in one of the two files that every program starts with.
+    pub fn is_library(&self, span: Span) -> bool {
+        span.file == self.prelude || span.file == self.engine
     }
 
     pub fn predicate(&self, id: PredId) -> &Predicate {

@@ -36,7 +36,7 @@ impl Relational {
             .unit()
             .statements
             .into_iter()
-            .filter(|statement| statement.span.file != program.prelude);
+            .filter(|statement| !program.is_library(statement.span));
         Relational {
             goals,
             statements: own

@@ -11,6 +11,7 @@ use crate::syntax::{is_config, parse_config, parse_tdl, parse_tfl};
 use crate::types::ListNames;
 
 const PRELUDE: &str = include_str!("../../stdlib/prelude.tfl");
+const ENGINE: &str = include_str!("../../stdlib/engine.tfl");
 
 macro_rules! standard {
     ($($name:literal)*) => { [$((concat!("std/", $name), include_str!(concat!("../../stdlib/", $name, ".tfl")))),*] };
@@ -34,10 +35,11 @@ pub struct Unit {
     pub statements: Vec<Statement>,
     pub config: Option<Config>,
     pub prelude: FileId,
+    pub engine: FileId,
     pub lists: ListNames,
 }
 
-pub(super) struct Loader<'a> {
+pub struct Loader<'a> {
     sources: &'a mut Sources,
     /// The files read so far, by their real paths. Loading again reuses their texts.
     files: &'a mut im::HashMap<PathBuf, FileId>,
@@ -98,12 +100,14 @@ impl<'a> Loader<'a> {
     /// Reads the inputs, and puts the prelude before them.
     pub fn load(mut self, inputs: impl Iterator<Item = FileId>) -> Unit {
         for file in inputs {
-            if self.sources.text(file) != PRELUDE {
+            if ![PRELUDE, ENGINE].contains(&self.sources.text(file)) {
                 self.file(file, Environment::Types, None);
             }
         }
         let prelude = self.built_in("std/prelude", PRELUDE);
         let mut statements = parse_tfl(prelude, PRELUDE, self.diagnostics);
+        let engine = self.built_in("std/engine", ENGINE);
+        statements.extend(parse_tfl(engine, ENGINE, self.diagnostics));
         let (lists, are_own) = self.list_names();
         let is_taken = |name: &str| self.declarations().any(|found| found.name.name == name);
         statements.retain_mut(|statement| match &mut statement.kind {
@@ -121,6 +125,7 @@ impl<'a> Loader<'a> {
             statements: self.statements,
             config: self.config,
             prelude,
+            engine,
             lists,
         }
     }
