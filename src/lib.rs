@@ -32,10 +32,12 @@
 mod analysis;
 mod api;
 mod compile;
-
+mod diagnose;
 mod grammar;
 mod load;
 mod machine;
+mod outline;
+mod resolvant;
 mod show;
 mod source;
 mod store;

@@ -3,10 +3,11 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
-use super::query::Compiled;
+use super::compiled::Compiled;
 use super::{Style, Term};
+use crate::outline::Detail;
 use crate::show::{Solution, WRITING_FACTOR, canonical};
-use crate::store::{Block, Cell, Detail, Heap, Roster, Store, Watcher};
+use crate::store::{Block, Cell, Heap, Roster, Store, Watcher};
 
 /// The values of a query's variables, with the goals that still wait and the covers that are still open.
 ///
@@ -82,7 +83,13 @@ impl Answer {
             store.heap.resolve(node).1.is_header()
                 && store.types().relations(store.type_of(node)).is_live
         };
-        let covered: Vec<Cell> = store.pending.iter().copied().filter(is_covered).collect();
+        let covered: Vec<Cell> = store
+            .agenda
+            .pending()
+            .iter()
+            .copied()
+            .filter(is_covered)
+            .collect();
         Solution::new(
             code,
             store,

@@ -3,9 +3,11 @@
 use std::fmt;
 
 use super::{Answer, Error, Format, Program, Style, Term};
+use crate::diagnose::halt_error;
+use crate::outline::Detail;
 use crate::show::draw::{Graph, Scene, Subject, TooLarge};
 use crate::source::Diagnostic;
-use crate::store::{Detail, Store};
+use crate::store::Store;
 use crate::syntax::tree::Dialect;
 
 /// A hierarchy as a graph, or terms as bracketed matrices with boxed tags. It displays as text.
@@ -75,10 +77,12 @@ impl Program {
             .ok_or_else(|| Error::misuse(types.unknown_type(name, Dialect::Tdl, false, &[])))?;
         let mut store = Store::new(code.signature.clone(), self.0.limits.start());
         let constraint = Subject::constraint(&mut store, ty, detail(full));
-        if let Some(halt) = store.halt {
-            return Err(Error::misuse(
-                halt.diagnostic(types, "while drawing a constraint"),
-            ));
+        if let Some(halt) = store.halt() {
+            return Err(Error::misuse(halt_error(
+                halt,
+                types,
+                "while drawing a constraint",
+            )));
         }
         let mut drawing = Drawing::new(name, Some(Graph::around(types, ty, depth)), constraint);
         let (notes, relations) = (&mut drawing.0.notes, types.relations(ty));

@@ -155,7 +155,7 @@ where
             None => {
                 let mut roots = cells.to_vec();
                 let block = store.freeze_all(&mut roots);
-                let args = Term::thaw(&store.signature, &self.spares, &block, &roots);
+                let args = Term::thaw(store.signature(), &self.spares, &block, &roots);
                 Call {
                     replies: Box::new((self.function)(&args).map_err(thrown)?.into_iter()),
                     args,

@@ -1,6 +1,7 @@
 //! The public API: owned values and errors, with no cell or span in sight.
 
 mod answer;
+mod compiled;
 mod drawing;
 mod error;
 mod evaluate;

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::{Counts, Error, ErrorKind, Limits, Program, Style};
 use crate::grammar::{self, Forest, Mrs, Token, Trouble};
+use crate::outline::Detail;
 use crate::show::Figure;
 use crate::source::Diagnostic;
-use crate::store::Detail;
 
 /// Where results are limited, a restricted chart with no more trees than this is still unpacked to count them exactly.
 const MAX_VERIFIED: u128 = 1000;

@@ -3,13 +3,14 @@
 use std::io::Write;
 use std::sync::Arc;
 
+use super::compiled::Compiled;
 use super::trace::Trace;
 use super::value::unify_values;
 use super::{Answer, Counts, Error, Limits, Location, Program, Report, Value};
 use crate::compile;
 use crate::machine::{Machine, Output};
 use crate::source::{Diagnostic, Name};
-use crate::store::{Cell, Spares};
+use crate::store::Cell;
 
 /// A compiled goal, with the settings to run it under. It can be run many times, from any thread, and a clone is cheap.
 #[derive(Clone)]
@@ -20,15 +21,6 @@ pub struct Query {
     output: Output,
     bindings: Vec<(Name, Arc<Value>)>,
     pub(super) trace: Option<Trace>,
-}
-
-/// What a query's answers share.
-pub(super) struct Compiled {
-    pub program: Program,
-    /// The program's code, with the query's own.
-    pub code: compile::Program,
-    pub query: Arc<compile::Query>,
-    pub spares: Arc<Spares>,
 }
 
 /// The answers of a query. Each is computed when it is asked for. An error is the last item.
@@ -190,7 +182,7 @@ impl Answers {
 
     /// Replaces the limits for the answers to come. Their time counts from now.
     pub fn set_limits(&mut self, limits: &Limits) {
-        self.machine.store.limits = limits.start();
+        self.machine.store.set_limits(limits.start());
     }
 
     /// Whether another answer may follow. If not, asking for one would do no work.

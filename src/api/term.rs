@@ -4,8 +4,9 @@ use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{Error, Style};
+use crate::outline::Detail;
 use crate::show::Figure;
-use crate::store::{Block, Cell, Detail, Heap, Signature, Spares, Store, View};
+use crate::store::{Block, Cell, Heap, Signature, Spares, Store, View};
 use crate::syntax::tree::Dialect;
 use crate::types::{Hierarchy, TypeId};
 

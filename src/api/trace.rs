@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::query::Compiled;
+use super::compiled::Compiled;
 use super::{Error, Query};
 use crate::compile::{self, Predicate, Role};
 use crate::machine::{Event, Machine, Port};

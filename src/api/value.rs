@@ -204,7 +204,7 @@ impl Maker<'_> {
                 .push(term.value);
         }
         for (key, (snapshot, cells)) in groups {
-            if !Arc::ptr_eq(&snapshot.signature, &self.store.signature) {
+            if !Arc::ptr_eq(&snapshot.signature, self.store.signature()) {
                 let error = Diagnostic::error("this term comes from a program with other types");
                 return Err(error.help("write it as text, and put that in the query"));
             }

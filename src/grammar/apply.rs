@@ -42,7 +42,7 @@ impl Parser {
     pub fn check_limits(&mut self, doing: impl FnOnce() -> String) -> Result<(), Trouble> {
         let store = &mut self.machine.store;
         store.check_limits(0, None);
-        store.halt.map_or(Ok(()), |halt| {
+        store.halt().map_or(Ok(()), |halt| {
             Err(Trouble::halt(halt, store.types(), &doing()))
         })
     }

@@ -14,6 +14,7 @@ use super::restrictor::Restrictor;
 use super::rules::{Kind, Pattern, Rule, item_nodes, key_first, tdl_nodes};
 use super::settings::Settings;
 use crate::compile::{Config, Item, Items, Program};
+use crate::diagnose::halt_error;
 use crate::source::{Diagnostic, Name};
 use crate::store::{Cell, Limits, Store};
 use crate::syntax::tree::{Affix, Ident};
@@ -225,10 +226,12 @@ impl Builder<'_> {
                 .or(self.left_out.contains(name).then_some(rules.len()))
         };
         self.settings.add_irregulars(morphology, &rule_named);
-        if let Some(halt) = self.store.halt {
-            self.settings
-                .diagnostics
-                .push(halt.diagnostic(self.settings.types, "while building the grammar"));
+        if let Some(halt) = self.store.halt() {
+            self.settings.diagnostics.push(halt_error(
+                halt,
+                self.settings.types,
+                "while building the grammar",
+            ));
         }
     }
 

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use super::Grammar;
 use super::chart::{Chart, EdgeId, MAX_HEIGHT, Source};
 use super::morphology::Analyses;
+use crate::diagnose::halt_error;
 use crate::machine::Fault;
 use crate::source::{Diagnostic, Name, nearest};
 use crate::store::{Halt, Stop};
@@ -32,7 +33,7 @@ impl Trouble {
     pub(super) fn halt(halt: Halt, types: &Hierarchy, doing: &str) -> Trouble {
         Trouble::Fault(Fault::Limit(
             halt.stop,
-            halt.diagnostic(types, doing).into(),
+            halt_error(halt, types, doing).into(),
         ))
     }
 

@@ -58,7 +58,7 @@ impl Parser {
                 let base = store.thaw_block(&rule.restricted.block);
                 fill(store, &rule.restricted, base, daughter, &known.sign)
             });
-            known.impossible.set(place, !fits && store.halt.is_none());
+            known.impossible.set(place, !fits && store.halt().is_none());
         }
     }
 }

@@ -214,7 +214,7 @@ impl Reader<'_> {
     }
 
     fn relation(&mut self, node: Cell) -> String {
-        let signature = self.store.signature.clone();
+        let signature = self.store.signature().clone();
         let (types, predicate) = (&signature.types, self.feature(node, "pred").unwrap_or(node));
         let mut text = match (self.store.view(predicate), self.type_name(predicate)) {
             (View::Str(name), _) => format!("[ {}", quoted(types.string(name))),

@@ -102,14 +102,8 @@ impl Parser {
     /// Forgets the last sentence, and any limit that it met.
     pub fn reset(&mut self, limits: Limits) {
         let store = &mut self.machine.store;
-        if store.halt.take().is_some() {
-            store.heap.shrink();
-        }
-        (store.held_elsewhere, store.limits) = (
-            store.held_elsewhere - std::mem::take(&mut self.held),
-            limits,
-        );
-        store.new_strings = 0;
+        store.release(std::mem::take(&mut self.held));
+        store.restart(limits);
         if self.learnt.entries.len() > MAX_KEPT_ENTRIES {
             self.learnt.entries.clear();
         }
@@ -123,7 +117,7 @@ impl Parser {
 
     /// Leaves what it has learnt to the grammar's next parser.
     pub fn retire(mut self) {
-        self.reset(self.machine.store.limits.clone());
+        self.reset(self.machine.store.limits().clone());
         let workspace = Workspace {
             store: self.machine.into_store(),
             learnt: self.learnt,

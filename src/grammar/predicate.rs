@@ -119,8 +119,8 @@ impl Host for ParsePredicate {
         }
         let words = self.words(store, args[0])?;
         let limits = crate::store::Limits {
-            memory: store.limits.memory.saturating_sub(store.bytes_in_use()),
-            ..store.limits.clone()
+            memory: store.limits().memory.saturating_sub(store.bytes_in_use()),
+            ..store.limits().clone()
         };
         let mut parser = Parser::new(
             self.grammar.clone(),

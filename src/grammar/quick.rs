@@ -34,7 +34,7 @@ pub(super) struct QuickCheck {
     misses: usize,
     /// Copies of the templates of unbuilt values that paths lead through, and where each starts. None starts at 0.
     templates: Vec<Cell>,
-    starts: FxHashMap<TypeId, Addr>,
+    starts: FxHashMap<TypeId, usize>,
     reached: Vec<Reached>,
 }
 
@@ -51,13 +51,13 @@ struct Path {
 #[derive(Clone, Copy)]
 struct Reached {
     content: Cell,
-    addr: Addr,
+    addr: usize,
     is_in_template: bool,
 }
 
-fn reach(cells: &[Cell], mut content: Cell, mut addr: Addr, is_in_template: bool) -> Reached {
+fn reach(cells: &[Cell], mut content: Cell, mut addr: usize, is_in_template: bool) -> Reached {
     while content.is_reference() {
-        (addr, content) = (content.addr(), cells[content.addr()]);
+        (addr, content) = (content.index(), cells[content.index()]);
     }
     Reached {
         content: if content == Cell::HOLE {
@@ -135,7 +135,7 @@ impl QuickCheck {
                 (
                     start,
                     self.templates
-                        .extend(block.cells.iter().map(|cell| cell.shifted(start))),
+                        .extend(block.cells.iter().map(|cell| cell.shifted(Addr::at(start)))),
                 )
                     .0
             })
@@ -214,7 +214,7 @@ impl QuickCheck {
                 .flat_map(|rule| (1..=rule.order.len()).map(|node| (&rule.restricted, node)));
             self.paths[at].daughters = daughters
                 .map(|(rule, node)| {
-                    self.vector(store, Some(&rule.block.cells), rule.node(node, 0))[at]
+                    self.vector(store, Some(&rule.block.cells), rule.node(node, Addr::ZERO))[at]
                 })
                 .collect();
         }
@@ -223,7 +223,7 @@ impl QuickCheck {
 
 /// The paths at which two signs have types with no meet, shortest first.
 fn clashing_paths(store: &mut Store, a: Cell, b: Cell) -> Vec<Vec<usize>> {
-    let signature = store.signature.clone();
+    let signature = store.signature().clone();
     let (mut found, mut seen, mut queue) =
         (vec![], FxHashSet::default(), VecDeque::from([(a, b, None)]));
     // Each pair that was opened: the pair above it, and the offset from there.

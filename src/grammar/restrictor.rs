@@ -38,7 +38,7 @@ impl Restrictor {
     }
 
     pub fn freeze_all(&mut self, store: &mut Store, roots: &mut [Cell]) -> Block {
-        let signature = store.signature.clone();
+        let signature = store.signature().clone();
         store.freeze_omitting(roots, |is_top, ty| {
             if self.masks.get(ty.index()).is_none_or(|&mask| mask == 0) {
                 self.masks.resize(self.masks.len().max(ty.index() + 1), 0);

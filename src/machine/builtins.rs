@@ -183,7 +183,7 @@ impl Machine {
         let Some(bag) = self.bags.pop() else {
             return vec![];
         };
-        self.store.held_elsewhere -= bag.bytes;
+        self.store.release(bag.bytes);
         bag.answers
     }
 

@@ -44,12 +44,14 @@ impl Machine {
     /// Lets the heap double, counting the frames that each collection has to walk.
     pub(super) fn plan_collection(&mut self) {
         let (top, floor) = (
-            self.store.heap.top(),
-            self.choices.first().map_or(0, |oldest| oldest.mark.cells),
+            self.store.heap.top().index(),
+            self.choices
+                .first()
+                .map_or(0, |oldest| oldest.mark.cells.index()),
         );
         let spare = self
             .store
-            .limits
+            .limits()
             .memory
             .saturating_sub(self.store.bytes_in_use() + self.bytes())
             / size_of::<Cell>();
@@ -62,7 +64,7 @@ impl Machine {
     }
 
     pub(super) fn collect_if_due(&mut self) {
-        let size = self.store.heap.top() + self.stack_top();
+        let size = self.store.heap.top().index() + self.stack_top();
         let is_due = self.store.heap.is_collection_due()
             || cfg!(feature = "collect-always") && size < MAX_STRESSED;
         if !is_due || self.covers.witness.is_some() {
@@ -70,7 +72,7 @@ impl Machine {
         }
         self.check_easy_groups();
         self.covers.hard = None;
-        self.store.counts.peak_memory = self.counts().peak_memory;
+        self.store.counts_mut().peak_memory = self.counts().peak_memory;
         let places = self.root_places();
         let mut roots: Vec<Cell> = places.ones().map(|at| self.stack[at]).collect();
         let mut marks: Vec<Mark> = self.choices.iter().map(|choice| choice.mark).collect();

@@ -118,8 +118,9 @@ impl Machine {
     }
 
     fn trial(&mut self, node: Cell, alternative: Cell) -> bool {
-        self.store.counts.cover_trials += 1;
-        let (savepoint, log) = (self.store.save(), self.store.promotions.take());
+        self.store.counts_mut().cover_trials += 1;
+        let savepoint = self.store.save();
+        let log = self.store.pause_log();
         let mut holds = self.store.constrain(node, alternative);
         if holds && self.program.is_acyclic {
             let changed: Vec<Cell> = self
@@ -136,7 +137,7 @@ impl Machine {
                 .extend(self.store.heap.places_written_since(savepoint.mark));
         }
         self.store.undo(savepoint);
-        self.store.promotions = log;
+        self.store.resume_log(log);
         holds
     }
 }

@@ -50,7 +50,7 @@ impl Machine {
             let instr = pc.instr();
             macro_rules! poll {
                 () => {
-                    if self.store.heap.fuel <= 0 {
+                    if self.store.heap.is_out_of_fuel() {
                         std::hint::cold_path();
                         break 'next Pause::OutOfFuel;
                     }
@@ -288,7 +288,7 @@ impl Machine {
                 Op::Host { .. } | Op::Rehost { .. } | Op::Port { .. } => break Pause::Rare,
                 Op::Stop { is_answer } => break Pause::Stop(is_answer),
             }
-            if self.store.heap.fuel <= 0 {
+            if self.store.heap.is_out_of_fuel() {
                 break Pause::Failed;
             }
             (pc, fp) = self.backtrack();

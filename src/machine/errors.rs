@@ -3,6 +3,7 @@
 use super::stack::Pc;
 use super::{Machine, WOKEN};
 use crate::compile::{Op, Predicate, Role, Slot};
+use crate::diagnose::halt_error;
 use crate::source::{Diagnostic, Span};
 use crate::store::{Cell, Frozen, Stop};
 use crate::syntax::quote_name;
@@ -195,7 +196,7 @@ impl Machine {
 
     /// The error for the limit that was met, if one was.
     pub fn check_halt(&mut self) -> Result<(), Fault> {
-        let Some(halt) = self.store.halt else {
+        let Some(halt) = self.store.halt() else {
             return Ok(());
         };
         let calls = self.open_calls();
@@ -224,7 +225,7 @@ impl Machine {
             .map_or("at run time".to_owned(), |place| {
                 format!("in {}", place.label(types))
             });
-        let mut error = self.locate(halt.diagnostic(types, &doing), &calls);
+        let mut error = self.locate(halt_error(halt, types, &doing), &calls);
         let is_search = |place: &&Predicate| {
             ["$groups", "$group", "$decide", "$label", "resolve"].contains(&place.name.as_str())
         };

@@ -56,7 +56,7 @@ impl Machine {
 
     /// The nodes in a value, breadth first.
     fn visits(&mut self, root: Cell) -> Vec<Visit> {
-        let signature = self.store.signature.clone();
+        let signature = self.store.signature().clone();
         let (mut visits, mut places) = (vec![], FxHashMap::default());
         let first = self.visit(root, None, &visits);
         places.insert(first.node, 0);

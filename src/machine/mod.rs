@@ -10,7 +10,7 @@ mod dispatch;
 mod errors;
 mod host;
 mod label;
-mod obstacle;
+
 mod search;
 mod select;
 mod stack;
@@ -23,12 +23,12 @@ mod wake;
 
 pub use errors::Fault;
 pub use host::{Host, HostError, Reply};
-pub use obstacle::Obstacle;
+
 use rustc_hash::FxHashMap;
 use stack::{Choice, Pc};
 pub use strings::Output;
 pub use trace::{Event, Port, Tracer};
-pub use wake::DIF;
+pub use wake::{DIF, Obstacle};
 
 use crate::compile::{Args, FRAME_HEADER, Instr, Op, PlainCons, PredId, Program};
 use crate::store::{Cell, Counts, Savepoint, Store};
@@ -223,13 +223,13 @@ impl Machine {
     pub fn counts(&self) -> Counts {
         let peak_memory = self
             .store
-            .counts
+            .counts()
             .peak_memory
             .max(self.store.bytes_in_use() + self.bytes());
         Counts {
             inferences: self.store.heap.fuel_used(),
             peak_memory,
-            ..self.store.counts
+            ..self.store.counts()
         }
     }
 

@@ -145,7 +145,7 @@ impl Machine {
 
     /// A goal that waits links the groups that would decide its arguments. To be called before it watches them.
     pub(super) fn link_groups(&mut self, call: Cell) {
-        if !self.store.signature.has_relations {
+        if !self.store.signature().has_relations {
             return;
         }
         let is_searching = self.store.is_searching();
@@ -172,7 +172,7 @@ impl Machine {
     /// Checks the groups that need neither a goal nor backtracking. No program can tell, but then a `findall` need not
     /// check them for each of its answers, and the collector can drop those that nothing reaches.
     pub(super) fn check_easy_groups(&mut self) {
-        let log = self.store.promotions.take();
+        let log = self.store.pause_log();
         while self
             .newest_unchecked()
             .is_some_and(|(item, _)| Some(item) != self.covers.hard)
@@ -193,7 +193,7 @@ impl Machine {
                 }
             }
         }
-        self.store.promotions = log;
+        self.store.resume_log(log);
     }
 
     fn decide_greedily(&mut self, mut node: Cell) -> bool {
@@ -214,7 +214,10 @@ impl Machine {
             let Some(chosen) = alternatives.into_iter().find(fits) else {
                 return false;
             };
-            if !(self.store.constrain(node, chosen) && self.propagate() && self.ready.is_empty()) {
+            if !(self.store.constrain(node, chosen)
+                && self.propagate(Machine::activate).is_ok()
+                && self.ready.is_empty())
+            {
                 return false;
             }
         }

@@ -167,7 +167,7 @@ impl Machine {
     #[inline(always)]
     pub(super) fn enter(&mut self, predicate: PredId, frame: Frame) -> Pc {
         frame.set_barrier(self.choices.len());
-        self.store.heap.fuel -= 1;
+        self.store.heap.burn_fuel();
         self.entries[predicate.0 as usize]
     }
 
@@ -246,7 +246,7 @@ impl Machine {
             self.choices.set_len(height + 1);
         }
         self.store.heap.set_barrier(mark.cells);
-        self.store.counts.choice_points += 1;
+        self.store.counts_mut().choice_points += 1;
     }
 
     #[cold]

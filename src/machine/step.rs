@@ -12,7 +12,7 @@ impl Machine {
     pub(super) fn step(&mut self) -> Result<bool, Error> {
         let (pc, fp, frame) = (self.pc, self.fp, self.frame(self.fp));
         let op = &pc.instr().op;
-        if self.store.heap.fuel <= 0 && op.polls() {
+        if self.store.heap.is_out_of_fuel() && op.polls() {
             return Ok(self.attend());
         }
         let (mut holds, mut next) = (true, pc.next());

@@ -13,7 +13,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Machine;
-use crate::store::{Cell, Detail, Frozen, KeyPart, Roster, Store, Watcher};
+use crate::outline::{Detail, KeyPart, outline};
+use crate::store::{Cell, Frozen, Roster, Store, Watcher};
 
 /// Equal for variants.
 #[derive(PartialEq, Eq, Hash)]
@@ -29,7 +30,7 @@ impl Key {
             .for_each(|value| *value = store.heap.resolve(*value).0);
         match values.iter().all(|value| value.is_atom()) {
             true => Key::Atoms(values.into()),
-            false => Key::Shape(store.outline(&values, Detail::Minimal).key().into()),
+            false => Key::Shape(outline(store, &values, Detail::Minimal).key().into()),
         }
     }
 
@@ -39,16 +40,21 @@ impl Key {
             let (start, copy) = (store.heap.top(), store.thaw(answer));
             let mut values: Vec<Cell> = store.items(copy).collect();
             let mut inside = FxHashSet::default();
-            if !store.pending.is_empty() {
+            if !store.agenda.pending().is_empty() {
                 inside.extend(
-                    store
-                        .outline(&values, Detail::Minimal)
+                    outline(store, &values, Detail::Minimal)
                         .nodes
                         .iter()
                         .map(|node| node.value),
                 );
             }
-            values.extend(store.pending.iter().filter(|node| !inside.contains(node)));
+            values.extend(
+                store
+                    .agenda
+                    .pending()
+                    .iter()
+                    .filter(|node| !inside.contains(node)),
+            );
             // The same goal twice says no more than once.
             let mut goals = FxHashSet::default();
             for (_, watcher) in store

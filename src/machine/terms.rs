@@ -22,7 +22,7 @@ impl Machine {
             self.get_type(frame.get(slot), term.block.cells[at as usize])
                 .then_some(())?;
         }
-        self.store.counts.nodes_built += 1;
+        self.store.counts_mut().nodes_built += 1;
         Some(match flat.width {
             1 => self.build_flat::<2>(flat, frame),
             2 => self.build_flat::<3>(flat, frame),
@@ -52,15 +52,15 @@ impl Machine {
     #[inline(always)]
     fn build_block(&mut self, term: &Build, frame: Frame) -> Option<Cell> {
         let base = self.store.heap.append(&term.block.cells);
-        self.store.counts.nodes_built += u64::from(term.block.nodes);
+        self.store.counts_mut().nodes_built += u64::from(term.block.nodes);
         for &(slot, at) in &term.stored {
-            self.store.heap.set(base + at as Addr, frame.get(slot));
+            self.store.heap.set(base + at as usize, frame.get(slot));
         }
         for &(slot, value) in &term.defined {
             frame.set(slot, value.shifted(base));
         }
         for &(slot, at) in &term.checked {
-            let (value, addr) = (frame.get(slot), base + at as Addr);
+            let (value, addr) = (frame.get(slot), base + at as usize);
             if !self.get_type(value, self.store.heap.get(addr)) {
                 return None;
             }
@@ -142,7 +142,7 @@ impl Machine {
         };
         let content = self.store.heap.get(node.addr());
         // Building may have changed the node, if the term mentions it.
-        let is_plain = content.is_unbuilt() && content.watchers() == 0 && term.unified.is_empty();
+        let is_plain = content.is_unbuilt() && !content.is_watched() && term.unified.is_empty();
         if is_plain
             && (content == Cell::TOP
                 || self
@@ -171,7 +171,7 @@ impl Machine {
         self.store
             .heap
             .write(node.addr(), content, Cell::reference(row));
-        self.store.counts.nodes_built += 1;
+        self.store.counts_mut().nodes_built += 1;
         row
     }
 
@@ -225,7 +225,7 @@ impl Machine {
             return self.store.list(elements);
         };
         let nil = self.store.list(&[])?;
-        self.store.counts.nodes_built += elements.len() as u64;
+        self.store.counts_mut().nodes_built += elements.len() as u64;
         let prepend =
             |rest, &first| Cell::reference(self.store.heap.push([cons.header, first, rest]));
         Some(elements.iter().rev().fold(nil, prepend))

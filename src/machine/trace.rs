@@ -39,7 +39,8 @@ const PORTS: [Port; 3] = [Port::Call, Port::Exit, Port::Fail];
 impl Machine {
     /// Reports promotions, and the ports of the predicates that `picks` accepts. Call it once, before `start`.
     pub fn trace(&mut self, picks: impl Fn(&Predicate) -> bool, tracer: Tracer) {
-        (self.tracer, self.store.promotions) = (Some(tracer), Some(vec![]));
+        self.tracer = Some(tracer);
+        self.store.log_promotions();
         // A tabled predicate's clauses belong to a worker of the same name, whose calls would be reported twice.
         let workers: Vec<PredId> = self
             .program
@@ -119,15 +120,10 @@ impl Machine {
     }
 
     pub(super) fn report_promotions(&mut self) {
-        let Some(log) = self
-            .store
-            .promotions
-            .as_mut()
-            .map(std::mem::take)
-            .filter(|log| !log.is_empty())
-        else {
+        let log = self.store.take_promotions();
+        if log.is_empty() {
             return;
-        };
+        }
         let depth = self.depth(self.fp);
         for [a, b, to] in log {
             if let Some(tracer) = &mut self.tracer {

@@ -14,6 +14,16 @@ const FUEL: i64 = if cfg!(feature = "collect-always") {
     8192
 };
 
+/// What keeps a unification from holding, though its types all meet.
+pub enum Obstacle {
+    /// This node has a cover with no alternative left.
+    Cover(Cell),
+    /// A `dif` waited on this node.
+    Dif(Cell),
+    /// There is a cycle, under `option acyclic`.
+    Cycle,
+}
+
 /// What a waiting goal is to do now.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Verdict {
@@ -27,7 +37,7 @@ enum Verdict {
 impl Machine {
     /// Brings the store to rest, and puts the goals that are due before the current instruction. Says whether all holds.
     pub(super) fn attend(&mut self) -> bool {
-        if !self.propagate() {
+        if self.propagate(Machine::activate).is_err() {
             return false;
         }
         self.report_promotions();
@@ -40,38 +50,63 @@ impl Machine {
         is_within_limits
     }
 
-    /// Watchers move to their nodes before any node is looked at, so that a goal that has run is known to have.
-    pub(super) fn propagate(&mut self) -> bool {
+    /// Works off the store's agenda, with `activate` for each node that has goals or covers.
+    ///
+    /// Watchers move to their nodes before any node is looked at, so that a goal that has run is
+    /// known to have.
+    pub(super) fn propagate(
+        &mut self,
+        activate: impl Fn(&mut Machine, Cell) -> bool,
+    ) -> Result<(), Obstacle> {
         let (mut woken, mut pending) = (0, 0);
         loop {
-            if let Some(&(node, watchers)) = self.store.woken.get(woken) {
+            if let Some(&(node, watchers)) = self.store.agenda.woken().get(woken) {
                 woken += 1;
                 if !self.wake(node, watchers) {
-                    return false;
+                    return Err(Obstacle::Dif(node));
                 }
-            } else if let Some(&node) = self.store.pending.get(pending) {
+            } else if let Some(&node) = self.store.agenda.pending().get(pending) {
                 pending += 1;
-                if !self.activate(node) {
-                    return false;
+                if !activate(self, node) {
+                    return Err(Obstacle::Cover(node));
                 }
             } else {
                 break;
             }
         }
-        self.store.woken.clear();
-        self.store.pending.clear();
+        self.store.agenda.clear();
         let written = self.store.heap.take_written();
-        written.is_empty() || self.store.is_acyclic(&written)
+        if written.is_empty() || self.store.is_acyclic(&written) {
+            Ok(())
+        } else {
+            Err(Obstacle::Cycle)
+        }
+    }
+
+    /// Propagates, and leaves the store as it was just before a failure. With none, the goals that
+    /// are due run at `start`.
+    pub fn obstacle(&mut self) -> Option<Obstacle> {
+        let all_or_nothing = |machine: &mut Machine, node| {
+            let savepoint = machine.store.save();
+            let holds = machine.activate(node);
+            match holds {
+                true => machine.store.keep(savepoint),
+                false => machine.store.undo(savepoint),
+            }
+            holds
+        };
+        let obstacle = self.propagate(all_or_nothing).err();
+        self.store.agenda.clear();
+        obstacle
     }
 
     pub(super) fn forget_wake_ups(&mut self) {
-        self.store.woken.clear();
-        self.store.pending.clear();
+        self.store.agenda.clear();
         self.store.heap.take_written();
         self.ready.clear();
     }
 
-    pub(super) fn wake(&mut self, node: Cell, watchers: Addr) -> bool {
+    fn wake(&mut self, node: Cell, watchers: Addr) -> bool {
         let items: Vec<Cell> = self
             .store
             .watchers(watchers)
@@ -95,7 +130,7 @@ impl Machine {
                 },
                 Watcher::Open { node, .. } => {
                     self.store.kill(item);
-                    self.store.pending.push(node);
+                    self.store.agenda.add_pending(node);
                 }
                 Watcher::Witness { covers } => self.break_witness(item, covers),
                 Watcher::Dead => {}

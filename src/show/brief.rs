@@ -9,11 +9,8 @@ const MAX_NODES: usize = 1000;
 pub fn briefly(store: &mut Store, value: Cell, width: usize) -> String {
     let (mut roots, mut nodes) = ([value], 0);
     let start = store.freeze_omitting(&mut roots, |_, _| {
-        if (nodes += 1, nodes > MAX_NODES).1 {
-            u64::MAX
-        } else {
-            0
-        }
+        nodes += 1;
+        if nodes > MAX_NODES { u64::MAX } else { 0 }
     });
     let text = store.briefly(|store| {
         let base = store.heap.append(&start.cells);

@@ -9,7 +9,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::solution::{Solution, goal_text};
 use crate::compile::Program;
-use crate::store::{Cell, Detail, Outline, Store, View};
+use crate::diagnose::value_name;
+use crate::outline::{Detail, Outline, outline};
+use crate::store::{Cell, Store, View};
 use crate::types::TypeId;
 
 /// How many implied nodes are opened. A few types can imply exponentially many.
@@ -41,7 +43,7 @@ pub fn in_order(
     if calls.len() <= MAX_SORTED_CALLS {
         sorted.sort_by_cached_key(|&call| {
             let items: Vec<Cell> = store.items(call).collect();
-            let outline = store.outline(&[values, &items[1..]].concat(), Detail::Minimal);
+            let outline = outline(store, &[values, &items[1..]].concat(), Detail::Minimal);
             (
                 goal_text(program, items[0], 0),
                 store.briefly(|store| canonical(store, &outline)),
@@ -59,7 +61,7 @@ fn canonical(store: &mut Store, outline: &Outline) -> String {
         .filter(|node| node.is_kept)
         .map(|node| node.value)
         .collect();
-    let types = store.signature.types.clone();
+    let types = store.signature().types.clone();
     let (mut out, mut numbers, mut open, mut implied) =
         (String::new(), FxHashMap::default(), FxHashSet::default(), 0);
     let mut todo: Vec<Step> = outline.nodes[..outline.roots]
@@ -112,7 +114,7 @@ fn canonical(store: &mut Store, outline: &Outline) -> String {
 /// The parts of an added meet come in order of name.
 fn name(store: &Store, view: View) -> String {
     let (View::Type(ty), types) = (view, store.types()) else {
-        return view.name(store.types());
+        return value_name(store.types(), view);
     };
     let mut parts: Vec<String> = types
         .conjuncts(ty)

@@ -8,7 +8,9 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Figure;
-use crate::store::{Addr, Cell, Shown, Store, View};
+use crate::diagnose::{path_name, value_name};
+use crate::outline::Shown;
+use crate::store::{Addr, Cell, Store, View};
 use crate::types::TypeId;
 
 /// How many covers an answer lists.
@@ -63,7 +65,10 @@ pub(super) fn choices(store: &mut Store, figure: &Figure) -> (Vec<Choice>, usize
                 let named = |(at, views): (usize, Vec<View>)| {
                     (
                         place_name(figure, at),
-                        views.iter().map(|view| view.name(&figure.types)).collect(),
+                        views
+                            .iter()
+                            .map(|view| value_name(&figure.types, *view))
+                            .collect(),
                     )
                 };
                 found.push(columns.into_iter().map(named).collect());
@@ -102,11 +107,8 @@ fn columns(
     let mut column = |at: usize| {
         let view = |&alternative: &Cell| {
             store.briefly(|store| {
-                (
-                    store.constrain(value(visit), alternative),
-                    store.view(value(at)),
-                )
-                    .1
+                store.constrain(value(visit), alternative);
+                store.view(value(at))
             })
         };
         (at, cells.iter().map(view).collect::<Vec<_>>())
@@ -129,7 +131,7 @@ fn place_name(figure: &Figure, visit: usize) -> String {
         format!(
             "{}.{}",
             figure.name(root).unwrap_or("_"),
-            crate::store::path_name(&figure.types, &path)
+            path_name(&figure.types, &path)
         )
     })
 }

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use crate::outline::{Detail, Outline, outline};
 use crate::source::Name;
-use crate::store::{Cell, Detail, Outline, Store, View};
+use crate::store::{Cell, Store, View};
 use crate::types::{Hierarchy, Kind, TypeId};
 
 /// Some values, ready to be written. A *visit* is a place in the outline; the first ones are the roots.
@@ -58,10 +59,10 @@ impl Figure {
         detail: Detail,
     ) -> Figure {
         let (outline, mut tags) = (
-            store.outline(roots, detail),
+            outline(store, roots, detail),
             (1..).map(|number| Name::new(format!("_{number}"))),
         );
-        let name = |(at, node): (usize, &crate::store::Shown)| {
+        let name = |(at, node): (usize, &crate::outline::Shown)| {
             let is_tagged = node.is_tagged
                 || tags_all
                     && at < roots.len()
@@ -76,7 +77,7 @@ impl Figure {
         let all = outline.nodes.iter().enumerate().filter_map(name).collect();
         let named_roots = if tags_all { roots.len() } else { names.len() };
         Figure {
-            types: store.signature.types.clone(),
+            types: store.signature().types.clone(),
             outline,
             names: all,
             named_roots,

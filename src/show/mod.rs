@@ -18,7 +18,8 @@ pub use figure::Figure;
 pub use layout::Style;
 pub use solution::Solution;
 
-use crate::store::{Cell, Detail, Store};
+use crate::outline::Detail;
+use crate::store::{Cell, Store};
 
 /// One term on one line.
 pub fn term(store: &mut Store, value: Cell) -> String {

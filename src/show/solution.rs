@@ -8,8 +8,9 @@ use super::json;
 use super::layout::{Ink, Piece, Style, lay_out};
 use crate::compile::{PredId, Program, Role};
 use crate::machine::DIF;
+use crate::outline::{Detail, outline};
 use crate::source::Name;
-use crate::store::{Cell, Detail, Store};
+use crate::store::{Cell, Store};
 
 pub struct Solution {
     /// Its roots are the variables, the arguments of the goals, and the covered nodes that constrain those from outside.
@@ -39,8 +40,7 @@ impl Solution {
             goals.push(goal_text(program, values[0], start));
         }
         if !covered.is_empty() {
-            let mut inside: FxHashSet<Cell> = store
-                .outline(&roots, Detail::Minimal)
+            let mut inside: FxHashSet<Cell> = outline(store, &roots, Detail::Minimal)
                 .nodes
                 .iter()
                 .map(|node| node.value)
@@ -48,8 +48,7 @@ impl Solution {
             for &node in covered {
                 if !inside.contains(&store.heap.resolve(node).0) {
                     inside.extend(
-                        store
-                            .outline(&[node], Detail::Minimal)
+                        outline(store, &[node], Detail::Minimal)
                             .nodes
                             .iter()
                             .map(|node| node.value),

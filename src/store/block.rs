@@ -30,7 +30,7 @@ impl Block {
     pub fn content_at(&self, at: usize) -> Cell {
         let cell = self.cells[at];
         if cell.is_reference() {
-            self.cells[cell.addr()]
+            self.cells[cell.index()]
         } else {
             cell
         }
@@ -135,7 +135,9 @@ impl Store {
                         waiting.extend(is_new.then_some(record));
                     }
                     // The copy of the covered node is active, and so opens the cover anew.
-                    Watcher::Open { node, .. } => _ = self.copy(node, &mut to, &mut omits),
+                    Watcher::Open { node, .. } => {
+                        self.copy(node, &mut to, &mut omits);
+                    }
                     Watcher::Witness { .. } | Watcher::Dead => {}
                 }
             }
@@ -164,12 +166,13 @@ impl Store {
     ) -> Cell {
         let mut node = match self.find(root, to.cells.len(), to) {
             Ok(cell) if cell.is_unbuilt() => {
-                return Cell::reference((to.cells.len(), to.cells.push(cell)).0);
+                to.cells.push(cell);
+                return Cell::within_block(to.cells.len() - 1);
             }
             Ok(cell) => return cell,
             Err((from, header)) => self.open(from, header, to, omits),
         };
-        let root = Cell::reference(node.row);
+        let root = Cell::within_block(node.row);
         loop {
             while node.next < node.end {
                 let target = node.next;
@@ -181,12 +184,12 @@ impl Store {
                     continue;
                 }
                 to.cells[target] =
-                    match self.find(Cell::reference(node.from + target - node.row), target, to) {
+                    match self.find(Cell::reference(node.from + (target - node.row)), target, to) {
                         Ok(cell) => cell,
                         Err((from, header)) => {
                             to.path.push(node);
                             node = self.open(from, header, to, omits);
-                            Cell::reference(node.row)
+                            Cell::within_block(node.row)
                         }
                     };
             }
@@ -214,7 +217,7 @@ impl Store {
                 return Err((addr, content));
             } else if let Some((copy, is_on_path)) = content.as_moved() {
                 to.is_cyclic |= is_on_path;
-                return Ok(Cell::reference(copy));
+                return Ok(Cell::within_block(copy));
             }
             value = content;
         }
@@ -226,10 +229,10 @@ impl Store {
     fn mark(&mut self, addr: Addr, content: Cell, copy: usize, to: &mut Freezer) -> Cell {
         to.marked.push((addr, content));
         self.heap.set(addr, Cell::moved(copy, content.is_header()));
-        if content.watchers() != 0 {
+        if content.is_watched() {
             to.lists.push((copy as u32, content.watchers()));
         }
-        content.watched_by(0)
+        content.watched_by(Addr::ZERO)
     }
 
     #[inline(always)]
@@ -242,7 +245,7 @@ impl Store {
     ) -> Partial {
         let (row, width) = (to.cells.len(), self.width(header));
         to.cells
-            .extend_from_slice(&self.heap.cells[from..=from + width]);
+            .extend_from_slice(&self.heap.cells()[from.index()..from.index() + 1 + width]);
         to.cells[row] = self.mark(from, header, row, to);
         to.nodes += 1;
         let omitted = omits(row == 0, header.place_type());
@@ -280,7 +283,7 @@ impl Store {
     #[inline(always)]
     pub fn thaw_block(&mut self, block: &Block) -> Addr {
         let base = self.heap.append(&block.cells);
-        self.counts.nodes_built += u64::from(block.nodes);
+        self.counts_mut().nodes_built += u64::from(block.nodes);
         if self.signature.has_relations || !block.is_plain() {
             self.revive(block, base);
         }
@@ -295,7 +298,7 @@ impl Store {
         for record in &block.waiting {
             self.enlist(Roster::Waiting, record.shifted(base));
         }
-        if !self.signature.has_relations || !self.expanding.is_empty() {
+        if !self.signature.has_relations || self.templates.is_expanding() {
             return;
         }
         if block.active.get().is_none() {
@@ -303,8 +306,8 @@ impl Store {
                 .zip(&block.cells)
                 .filter(|&(_, &cell)| cell.is_place() && self.is_active(cell));
             let places = places.map(|(at, _)| at).collect();
-            if self.halt.is_none() {
-                _ = block.active.set(places);
+            if self.halt().is_none() {
+                block.active.get_or_init(|| places);
             }
         }
         for &place in block.active.get().into_iter().flatten() {

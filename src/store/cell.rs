@@ -13,10 +13,8 @@
 //! header is a *place*: its address is the identity of a node, so it is only ever referred to. A *value* is an atom or
 //! a reference. Watchers sit in the same word as the type, so a test for "exactly this plain word" misses a watched node.
 
+use super::addr::Addr;
 use crate::types::{StrId, TypeId};
-
-/// The index of a cell in the heap.
-pub type Addr = usize;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(transparent)]
@@ -50,7 +48,13 @@ impl Cell {
 
     #[inline(always)]
     pub const fn reference(addr: Addr) -> Cell {
-        Cell((addr as u64) << 3)
+        Cell(addr.bytes() as u64)
+    }
+
+    /// A reference within a block, counted from the start of the block.
+    #[inline(always)]
+    pub const fn within_block(index: usize) -> Cell {
+        Cell::reference(Addr::at(index))
     }
 
     /// The value must fit in 61 bits.
@@ -108,7 +112,7 @@ impl Cell {
 
     #[inline(always)]
     pub fn addr(self) -> Addr {
-        (self.0 >> 3) as Addr
+        Addr::from_bytes(self.0 as usize)
     }
 
     /// Where a reference within a block points, counted from the start of the block.
@@ -143,7 +147,7 @@ impl Cell {
     pub fn view(self) -> View {
         match self.0 & TAG {
             INT => View::Int(self.as_int()),
-            STR => View::Str(StrId(self.addr())),
+            STR => View::Str(StrId(self.index())),
             _ => View::Type(self.place_type()),
         }
     }
@@ -153,22 +157,27 @@ impl Cell {
         (self.0 >> 3) as usize & WIDE
     }
 
-    /// The address of a place's first watcher, or 0.
+    #[inline(always)]
+    pub fn is_watched(self) -> bool {
+        self.0 >> 32 != 0
+    }
+
+    /// The address of a place's first watcher, or `Addr::ZERO`.
     #[inline(always)]
     pub fn watchers(self) -> Addr {
-        (self.0 >> 32) as Addr
+        Addr::at((self.0 >> 32) as usize)
     }
 
     #[inline(always)]
     pub fn watched_by(self, list: Addr) -> Cell {
-        Cell(self.0 as u32 as u64 | (list as u64) << 32)
+        Cell(self.0 as u32 as u64 | (list.index() as u64) << 32)
     }
 
     /// The same cell, in a block that has moved up by `base`.
     #[inline(always)]
     pub fn shifted(self, base: Addr) -> Cell {
         Cell(self.0.wrapping_add(if self.is_reference() {
-            (base as u64) << 3
+            base.bytes() as u64
         } else {
             0
         }))

@@ -11,14 +11,14 @@ struct Live {
     floor: Addr,
     words: Vec<u64>,
     /// For each word, how many cells are marked in those before it.
-    before: Vec<Addr>,
+    before: Vec<usize>,
 }
 
 impl Live {
     /// Whether the cell is new to the set. Those below the floor are always in it.
     #[inline]
     fn insert(&mut self, addr: Addr) -> bool {
-        let Some(at) = addr.checked_sub(self.floor) else {
+        let Some(at) = addr.index().checked_sub(self.floor.index()) else {
             return false;
         };
         let (word, bit) = (&mut self.words[at / 64], 1 << (at % 64));
@@ -29,19 +29,19 @@ impl Live {
 
     #[inline]
     fn new_addr(&self, addr: Addr) -> Addr {
-        let Some(at) = addr.checked_sub(self.floor) else {
+        let Some(at) = addr.index().checked_sub(self.floor.index()) else {
             return addr;
         };
         self.floor
             + self.before[at / 64]
-            + (self.words[at / 64] & ((1 << (at % 64)) - 1)).count_ones() as Addr
+            + (self.words[at / 64] & ((1 << (at % 64)) - 1)).count_ones() as usize
     }
 
     #[inline]
     fn update(&self, cell: Cell) -> Cell {
         match cell {
             _ if cell.is_reference() => Cell::reference(self.new_addr(cell.addr())),
-            _ if cell.is_place() && cell.watchers() != 0 => {
+            _ if cell.is_place() && cell.is_watched() => {
                 cell.watched_by(self.new_addr(cell.watchers()))
             }
             _ => cell,
@@ -57,8 +57,8 @@ impl Store {
         let (Some(&oldest), Some(&newest)) = (marks.first(), marks.last()) else {
             return;
         };
-        debug_assert!(self.woken.is_empty() && self.pending.is_empty() && self.work.is_empty());
-        self.counts.collections += 1;
+        debug_assert!(self.agenda.lengths() == [0, 0] && self.work.is_empty());
+        self.counts_mut().collections += 1;
         self.prune_rosters(newest.cells);
         self.tidy_trail(marks);
         let floor = oldest.cells;
@@ -93,14 +93,14 @@ impl Store {
             }
         }
         let counts = live.words.iter().scan(0, |sum, word| {
-            Some(std::mem::replace(sum, *sum + word.count_ones() as Addr))
+            Some(std::mem::replace(sum, *sum + word.count_ones() as usize))
         });
         live.before = counts.collect();
         self.slide(&live);
         fixed
             .iter()
             .for_each(|&addr| self.heap.set(addr, live.update(self.heap.get(addr))));
-        for (addr, old) in &mut self.heap.trail[oldest.trail..] {
+        for (addr, old) in &mut self.heap.trail_mut()[oldest.trail..] {
             (*addr, *old) = (live.new_addr(*addr), live.update(*old));
         }
         roots.iter_mut().for_each(|root| *root = live.update(*root));
@@ -115,9 +115,13 @@ impl Store {
         if content.is_reference() {
             todo.push(content.addr());
         } else if content.is_place() {
-            todo.extend((content.watchers() != 0).then(|| content.watchers()));
+            todo.extend((content.is_watched()).then(|| content.watchers()));
             if content.is_header() {
-                todo.extend((addr + 1..addr + 1 + self.width(content)).rev());
+                todo.extend(
+                    (0..self.width(content))
+                        .rev()
+                        .map(|offset| addr.slot(offset)),
+                );
             }
         }
     }
@@ -128,19 +132,20 @@ impl Store {
             while word != 0 {
                 let cell = self
                     .heap
-                    .get(live.floor + index * 64 + word.trailing_zeros() as Addr);
+                    .get(live.floor + index * 64 + word.trailing_zeros() as usize);
                 self.heap.set(next, live.update(cell));
-                next += 1;
+                next = next + 1;
                 word &= word - 1;
             }
         }
-        self.heap.cells.truncate(next);
+        self.heap.truncate(next);
     }
 
     /// Between two marks, only the first write to each cell that is older than the earlier mark needs undoing.
     fn tidy_trail(&mut self, marks: &mut [Mark]) {
-        let trail = &mut self.heap.trail;
-        let mut seen = FixedBitSet::with_capacity(marks.last().map_or(0, |mark| mark.cells));
+        let trail = self.heap.trail_mut();
+        let mut seen =
+            FixedBitSet::with_capacity(marks.last().map_or(0, |mark| mark.cells.index()));
         let mut kept = marks[0].trail;
         for at in 0..marks.len() {
             let (start, end) = (
@@ -149,14 +154,14 @@ impl Store {
             );
             marks[at].trail = kept;
             for entry in start..end {
-                if trail[entry].0 < marks[at].cells && !seen.put(trail[entry].0) {
+                if trail[entry].0 < marks[at].cells && !seen.put(trail[entry].0.index()) {
                     trail[kept] = trail[entry];
                     kept += 1;
                 }
             }
             trail[marks[at].trail..kept]
                 .iter()
-                .for_each(|&(addr, _)| seen.set(addr, false));
+                .for_each(|&(addr, _)| seen.set(addr.index(), false));
         }
         trail.truncate(kept);
     }

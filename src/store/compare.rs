@@ -146,7 +146,9 @@ impl Store {
                     match on_path.get(&node) {
                         Some(true) => return false,
                         Some(false) => continue,
-                        None => _ = on_path.insert(node, true),
+                        None => {
+                            on_path.insert(node, true);
+                        }
                     }
                     todo.push((node, true));
                     todo.extend(

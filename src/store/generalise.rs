@@ -29,9 +29,9 @@ impl Walk {
         let key = (side, [task.0, task.1][side]);
         let has_met = self.passed.contains_key(&key);
         if has_met {
-            self.open(key)
+            self.open(key);
         } else {
-            _ = self.passed.insert(key, Some(task))
+            self.passed.insert(key, Some(task));
         }
         has_met
     }
@@ -115,7 +115,9 @@ impl Store {
             }
             let (from_a, from_b) = (walk.rows.of(self, a, x)?, walk.rows.of(self, b, y)?);
             let row = self.heap.push([Cell::header(join, types.width(join))]);
-            (0..types.width(join)).for_each(|_| _ = self.heap.push([Cell::HOLE]));
+            for _ in 0..types.width(join) {
+                self.heap.push([Cell::HOLE]);
+            }
             for (_, offset) in types.slots(join).rev() {
                 walk.todo.push((
                     self.heap.slot(from_a, offset),

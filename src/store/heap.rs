@@ -1,11 +1,11 @@
 //! The cells, and the trail that undoes changes to them.
 //!
-//! Reads and writes skip the bounds check. That rests on one invariant, which debug builds check at every access:
-//! **every address in use is below the top.** A new cell refers only to cells that exist. Undoing first restores each
-//! older cell that may refer to a newer one, and callers drop their own references to what it removes.
-#![allow(unsafe_code)]
+//! A new cell refers only to cells that exist. Undoing first restores each older cell that may
+//! refer to a newer one, and callers drop their own references to what it removes.
 
-use super::{Addr, Cell};
+use super::addr::Addr;
+use super::cell::Cell;
+use super::cells::{Cells, WINDOW};
 
 /// The tops of the heap and the trail at some moment.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -15,37 +15,37 @@ pub struct Mark {
 }
 
 pub struct Heap {
-    pub(super) cells: Vec<Cell>,
-    pub(super) trail: Vec<(Addr, Cell)>,
+    cells: Cells,
+    trail: Vec<(Addr, Cell)>,
     /// A write below this address is trailed.
     barrier: Addr,
-    /// All ones if every write is to be trailed and to raise the alarm, and otherwise 0.
+    /// `Addr::MAX` if every write is to be trailed and to raise the alarm, and otherwise zero.
     trail_all: Addr,
     written: Vec<Addr>,
-    /// Allocation takes the slow path here: at the capacity, or where a collection is due.
-    room: Addr,
-    collect_at: Addr,
+    /// The size that raises the alarm: the capacity, or where a collection is due.
+    alarm_at: usize,
+    collect_at: usize,
     /// Calls left until the machine must attend to something. Raising the alarm empties it.
-    pub fuel: i64,
+    fuel: i64,
     /// All fuel ever given, less what alarms took back.
     fuel_given: i64,
     /// Whether the system has refused more memory.
-    pub(super) is_exhausted: bool,
+    is_exhausted: bool,
 }
 
 /// A list of watchers is addressed in 32 bits.
-pub(super) const MAX_CELLS: usize = 0xF000_0000;
+const MAX_CELLS: usize = 0xF000_0000;
 
 impl Heap {
     pub(super) fn new(fixed: &[Cell]) -> Heap {
         Heap {
-            cells: fixed.to_vec(),
+            cells: Cells::new(fixed),
             trail: vec![],
-            barrier: fixed.len(),
-            trail_all: 0,
+            barrier: Addr::at(fixed.len()),
+            trail_all: Addr::ZERO,
             written: vec![],
-            room: 0,
-            collect_at: Addr::MAX,
+            alarm_at: 0,
+            collect_at: usize::MAX,
             fuel: 0,
             fuel_given: 0,
             is_exhausted: false,
@@ -54,39 +54,35 @@ impl Heap {
 
     #[inline(always)]
     pub fn top(&self) -> Addr {
-        self.cells.len()
+        self.cells.top()
     }
 
     pub fn cells(&self) -> &[Cell] {
-        &self.cells
+        self.cells.as_slice()
     }
 
     #[inline(always)]
     pub fn get(&self, addr: Addr) -> Cell {
-        debug_assert!(addr < self.cells.len());
-        // SAFETY: the module's invariant.
-        unsafe { *self.cells.get_unchecked(addr) }
+        self.cells.window(addr)[0]
     }
 
     /// Writes without trailing: for a new cell, or for a change that the caller takes back itself.
     #[inline(always)]
     pub fn set(&mut self, addr: Addr, cell: Cell) {
-        debug_assert!(addr < self.cells.len());
-        // SAFETY: the module's invariant.
-        unsafe { *self.cells.get_unchecked_mut(addr) = cell }
+        self.cells.set(addr, cell);
     }
 
     /// Replaces `old`, so that backtracking restores it.
     #[inline(always)]
     pub fn write(&mut self, addr: Addr, old: Cell, new: Cell) {
         debug_assert_eq!(self.get(addr), old);
+        self.set(addr, new);
         if addr < self.barrier {
             self.trail.push((addr, old));
-            if self.trail_all != 0 {
+            if self.trail_all != Addr::ZERO {
                 self.note_write(addr);
             }
         }
-        self.set(addr, new);
     }
 
     #[cold]
@@ -122,7 +118,20 @@ impl Heap {
         (value, value)
     }
 
-    /// The same, for a cell that has been read already.
+    /// The place that a value leads to, and what is in it. An atom has none.
+    #[inline(always)]
+    pub fn place_of(&self, mut value: Cell) -> Option<(Addr, Cell)> {
+        while value.is_reference() {
+            let content = self.get(value.addr());
+            if content.is_place() {
+                return Some((value.addr(), content));
+            }
+            value = content;
+        }
+        None
+    }
+
+    /// The same as `resolve`, for a cell that has been read already.
     #[inline(always)]
     pub fn resolve_at(&self, addr: Addr, content: Cell) -> (Cell, Cell) {
         if content.is_place() {
@@ -146,69 +155,77 @@ impl Heap {
     /// The value in a slot of the node whose header is at `row`.
     #[inline(always)]
     pub fn slot(&self, row: Addr, offset: usize) -> Cell {
-        self.value_at(row + 1 + offset)
+        self.value_at(row.slot(offset))
     }
 
+    /// The values in the first slots of a node that has at least so many.
     #[inline(always)]
-    fn reserve(&mut self, count: usize) -> Addr {
-        let top = self.cells.len();
-        if top + count > self.room {
-            self.grow(count);
-        }
-        top
+    pub fn first_slots<const N: usize>(&self, row: Addr) -> [Cell; N] {
+        debug_assert!(row + N < self.top());
+        let cells = self.cells.window(row);
+        std::array::from_fn(|offset| match cells[1 + offset] {
+            content if content.is_place() => Cell::reference(row.slot(offset)),
+            value => value,
+        })
+    }
+
+    /// A header and the cells after it. Only those within the node's width mean anything.
+    #[inline(always)]
+    pub(super) fn row(&self, row: Addr) -> &[Cell; WINDOW] {
+        self.cells.window(row)
     }
 
     #[cold]
-    fn grow(&mut self, count: usize) {
-        let wanted = self.cells.len() + count;
-        if wanted > self.cells.capacity() && self.cells.try_reserve(count.max(1024)).is_err() {
-            // Doubling was refused. A little more is enough to get to where the computation can stop.
-            self.is_exhausted = true;
-            self.cells.reserve_exact(count + (1 << 16));
+    #[inline(never)]
+    fn grow(&mut self, count: usize) -> &mut [Cell] {
+        let wanted = self.top().index() + count;
+        if wanted > self.alarm_at {
+            if wanted > self.cells.capacity() {
+                self.is_exhausted |= !self.cells.reserve(count);
+            }
+            let due = if wanted > self.collect_at {
+                usize::MAX
+            } else {
+                self.collect_at
+            };
+            self.alarm_at = self.cells.capacity().min(due);
+            self.raise_alarm();
         }
-        self.room = self.cells.capacity().min(if wanted > self.collect_at {
-            Addr::MAX
-        } else {
-            self.collect_at
-        });
-        self.raise_alarm();
+        self.cells.make_room(count, self.alarm_at);
+        self.cells.extend(count).expect("room has just been made")
+    }
+
+    /// Adds `count` cells, which `fill` writes, and gives their start.
+    #[inline(always)]
+    fn add(&mut self, count: usize, fill: impl FnOnce(&mut [Cell], Addr)) -> Addr {
+        let top = self.top();
+        let new = match self.cells.extend(count) {
+            Some(new) => new,
+            None => self.grow(count),
+        };
+        fill(new, top);
+        top
     }
 
     #[inline(always)]
     pub fn push<const N: usize>(&mut self, cells: [Cell; N]) -> Addr {
-        let top = self.reserve(N);
-        debug_assert!(top + N <= self.cells.capacity());
-        // SAFETY: `reserve` made room, and the new cells are written before they are counted.
-        unsafe {
-            self.cells
-                .as_mut_ptr()
-                .add(top)
-                .cast::<[Cell; N]>()
-                .write(cells);
-            self.cells.set_len(top + N);
-        }
-        top
+        self.add(N, |new, _| new[..N].copy_from_slice(&cells))
     }
 
     /// Adds cells whose references count from their own start, and gives that start.
     #[inline(always)]
     pub fn append(&mut self, cells: &[Cell]) -> Addr {
-        let top = self.reserve(cells.len());
-        for (new, cell) in self.cells.spare_capacity_mut()[..cells.len()]
-            .iter_mut()
-            .zip(cells)
-        {
-            new.write(cell.shifted(top));
-        }
-        // SAFETY: the loop has just written these cells.
-        unsafe { self.cells.set_len(top + cells.len()) };
-        top
+        self.add(cells.len(), |new, top| {
+            for (new, cell) in new[..cells.len()].iter_mut().zip(cells) {
+                *new = cell.shifted(top);
+            }
+        })
     }
 
     #[inline(always)]
     pub fn mark(&self) -> Mark {
         Mark {
-            cells: self.cells.len(),
+            cells: self.top(),
             trail: self.trail.len(),
         }
     }
@@ -221,7 +238,7 @@ impl Heap {
     /// Sets the top of the heap as of the newest mark that may be gone back to.
     #[inline(always)]
     pub fn set_barrier(&mut self, barrier: Addr) {
-        self.barrier = barrier | self.trail_all;
+        self.barrier = Addr::from_bytes(barrier.bytes() | self.trail_all.bytes());
     }
 
     /// From now on every write is trailed and raises the alarm, so that the machine can look at each.
@@ -231,13 +248,23 @@ impl Heap {
 
     #[inline(always)]
     pub fn undo(&mut self, mark: Mark) {
-        while self.trail.len() > mark.trail {
-            let Some((addr, old)) = self.trail.pop() else {
-                break;
-            };
-            self.set(addr, old);
+        if self.trail.len() > mark.trail {
+            for &(addr, old) in self.trail[mark.trail..].iter().rev() {
+                self.cells.set(addr, old);
+            }
+            self.trail.truncate(mark.trail);
         }
         self.cells.truncate(mark.cells);
+    }
+
+    /// For the collector, once it has moved what is live below `top`.
+    pub(super) fn truncate(&mut self, top: Addr) {
+        self.cells.truncate(top);
+    }
+
+    /// For the collector, which drops entries and moves what the others refer to.
+    pub(super) fn trail_mut(&mut self) -> &mut Vec<(Addr, Cell)> {
+        &mut self.trail
     }
 
     /// The addresses written since the trail had this length, each with what it held.
@@ -259,6 +286,17 @@ impl Heap {
         self.fuel = 0;
     }
 
+    #[inline(always)]
+    pub fn is_out_of_fuel(&self) -> bool {
+        self.fuel <= 0
+    }
+
+    /// Counts one call.
+    #[inline(always)]
+    pub fn burn_fuel(&mut self) {
+        self.fuel -= 1;
+    }
+
     pub fn refuel(&mut self, calls: i64) {
         self.fuel_given += calls - self.fuel;
         self.fuel = calls;
@@ -269,22 +307,30 @@ impl Heap {
     }
 
     /// Asks for the alarm when the heap passes this size.
-    pub fn collect_at(&mut self, cells: Addr) {
-        (self.collect_at, self.room) = (cells, self.cells.capacity().min(cells));
+    pub fn collect_at(&mut self, cells: usize) {
+        self.collect_at = cells;
+        self.alarm_at = self.cells.capacity().min(cells);
+        self.cells.give_up_room();
     }
 
     pub fn is_collection_due(&self) -> bool {
-        self.cells.len() > self.collect_at
+        self.top().index() > self.collect_at
+    }
+
+    /// Whether it can grow no further.
+    pub(super) fn is_full(&self) -> bool {
+        self.is_exhausted || self.top().index() > MAX_CELLS
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.cells[..]) + size_of_val(&self.trail[..])
+        self.top().bytes() + size_of_val(&self.trail[..])
     }
 
     /// Gives unused memory back, after a computation that needed much.
     pub fn shrink(&mut self) {
-        self.cells.shrink_to(2 * self.cells.len());
+        self.cells.shrink();
         self.trail.shrink_to(2 * self.trail.len());
-        (self.room, self.is_exhausted) = (0, false);
+        self.alarm_at = 0;
+        self.is_exhausted = false;
     }
 }

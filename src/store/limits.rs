@@ -5,9 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::Store;
-use super::heap::MAX_CELLS;
-use crate::source::Diagnostic;
-use crate::types::{Hierarchy, TypeId, Unmade};
+use crate::types::TypeId;
 
 #[derive(Clone, Debug)]
 pub struct Limits {
@@ -57,27 +55,115 @@ pub struct Halt {
     pub ty: Option<TypeId>,
 }
 
+/// What a computation has used.
+#[derive(Default)]
+pub(super) struct Meter {
+    counts: Counts,
+    halt: Option<Halt>,
+    /// Bytes held outside the store, which count towards the memory limit.
+    held: usize,
+    /// The bytes of the strings that it has made. They outlive it, so they count twice, and leave
+    /// room for what follows.
+    new_strings: usize,
+}
+
 impl Store {
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.limits = limits;
+    }
+
+    /// The limit that was met, if any. Unifications fail from then on, so a caller must look here
+    /// before it believes a failure.
+    #[inline]
+    pub fn halt(&self) -> Option<Halt> {
+        self.meter.halt
+    }
+
+    /// Starts a new computation: forgets the limit that the last one met, and its strings.
+    pub fn restart(&mut self, limits: Limits) {
+        if self.meter.halt.take().is_some() {
+            self.heap.shrink();
+        }
+        self.meter.new_strings = 0;
+        self.limits = limits;
+    }
+
+    pub(super) fn forget_halt(&mut self) {
+        self.meter.halt = None;
+    }
+
+    /// Does something under a lower limit on memory. If it meets that, it gives nothing, and the
+    /// computation may go on.
+    pub fn within_memory<T>(
+        &mut self,
+        bytes: usize,
+        action: impl FnOnce(&mut Store) -> T,
+    ) -> Option<T> {
+        let memory = self.limits.memory;
+        self.limits.memory = memory.min(bytes);
+        let result = action(self);
+        self.limits.memory = memory;
+        let met = self
+            .meter
+            .halt
+            .take_if(|halt| matches!(halt.stop, Stop::Memory(Some(_))));
+        met.is_none().then_some(result)
+    }
+
+    pub fn counts(&self) -> Counts {
+        self.meter.counts
+    }
+
+    #[inline(always)]
+    pub fn counts_mut(&mut self) -> &mut Counts {
+        &mut self.meter.counts
+    }
+
+    /// Does something that is no part of the cost of a query.
+    pub fn uncounted<T>(&mut self, action: impl FnOnce(&mut Store) -> T) -> T {
+        let counts = self.meter.counts;
+        let result = action(self);
+        self.meter.counts = counts;
+        result
+    }
+
     pub fn bytes_in_use(&self) -> usize {
-        let queues = size_of_val(&self.work[..])
-            + size_of_val(&self.woken[..])
-            + size_of_val(&self.pending[..]);
-        self.heap.bytes() + queues + self.held_elsewhere + self.new_strings
+        let queues = size_of_val(&self.work[..]) + self.agenda.bytes();
+        self.heap.bytes() + queues + self.meter.held + self.meter.new_strings
     }
 
     /// Counts memory that the computation keeps outside the heap. Each further MiB has the limits looked at.
     pub fn hold(&mut self, bytes: usize) {
-        if (self.held_elsewhere + bytes) >> 20 != self.held_elsewhere >> 20 {
+        if (self.meter.held + bytes) >> 20 != self.meter.held >> 20 {
             self.heap.raise_alarm();
         }
-        self.held_elsewhere += bytes;
+        self.meter.held += bytes;
+    }
+
+    /// Takes back what `hold` counted.
+    pub fn release(&mut self, bytes: usize) {
+        self.meter.held -= bytes;
+    }
+
+    pub(super) fn hold_string(&mut self, bytes: usize) {
+        self.meter.new_strings += bytes;
+        self.hold(bytes);
+    }
+
+    /// Whether a template was made before must not show in a run, so this raises no alarm.
+    pub(super) fn hold_template(&mut self, bytes: usize) {
+        self.meter.held += bytes;
     }
 
     /// Whether the computation may go on, with `more` bytes in use outside the store. If not, `halt` says why.
     pub fn check_limits(&mut self, more: usize, ty: Option<TypeId>) -> bool {
         let bytes = self.bytes_in_use() + more;
-        self.counts.peak_memory = self.counts.peak_memory.max(bytes);
-        let stop = if self.heap.is_exhausted || self.heap.top() > MAX_CELLS {
+        self.meter.counts.peak_memory = self.meter.counts.peak_memory.max(bytes);
+        let stop = if self.heap.is_full() {
             Some(Stop::Memory(None))
         } else if bytes > self.limits.memory {
             Some(Stop::Memory(Some(self.limits.memory)))
@@ -91,54 +177,14 @@ impl Store {
                 .filter(|(end, _)| Instant::now() >= *end)
                 .map(|(_, time)| Stop::Time(time))
         };
-        stop.inspect(|&stop| self.stop(stop, ty));
-        self.halt.is_none()
+        if let Some(stop) = stop {
+            self.stop(stop, ty);
+        }
+        self.halt().is_none()
     }
 
     pub fn stop(&mut self, stop: Stop, ty: Option<TypeId>) {
-        self.halt.get_or_insert(Halt { stop, ty });
+        self.meter.halt.get_or_insert(Halt { stop, ty });
         self.heap.raise_alarm();
-    }
-}
-
-impl Halt {
-    /// The error, where `doing` says what ran away: "in `p/1`", say.
-    pub fn diagnostic(&self, types: &Hierarchy, doing: &str) -> Diagnostic {
-        let (what, help) = match self.stop {
-            Stop::Memory(Some(_)) => (
-                "the memory limit was reached".to_owned(),
-                "if it does end, raise `--max-memory`",
-            ),
-            Stop::Memory(None) => (
-                "the system has no more memory".to_owned(),
-                "`--max-memory` stops such a run sooner",
-            ),
-            Stop::Time(time) => (
-                format!("the time limit of {} s was reached", time.as_secs_f64()),
-                "if it does end, raise `--timeout`",
-            ),
-            Stop::Cancelled => return Diagnostic::error(format!("interrupted {doing}")),
-            Stop::Edges => (
-                "the limit on edges was reached".to_owned(),
-                "raise `--max-edges`",
-            ),
-            Stop::TooManyTypes => (
-                "too many types were made".to_owned(),
-                "look for instances that multiply",
-            ),
-            Stop::TooDeep(base) => {
-                return types
-                    .unmade(Unmade::TooDeep(base))
-                    .maybe_at(types.span(base));
-            }
-        };
-        let error = Diagnostic::error(format!("{what} {doing}")).help(help);
-        match self.ty {
-            Some(ty) => error.note(format!(
-                "a unification was still applying the constraint of `{}`",
-                types.name(ty)
-            )),
-            None => error,
-        }
     }
 }

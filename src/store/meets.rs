@@ -101,11 +101,11 @@ impl Store {
             Meet(plain_cell(types, ty).0 as u32 | if needs_traits { UNCHECKED } else { 0 })
         });
         if meet.0 & UNCHECKED != 0 {
-            if !self.expanding.is_empty() {
+            if self.templates.is_expanding() {
                 return meet;
             }
             let traits = self.traits(meet.ty());
-            if self.halt.is_some() {
+            if self.halt().is_some() {
                 return Meet::NONE;
             }
             meet = if traits.exists {
@@ -152,7 +152,8 @@ impl Store {
     }
 }
 
-pub(super) fn plain_cell(types: &Hierarchy, ty: TypeId) -> Cell {
+/// The constant or the unbuilt cell for a type, whatever its covers say.
+pub fn plain_cell(types: &Hierarchy, ty: TypeId) -> Cell {
     if types.is_constant(ty) {
         Cell::constant(ty)
     } else {

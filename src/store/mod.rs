@@ -1,46 +1,52 @@
-//! Cells, the heap, the trail and the collector; unification, subsumption, generalisation and copying.
+//! Cells, the heap, the trail and the collector; unification, comparison and copying.
 //!
-//! A [`Store`] holds the terms of one computation. No walk here recurses into a term on the native stack, and each
-//! visits a shared node once.
+//! A [`Store`] holds the terms of one computation. Start with `cell.rs` for what a term is made of,
+//! and `unify.rs` for how two become one. No walk here recurses into a term on the native stack,
+//! and each visits a shared node once. Nothing here words a message: a failure is data, which
+//! `diagnose` explains.
 
-mod advice;
+mod addr;
+mod agenda;
 mod apply;
-mod blame;
 mod block;
-mod causes;
 mod cell;
+mod cells;
 mod collect;
 mod compare;
-mod expand;
-mod explain;
 mod generalise;
 mod heap;
+mod journal;
 mod limits;
 mod meets;
-mod outline;
-mod record;
-mod resolvant;
-mod sources;
+mod routes;
+mod signature;
 mod spares;
+mod templates;
 mod traits;
 mod unify;
 mod watch;
 
 use std::sync::Arc;
 
-pub use advice::clash_error;
+pub use addr::Addr;
+pub use agenda::Agenda;
 pub use block::{Block, Frozen};
-pub use cell::{Addr, Cell, View};
-pub use expand::{Flaw, Signature};
-pub use explain::{Explanation, Step, Voice, path_name, place_name};
+pub use cell::{Cell, View};
 pub use heap::{Heap, Mark};
+pub use journal::{Journal, Origin, Pair, Region};
 pub use limits::{Counts, Halt, Limits, Stop};
-pub use outline::{Detail, KeyPart, Outline, Shown};
-pub use resolvant::has_resolvant;
+pub use meets::plain_cell;
+pub use routes::Routes;
+pub use signature::Traits;
+pub use signature::{Flaw, Signature};
 pub use spares::Spares;
-pub use traits::Traits;
 use unicode_normalization::UnicodeNormalization;
 pub use watch::{Roster, Watcher};
+
+// Until the compiler and the analyses import these from their own layers.
+pub use crate::diagnose::{Explanation, Step, Voice, clash_error};
+pub use crate::outline::Detail;
+pub use crate::resolvant::has_resolvant;
 
 use crate::types::{FeatureId, Hierarchy, TypeId};
 
@@ -50,31 +56,18 @@ pub type Path = Vec<(Option<FeatureId>, usize)>;
 /// The terms of one computation, and the unifier's working state.
 pub struct Store {
     pub heap: Heap,
-    pub signature: Arc<Signature>,
+    pub agenda: Agenda,
+    signature: Arc<Signature>,
     pub limits: Limits,
-    pub counts: Counts,
-    /// Set once a limit is met. Unifications fail from then on, so a caller must look here before it believes a failure.
-    pub halt: Option<Halt>,
-    /// Nodes that changed while watched, each with the list of watchers that it had.
-    pub woken: Vec<(Cell, Addr)>,
-    /// Nodes that may have goals to run or covers to try.
-    pub pending: Vec<Cell>,
-    /// Where tracing is on, each promotion: the two types and their meet.
-    pub promotions: Option<Vec<[TypeId; 3]>>,
-    /// Bytes held elsewhere for this computation, which count towards its memory limit.
-    pub held_elsewhere: usize,
-    /// The bytes of the strings that it has made. They outlive it, so they count twice, and leave room for what follows.
-    pub new_strings: usize,
+    meter: limits::Meter,
     meets: meets::MeetCache,
-    templates: Vec<Option<Arc<Block>>>,
+    templates: templates::Templates,
+    freezer: block::Freezer,
     /// Pairs still to be unified.
     work: Vec<(Cell, Cell)>,
-    /// The types whose constraints are being built, outermost first.
-    expanding: Vec<TypeId>,
-    /// The type whose flaw made the last unification fail, if one did.
-    flawed: Option<TypeId>,
-    recorder: Option<Box<record::Recorder>>,
-    freezer: block::Freezer,
+    /// Where tracing is on, each promotion: the two types and their meet.
+    pub promotions: Option<Vec<[TypeId; 3]>>,
+    journal: Option<Box<Journal>>,
 }
 
 /// What [`Store::undo`] goes back to.
@@ -82,9 +75,12 @@ pub struct Store {
 pub struct Savepoint {
     pub mark: Mark,
     barrier: Addr,
-    woken: usize,
-    pending: usize,
+    agenda: [usize; 2],
 }
+
+/// What [`Store::resume_log`] goes on with.
+#[must_use]
+pub struct PausedLog(Option<Vec<[TypeId; 3]>>);
 
 impl Store {
     pub fn new(signature: Arc<Signature>, limits: Limits) -> Store {
@@ -93,30 +89,14 @@ impl Store {
             meets: meets::MeetCache::new(&signature.types),
             signature,
             limits,
-            counts: Counts::default(),
-            halt: None,
-            woken: vec![],
-            pending: vec![],
-            promotions: None,
-            held_elsewhere: 0,
-            new_strings: 0,
-            templates: vec![],
-            work: vec![],
-            expanding: vec![],
-            flawed: None,
-            recorder: None,
+            agenda: Agenda::default(),
+            meter: limits::Meter::default(),
+            templates: templates::Templates::default(),
             freezer: block::Freezer::default(),
+            work: vec![],
+            promotions: None,
+            journal: None,
         }
-    }
-
-    /// The limit that was met, if any. Unifications fail from then on, so a caller must look here
-    /// before it believes a failure.
-    pub fn halt(&self) -> Option<Halt> {
-        self.halt
-    }
-
-    pub fn limits(&self) -> &Limits {
-        &self.limits
     }
 
     pub fn signature(&self) -> &Arc<Signature> {
@@ -134,8 +114,7 @@ impl Store {
         Savepoint {
             mark,
             barrier,
-            woken: self.woken.len(),
-            pending: self.pending.len(),
+            agenda: self.agenda.lengths(),
         }
     }
 
@@ -143,8 +122,13 @@ impl Store {
     pub fn undo(&mut self, savepoint: Savepoint) {
         self.heap.undo(savepoint.mark);
         self.heap.set_barrier(savepoint.barrier);
-        self.woken.truncate(savepoint.woken);
-        self.pending.truncate(savepoint.pending);
+        self.agenda.truncate(savepoint.agenda);
+    }
+
+    /// Goes back to a savepoint, which stays in force.
+    pub fn retry(&mut self, savepoint: Savepoint) {
+        self.undo(savepoint);
+        self.heap.set_barrier(savepoint.mark.cells);
     }
 
     /// Keeps what was done since the savepoint.
@@ -159,6 +143,48 @@ impl Store {
         let result = action(self);
         self.undo(savepoint);
         result
+    }
+
+    /// Does something under a new journal, and takes it back.
+    pub fn journalled<T>(&mut self, action: impl FnOnce(&mut Store) -> T) -> (Journal, T) {
+        let outer = self.journal.replace(Box::default());
+        let result = self.briefly(action);
+        let journal = std::mem::replace(&mut self.journal, outer);
+        (*journal.unwrap_or_default(), result)
+    }
+
+    pub fn journal(&self) -> Option<&Journal> {
+        self.journal.as_deref()
+    }
+
+    /// Tells the journal, if there is one, where the cells from `start` up came from.
+    #[inline]
+    pub fn note(&mut self, start: Addr, origin: Origin) {
+        if let Some(journal) = &mut self.journal {
+            journal.add_region(&self.heap, start, origin);
+        }
+    }
+
+    /// From now on each promotion is logged, and raises the alarm.
+    pub fn log_promotions(&mut self) {
+        self.promotions = Some(vec![]);
+    }
+
+    /// The promotions since this was last called, each as the two types and their meet.
+    pub fn take_promotions(&mut self) -> Vec<[TypeId; 3]> {
+        self.promotions
+            .as_mut()
+            .map(std::mem::take)
+            .unwrap_or_default()
+    }
+
+    /// Stops logging promotions, for work that a trace should not show.
+    pub fn pause_log(&mut self) -> PausedLog {
+        PausedLog(self.promotions.take())
+    }
+
+    pub fn resume_log(&mut self, log: PausedLog) {
+        self.promotions = log.0;
     }
 
     /// A new node of the most general type.
@@ -192,8 +218,7 @@ impl Store {
         let (id, is_new) = self.types().intern(text);
         // Strings are never freed. Each costs its text, and an entry in two tables.
         let bytes = if is_new { text.len() + 96 } else { 0 };
-        self.new_strings += bytes;
-        self.hold(bytes);
+        self.hold_string(bytes);
         Cell::string(id)
     }
 
@@ -216,7 +241,7 @@ impl Store {
     /// The elements of a list as far as it is known, and what follows them. On a cycle that is a list cell again.
     pub fn elements(&mut self, mut list: Cell) -> (Vec<Cell>, Cell) {
         let (types, mut elements) = (self.types(), vec![]);
-        let (cons, Some([first, rest])) = (types.lists.cons, self.signature.list_slots) else {
+        let (cons, Some([first, rest])) = (types.lists.cons, self.signature.list_slots()) else {
             return (elements, list);
         };
         // Brent's method finds a cycle with no table. An unbuilt cell that only restates its parent ends the walk too.
@@ -239,7 +264,7 @@ impl Store {
 
     /// A closed list. It fails only if the program's own list types refuse an element.
     pub fn list(&mut self, elements: &[Cell]) -> Option<Cell> {
-        let (lists, [first, rest]) = (self.types().lists, self.signature.list_slots?);
+        let (lists, [first, rest]) = (self.types().lists, self.signature.list_slots()?);
         let nil = self.bare(lists.nil)?;
         let mut list = self.make(nil)?;
         for &element in elements.iter().rev() {

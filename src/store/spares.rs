@@ -42,9 +42,8 @@ impl Spares {
         std::mem::swap(&mut store.heap, heap);
         let result = action(&mut store);
         std::mem::swap(&mut store.heap, heap);
-        store.woken.clear();
-        store.pending.clear();
-        store.halt = None;
+        store.agenda.clear();
+        store.forget_halt();
         idle().push(store);
         result
     }

@@ -5,18 +5,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Cell, Flaw, Store};
+use super::{Cell, Flaw, Store, Traits};
 use crate::types::{Kind, TypeId};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Traits {
-    pub exists: bool,
-    pub is_eager: bool,
-    /// A goal runs somewhere in each node of the type.
-    pub has_goal: bool,
-    /// Goals would have to run without end, because a type with one contains itself.
-    pub is_endless: bool,
-}
 
 const PLAIN: Traits = Traits {
     exists: true,
@@ -93,17 +83,17 @@ impl Graph {
 impl Store {
     /// Must not be called while a template is being made, because it needs the templates of the types in that one.
     pub fn traits(&mut self, ty: TypeId) -> Traits {
-        if let Some(&known) = self.signature.known().traits.get(&ty) {
+        if let Some(known) = self.signature.known_traits(ty) {
             return known;
         }
         let mut graph = Graph::default();
         // Depth first, so that instances that grow without end soon meet their limit.
         let mut todo = vec![graph.place(ty).0];
         while let Some(at) = todo.pop() {
-            let known = self.signature.known().traits.get(&graph.types[at]).copied();
+            let known = self.signature.known_traits(graph.types[at]);
             let (own, mentioned) =
                 known.map_or_else(|| self.own_traits(graph.types[at]), |known| (known, vec![]));
-            if self.halt.is_some()
+            if self.halt().is_some()
                 || graph.types.len().is_multiple_of(256) && !self.check_limits(0, Some(ty))
             {
                 return Traits {
@@ -126,7 +116,7 @@ impl Store {
         for at in graph.circular(|traits| traits.is_eager) {
             graph.traits[at].is_eager = graph.traits[at].has_goal;
         }
-        self.signature.known().traits.extend(
+        self.signature.keep_traits(
             graph
                 .types
                 .iter()

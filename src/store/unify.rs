@@ -1,11 +1,41 @@
-//! The unifier, which keeps every node well formed.
+//! The unifier, which keeps every node *well formed*: each satisfies its type's constraint.
 //!
-//! When two nodes merge and one already has their meet as its type, it already satisfies that type's constraint, and
-//! absorbs the other. Otherwise they are *promoted*: the meet's constraint is put on the heap, and absorbs both. Slots
-//! that need more than a binding are queued, not called, because one promotion can set off a million more.
+//! Take these types, and unify `pet{owner: "Ann"}` with `quadruped`:
+//!
+//! ```text
+//! type pet <: {owner: string}.
+//! type quadruped <: {legs: 4}.
+//! type dog <: pet & quadruped & {says: "woof"}.
+//! ```
+//!
+//! The first node is *built*: it has a header, and a slot for `owner`. The second is *unbuilt*: it
+//! is one cell that names its type, and stands for that type's constraint. Their *meet*, the most
+//! general type below both, is `dog`. Neither node has room for all that a dog has, and neither is
+//! known to satisfy a dog's constraint. So they are *promoted*:
+//!
+//! ```text
+//! before      10: [pet | "Ann"]     12: quadruped
+//! promote     13: [dog | string | 4 | "woof"]                a copy of the template of `dog`
+//! absorb      10: -> 13    12: -> 13    13: [dog | "Ann" | 4 | "woof"]
+//! ```
+//!
+//! A *template* is a type's whole constraint, built once (`templates.rs`). To *absorb* a node is to
+//! overwrite its header with a reference, and to unify each of its slots with the same slot of the
+//! node that stays. A feature has one offset in every type, so no slot is searched for.
+//!
+//! Most unifications need less. If one node already has the meet as its type, it satisfies the
+//! constraint, and absorbs the other. If both are unbuilt, one cell gets the meet, and no template
+//! is copied until something looks inside.
+//!
+//! A pair of slots that needs more than a binding is queued, not called, because one promotion can
+//! set off a million more. A header is overwritten before its slots are looked at, so a cycle leads
+//! back to a pair that is already one node, and the work ends.
+//!
+//! The unifier runs no goal and tries no cover. It puts the nodes that need that on the agenda, and
+//! raises the alarm for the machine.
 
 use super::cell::WIDE;
-use super::{Addr, Cell, Store};
+use super::{Addr, Cell, Origin, Store};
 use crate::types::TypeId;
 
 /// How far a pair gets with no look at any slot.
@@ -46,17 +76,15 @@ impl Store {
     #[inline(always)]
     fn atoms_differ(&self, (a, x): (Cell, Cell), (b, y): (Cell, Cell)) -> bool {
         let differ = |(a, b): (Cell, Cell)| a != b && a.is_atom() && b.is_atom();
-        let slots = |offset| {
-            (
-                self.heap.get(a.addr() + offset),
-                self.heap.get(b.addr() + offset),
-            )
-        };
-        x == y && (1..x.short_width() + 1).map(slots).any(differ)
+        if x != y {
+            return false;
+        }
+        let (ours, theirs) = (self.heap.row(a.addr()), self.heap.row(b.addr()));
+        (1..x.short_width() + 1).any(|at| differ((ours[at], theirs[at])))
     }
 
-    /// The same as `unify`, in a way that a recorder sees.
-    pub(super) fn unify_queued(&mut self, a: Cell, b: Cell) -> bool {
+    /// The same as `unify`, in a way that a journal sees.
+    pub fn unify_queued(&mut self, a: Cell, b: Cell) -> bool {
         self.work.push((a, b));
         self.drain(self.work.len() - 1, true)
     }
@@ -66,8 +94,8 @@ impl Store {
     fn drain(&mut self, base: usize, mut holds: bool) -> bool {
         while holds && self.work.len() > base {
             let Some((a, b)) = self.work.pop() else { break };
-            if let Some(recorder) = &mut self.recorder {
-                recorder.pairs.push((a.addr(), b.addr()));
+            if let Some(journal) = &mut self.journal {
+                journal.add_pair(a, b);
             }
             holds = match self.shallow(self.heap.resolve(a), self.heap.resolve(b)) {
                 Shallow::Done => true,
@@ -115,20 +143,20 @@ impl Store {
     #[inline(always)]
     pub(super) fn replace(&mut self, place: Cell, old: Cell, new: Cell) {
         self.heap.write(place.addr(), old, new);
-        if old.watchers() != 0 {
+        if old.is_watched() {
             self.wake(place, old.watchers());
         }
     }
 
     #[cold]
     fn wake(&mut self, node: Cell, watchers: Addr) {
-        self.woken.push((node, watchers));
+        self.agenda.add_woken(node, watchers);
         self.heap.raise_alarm();
     }
 
     #[cold]
     pub fn activate(&mut self, node: Cell) {
-        self.pending.push(node);
+        self.agenda.add_pending(node);
         self.heap.raise_alarm();
     }
 
@@ -141,7 +169,7 @@ impl Store {
             ((b, y), (a, x))
         };
         if y == Cell::TOP || x.place_type() == y.place_type() {
-            match y.watchers() != 0 && self.has_more_watchers(y, x) {
+            match y.is_watched() && self.has_more_watchers(y, x) {
                 true => self.replace(old, x, new),
                 false => self.replace(new, y, old),
             }
@@ -196,17 +224,19 @@ impl Store {
 
     #[inline(never)]
     fn promote(&mut self, types: [TypeId; 3]) -> Option<Addr> {
-        self.counts.promotions += 1;
-        if self.counts.promotions.is_multiple_of(512) && !self.check_limits(0, Some(types[2])) {
+        self.counts_mut().promotions += 1;
+        if self.counts().promotions.is_multiple_of(512) && !self.check_limits(0, Some(types[2])) {
             return None;
         }
-        if let (Some(log), true) = (&mut self.promotions, self.expanding.is_empty()) {
+        if let Some(log) = &mut self.promotions
+            && !self.templates.is_expanding()
+        {
             log.push(types);
             self.heap.raise_alarm();
         }
         let row = self.instantiate(types[2])?;
-        if let Some(recorder) = &mut self.recorder {
-            recorder.promoted(&self.heap, row, types[2]);
+        if let Some(journal) = &mut self.journal {
+            journal.add_promotion(&self.heap, row, types[2]);
         }
         Some(row)
     }
@@ -219,7 +249,7 @@ impl Store {
         if !content.is_header() {
             return true;
         }
-        if self.recorder.is_some() {
+        if self.journal.is_some() {
             self.queue_slots(row, from.addr(), content);
             return true;
         }
@@ -248,11 +278,11 @@ impl Store {
         true
     }
 
-    /// A recorder has to see every pair.
+    /// A journal has to see every pair.
     #[cold]
     fn queue_slots(&mut self, ours: Addr, theirs: Addr, header: Cell) {
         let offsets =
-            (1..=self.width(header)).filter(|offset| self.heap.get(theirs + offset) != Cell::HOLE);
+            (1..=self.width(header)).filter(|&offset| self.heap.get(theirs + offset) != Cell::HOLE);
         self.work.extend(offsets.map(|offset| {
             (
                 Cell::reference(ours + offset),
@@ -314,9 +344,14 @@ impl Store {
             return None;
         }
         let row = self.instantiate(content.place_type())?;
-        if let Some(recorder) = &mut self.recorder {
-            recorder.built(&self.heap, row, content.place_type(), value.addr());
-        }
+        self.note(
+            row,
+            Origin::Template {
+                ty: content.place_type(),
+                node: value.addr(),
+                is_inherited: false,
+            },
+        );
         self.replace(node, content, Cell::reference(row));
         Some(row)
     }

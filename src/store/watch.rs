@@ -11,7 +11,7 @@ const END: Cell = Cell::int(0);
 
 /// The cells at the bottom of every heap: one that keeps the address 0 free, the two rosters, and `IS_SEARCHING`.
 pub(super) const FIXED_CELLS: [Cell; 4] = [END; 4];
-const IS_SEARCHING: Addr = 3;
+const IS_SEARCHING: Addr = Addr::at(3);
 
 /// The first slot of a watcher's record. That of a dead one is `END`.
 const UNCHECKED: Cell = Cell::int(1);
@@ -24,6 +24,12 @@ const WITNESS: Cell = Cell::int(4);
 pub enum Roster {
     Unchecked = 1,
     Waiting = 2,
+}
+
+impl Roster {
+    fn addr(self) -> Addr {
+        Addr::at(self as usize)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,17 +67,16 @@ impl Store {
 
     /// The first item of a list of records, and the rest.
     pub fn uncons(&self, list: Cell) -> Option<(Cell, Cell)> {
-        let (list, _) = self.heap.resolve(list);
-        list.is_reference().then(|| {
-            (
-                self.heap.slot(list.addr(), 0),
-                self.heap.slot(list.addr(), 1),
-            )
-        })
+        let (row, _) = self.heap.place_of(list)?;
+        Some(self.heap.first_slots::<2>(row).into())
     }
 
     pub fn items(&self, mut list: Cell) -> impl Iterator<Item = Cell> + '_ {
-        std::iter::from_fn(move || self.uncons(list).map(|(item, rest)| (item, list = rest).0))
+        std::iter::from_fn(move || {
+            let (item, rest) = self.uncons(list)?;
+            list = rest;
+            Some(item)
+        })
     }
 
     /// The item that stands for a watcher.
@@ -108,7 +113,7 @@ impl Store {
 
     /// The items in a place's list, newest first.
     pub fn watchers(&self, list: Addr) -> impl Iterator<Item = (Cell, Watcher)> + '_ {
-        self.items(if list == 0 {
+        self.items(if list == Addr::ZERO {
             END
         } else {
             Cell::reference(list)
@@ -121,7 +126,7 @@ impl Store {
         self.watchers(if content.is_place() {
             content.watchers()
         } else {
-            0
+            Addr::ZERO
         })
     }
 
@@ -141,7 +146,7 @@ impl Store {
         if !content.is_place() {
             return;
         }
-        let mut rest = if content.watchers() == 0 {
+        let mut rest = if !content.is_watched() {
             END
         } else {
             Cell::reference(content.watchers())
@@ -170,7 +175,7 @@ impl Store {
     pub fn watchers_changed_since(&self, mark: Mark) -> impl Iterator<Item = Cell> + '_ {
         // No other integer on the heap is ever overwritten.
         let is_state = move |&&(addr, old): &&(Addr, Cell)| {
-            old.is_int() && (FIXED_CELLS.len()..mark.cells).contains(&addr)
+            old.is_int() && (Addr::at(FIXED_CELLS.len())..mark.cells).contains(&addr)
         };
         self.heap
             .written_since(mark.trail)
@@ -180,25 +185,25 @@ impl Store {
     }
 
     pub fn enlist(&mut self, roster: Roster, item: Cell) {
-        let list = self.record(item, self.heap.get(roster as Addr));
-        self.overwrite(roster as Addr, list);
+        let list = self.record(item, self.heap.get(roster.addr()));
+        self.overwrite(roster.addr(), list);
     }
 
     pub fn roster(&self, roster: Roster) -> impl Iterator<Item = (Cell, Watcher)> + '_ {
-        self.items(self.heap.get(roster as Addr))
+        self.items(self.heap.get(roster.addr()))
             .map(|item| (item, self.watcher(item)))
     }
 
     /// Takes the newest item off a roster.
     pub fn dismiss(&mut self, roster: Roster) {
-        if let Some((_, rest)) = self.uncons(self.heap.get(roster as Addr)) {
-            self.overwrite(roster as Addr, rest);
+        if let Some((_, rest)) = self.uncons(self.heap.get(roster.addr())) {
+            self.overwrite(roster.addr(), rest);
         }
     }
 
     #[inline]
     pub fn may_have_unchecked_covers(&self) -> bool {
-        self.heap.get(Roster::Unchecked as Addr) != END
+        self.heap.get(Roster::Unchecked.addr()) != END
     }
 
     /// Notes that an open cover is known to be satisfiable, or is being searched.
@@ -216,7 +221,7 @@ impl Store {
 
     /// Sets the covers that are unchecked now aside, until backtracking.
     pub fn begin_search(&mut self) {
-        self.overwrite(Roster::Unchecked as Addr, END);
+        self.overwrite(Roster::Unchecked.addr(), END);
         self.overwrite(IS_SEARCHING, Cell::int(1));
     }
 
@@ -226,7 +231,7 @@ impl Store {
 
     /// Unlinks the dead items above `barrier` from the rosters. Backtracking cannot revive those.
     pub(super) fn prune_rosters(&mut self, barrier: Addr) {
-        for mut holder in [Roster::Unchecked as Addr, Roster::Waiting as Addr] {
+        for mut holder in [Roster::Unchecked.addr(), Roster::Waiting.addr()] {
             while let Some((item, rest)) = self.uncons(self.heap.get(holder)) {
                 let link = self.heap.get(holder).addr();
                 if link < barrier {

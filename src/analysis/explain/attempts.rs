@@ -4,61 +4,18 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::covers::OpenCovers;
-use super::scene::{Landmarks, Scene, TOP};
+pub use super::scene::Attempt;
+use super::scene::{Landmarks, NODE, Scene, TOP};
 use super::syntax::with_variable;
 use super::{Found, Inquest, VALUE_WIDTH};
 use crate::compile::{PredId, Predicate, Program, Role, alone, of_goal, paths_to};
+use crate::diagnose::{Explanation, Voice, explain_claims};
 use crate::machine::{Event, Machine, Obstacle, Port};
 use crate::show::briefly;
 use crate::source::{Location, Name, Span};
-use crate::store::{Cell, Explanation, Store, Voice};
-use crate::syntax::tree::{Goal, GoalKind, NodeId, Term};
-use crate::types::{Description, TypeId};
-
-/// The variable for the node whose cover or goal is being explained.
-pub(super) const NODE: &str = "$the node";
-
-/// A description to make true. A variable that the scene has stands for its value there.
-pub struct Attempt<'a> {
-    pub description: &'a Description,
-    pub voices: &'a [Voice],
-}
-
-/// A node of a description, with the name and the value of the variable that stands there.
-type Given<'a> = (NodeId, &'a str, Cell);
-
-impl Attempt<'_> {
-    /// `cells` are the scene's values in some store.
-    pub(super) fn values<'a>(&self, scene: &'a Scene, cells: &[Cell]) -> Vec<Given<'a>> {
-        let given = |(name, node): &(Name, NodeId)| {
-            scene
-                .find(name)
-                .map(|at| (*node, scene.names[at].trim_start_matches('$'), cells[at]))
-        };
-        self.description
-            .variables
-            .iter()
-            .filter_map(given)
-            .collect()
-    }
-
-    /// The top, and the value of each node, unless there is a clash.
-    pub(super) fn make(&self, store: &mut Store, values: &[Given]) -> Option<(Cell, Vec<Cell>)> {
-        let (top, mut nodes) = (
-            store.fresh(),
-            vec![Cell::HOLE; self.description.nodes as usize],
-        );
-        self.voices
-            .iter()
-            .filter(|voice| voice.label.is_empty())
-            .for_each(|voice| nodes[voice.node as usize] = top);
-        let holds = store.apply(self.description, TypeId::TOP, &mut nodes)
-            && values
-                .iter()
-                .all(|&(node, _, value)| store.unify(nodes[node as usize], value));
-        holds.then_some((top, nodes))
-    }
-}
+use crate::store::Store;
+use crate::syntax::tree::{Goal, GoalKind, Term};
+use crate::types::TypeId;
 
 /// What failed first, once the store was at rest.
 enum Culprit {
@@ -134,7 +91,7 @@ impl Inquest<'_> {
             Vec::from_iter(nodes.into_iter().zip(all).map(voice)),
             self.stage(&Scene::default()),
         );
-        let clash = machine.store.explain_claims(&description, &voices, &[]);
+        let clash = explain_claims(&mut machine.store, &description, &voices, &[]);
         machine.check_halt()?;
         Ok(clash)
     }
@@ -149,14 +106,11 @@ impl Inquest<'_> {
         let (values, savepoint) = (attempt.values(scene, &cells), store.save());
         let Some((top, nodes)) = attempt.make(store, &values) else {
             store.undo(savepoint);
-            let clash = store.explain_claims(description, voices, &values);
+            let clash = explain_claims(store, description, voices, &values);
             machine.check_halt()?;
             let Some(clash) = clash else {
-                return Ok((
-                    self.say(depth, "it needs a type that cannot exist", None),
-                    true,
-                )
-                    .1);
+                self.say(depth, "it needs a type that cannot exist", None);
+                return Ok(true);
             };
             self.report(clash, depth, depth < 2);
             return Ok(true);
@@ -224,7 +178,7 @@ impl Inquest<'_> {
     }
 
     fn woken_goal(&mut self, id: PredId, mut scene: Scene, place: &str, depth: usize) -> Found {
-        let Predicate { role, .. } = self.code.predicate(id).clone();
+        let role = self.code.predicate(id).role.clone();
         let span = self.code.predicate(id).span();
         let found = match role {
             Role::Waiting(wait) => {

@@ -1,11 +1,11 @@
 //! Covers that have no alternative left, or that cannot be decided together. Either is explained case by case.
 
-use super::attempts::{Attempt, NODE};
-use super::scene::{Landmarks, Scene, TOP};
+use super::scene::{Attempt, Landmarks, NODE, Scene, TOP};
 use super::{Found, Inquest, VALUE_WIDTH};
+use crate::diagnose::Voice;
 use crate::show::briefly;
 use crate::source::Span;
-use crate::store::{Cell, Roster, Store, Voice, Watcher};
+use crate::store::{Cell, Roster, Store, Watcher};
 use crate::syntax::tree::NodeId;
 use crate::types::{Claim, Description, FeatureId, Hierarchy, Op, OpenCover, TypeExpr, TypeId};
 

@@ -1,9 +1,11 @@
-//! The values of some variables, kept between one machine and the next.
+//! The values of some variables, kept between one machine and the next, and attempts on them.
 
+use crate::diagnose::{Voice, path_name, place_name};
+use crate::outline::{Detail, outline};
 use crate::source::Name;
-use crate::store::{Block, Cell, Detail, Store, path_name, place_name};
-use crate::syntax::tree::Term;
-use crate::types::FeatureId;
+use crate::store::{Block, Cell, Store};
+use crate::syntax::tree::{NodeId, Term};
+use crate::types::{Description, FeatureId, TypeId};
 
 /// The variable for the node that paths count from. No program can write a name that starts with `$`.
 pub(super) const TOP: &str = "$top";
@@ -51,7 +53,7 @@ impl Landmarks {
     /// What to call each of some nodes.
     pub fn names(&self, store: &mut Store, nodes: &[Cell]) -> Vec<String> {
         let roots: Vec<Cell> = self.0.iter().map(|landmark| landmark.1).collect();
-        let outline = store.outline(&roots, Detail::Minimal);
+        let outline = outline(store, &roots, Detail::Minimal);
         let name = |&node: &Cell| {
             let visits = (0..outline.nodes.len())
                 .filter(|&at| outline.nodes[at].value == store.heap.resolve(node).0);
@@ -72,7 +74,7 @@ impl Landmarks {
     }
 
     pub fn path_from_top(&self, store: &mut Store, node: Cell) -> Option<Vec<FeatureId>> {
-        let outline = store.outline(&[self.0.first()?.1], Detail::Minimal);
+        let outline = outline(store, &[self.0.first()?.1], Detail::Minimal);
         let visit = outline
             .nodes
             .iter()
@@ -87,5 +89,50 @@ impl Landmarks {
 
     pub fn name(&self, store: &mut Store, node: Cell) -> String {
         self.names(store, &[node]).concat()
+    }
+}
+
+/// The variable for the node whose cover or goal is being explained.
+pub(super) const NODE: &str = "$the node";
+
+/// A description to make true. A variable that the scene has stands for its value there.
+pub struct Attempt<'a> {
+    pub description: &'a Description,
+    pub voices: &'a [Voice],
+}
+
+/// A node of a description, with the name and the value of the variable that stands there.
+type Given<'a> = (NodeId, &'a str, Cell);
+
+impl Attempt<'_> {
+    /// `cells` are the scene's values in some store.
+    pub(super) fn values<'a>(&self, scene: &'a Scene, cells: &[Cell]) -> Vec<Given<'a>> {
+        let given = |(name, node): &(Name, NodeId)| {
+            scene
+                .find(name)
+                .map(|at| (*node, scene.names[at].trim_start_matches('$'), cells[at]))
+        };
+        self.description
+            .variables
+            .iter()
+            .filter_map(given)
+            .collect()
+    }
+
+    /// The top, and the value of each node, unless there is a clash.
+    pub(super) fn make(&self, store: &mut Store, values: &[Given]) -> Option<(Cell, Vec<Cell>)> {
+        let (top, mut nodes) = (
+            store.fresh(),
+            vec![Cell::HOLE; self.description.nodes as usize],
+        );
+        self.voices
+            .iter()
+            .filter(|voice| voice.label.is_empty())
+            .for_each(|voice| nodes[voice.node as usize] = top);
+        let holds = store.apply(self.description, TypeId::TOP, &mut nodes)
+            && values
+                .iter()
+                .all(|&(node, _, value)| store.unify(nodes[node as usize], value));
+        holds.then_some((top, nodes))
     }
 }

@@ -9,11 +9,12 @@ use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
 use super::unquoted;
+use crate::outline::Detail;
 use crate::show::Figure;
 use crate::show::figure::{self, End, Node, Shape};
 use crate::show::layout::Ink;
 use crate::source::Name;
-use crate::store::{Cell, Detail, Store};
+use crate::store::{Cell, Store};
 use crate::syntax::{quote_name, quote_string};
 use crate::types::TypeId;
 
@@ -92,7 +93,7 @@ impl Subject {
 
     /// What every node of a type has: each feature, however little `detail` says of its value.
     pub fn constraint(store: &mut Store, ty: TypeId, detail: Detail) -> Option<Subject> {
-        let (types, bare) = (store.signature.types.clone(), store.bare(ty)?);
+        let (types, bare) = (store.signature().types.clone(), store.bare(ty)?);
         let (node, features) = (store.make(bare)?, types.features_of(ty));
         if detail == Detail::Full || features.is_empty() {
             return Some(Subject::new(store, &[node], &[], detail));

@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::record::{Origin, Recorder};
-use super::{Addr, View};
+use super::record::Record;
+use crate::store::{Addr, Origin, View};
 use crate::types::{Hierarchy, TypeId};
 
 /// How specific a value must be to have the effect that is being explained.
@@ -35,7 +35,7 @@ impl Enough {
     }
 }
 
-impl Recorder {
+impl Record {
     /// The cells of a node, made before `until`, that between them make it specific enough, with none to spare.
     pub fn causes(&self, types: &Hierarchy, node: Addr, enough: Enough, until: Addr) -> Vec<Addr> {
         let says_something = |&addr: &Addr| {

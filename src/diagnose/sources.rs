@@ -1,6 +1,6 @@
 //! Following the causes of a value through templates, to what was written.
 //!
-//! A template does not say where its cells came from. So it is made again under a recorder of its own, and the same
+//! A template does not say where its cells came from. So it is made again under a journal of its own, and the same
 //! question is asked there, until a written claim or variable is reached.
 
 use std::rc::Rc;
@@ -8,8 +8,9 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::causes::Enough;
-use super::record::{Link, Origin, Place, Recorder};
-use super::{Addr, Store};
+use super::place::Place;
+use super::record::{Link, Record, record_constraint};
+use crate::store::{Addr, Origin, Store};
 use crate::types::{Hierarchy, TypeId};
 
 /// Bounds on the search: questions within questions, sharings found, and arcs of paths worked out.
@@ -19,7 +20,7 @@ const BUDGET: usize = 20_000_000;
 
 /// A recorded unification, as a part of the one that failed.
 pub(super) struct Context {
-    pub record: Rc<Recorder>,
+    pub record: Rc<Record>,
     /// Where its root stands.
     pub prefix: Place,
     /// The type whose constraint it builds.
@@ -49,7 +50,7 @@ pub(super) struct Sources {
 pub(super) struct Search<'a> {
     store: &'a mut Store,
     pub types: &'a Hierarchy,
-    replays: FxHashMap<TypeId, (Rc<Recorder>, Addr)>,
+    replays: FxHashMap<TypeId, (Rc<Record>, Addr)>,
     spent: usize,
 }
 
@@ -88,7 +89,10 @@ impl<'a> Search<'a> {
         let (record, root) = self
             .replays
             .entry(ty)
-            .or_insert_with(|| self.store.replay_constraint(ty))
+            .or_insert_with(|| {
+                let (record, root) = record_constraint(self.store, ty);
+                (Rc::new(record), root)
+            })
             .clone();
         (
             Rc::new(Context {

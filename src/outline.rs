@@ -9,8 +9,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::meets::plain_cell;
-use super::{Cell, Path, Stop, Store, View};
+use crate::store::{Cell, Path, Store, View, plain_cell};
 use crate::types::{FeatureId, TypeId};
 
 /// What the implied structures may take, beyond a multiple of the real one, before they are suspected to have no end.
@@ -82,11 +81,11 @@ impl Outline {
     /// Equal for two outlines exactly if their roots are variants.
     pub fn key(&self) -> Vec<KeyPart> {
         let mut count = 0;
-        let numbers: Vec<usize> = self
-            .nodes
-            .iter()
-            .map(|node| (count, count += usize::from(node.is_kept)).0)
-            .collect();
+        let mut numbers = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            numbers.push(count);
+            count += usize::from(node.is_kept);
+        }
         let entry = |node: &Shown| {
             let (parent, offset) = node.parent.map_or((usize::MAX, 0), |(parent, _, offset)| {
                 (numbers[parent], offset)
@@ -139,62 +138,55 @@ struct Walk<'a> {
     todo: Vec<(Cell, Implied, Parent)>,
 }
 
-impl Store {
-    /// Part of a cyclic term can imply an infinite one, before the cycle has been said. That term is outlined in full.
-    pub fn outline(&mut self, roots: &[Cell], detail: Detail) -> Outline {
-        if detail == Detail::Full || self.halt.is_some() {
-            return self.walk_outline(roots, detail);
-        }
-        let memory = self.limits.memory;
-        self.limits.memory = memory.min(
-            self.bytes_in_use()
-                .saturating_mul(8)
-                .saturating_add(IMPLIED_BYTES),
-        );
-        let outline = self.walk_outline(roots, detail);
-        self.limits.memory = memory;
-        if self
-            .halt
-            .take_if(|halt| matches!(halt.stop, Stop::Memory(Some(_))))
-            .is_none()
-        {
-            return outline;
-        }
-        let detail = if self.is_acyclic(roots) {
-            detail
-        } else {
-            Detail::Full
-        };
-        self.walk_outline(roots, detail)
+/// Part of a cyclic term can imply an infinite one, before the cycle has been said. That term is outlined in full.
+pub fn outline(store: &mut Store, roots: &[Cell], detail: Detail) -> Outline {
+    if detail == Detail::Full || store.halt().is_some() {
+        return walk(store, roots, detail);
     }
+    let bytes = store
+        .bytes_in_use()
+        .saturating_mul(8)
+        .saturating_add(IMPLIED_BYTES);
+    if let Some(outline) = store.within_memory(bytes, |store| walk(store, roots, detail)) {
+        return outline;
+    }
+    let detail = if store.is_acyclic(roots) {
+        detail
+    } else {
+        Detail::Full
+    };
+    walk(store, roots, detail)
+}
 
-    fn walk_outline(&mut self, roots: &[Cell], detail: Detail) -> Outline {
-        let (counts, promotions) = (self.counts, self.promotions.take());
-        let outline = self.briefly(|store| {
-            let outline = Outline {
-                nodes: vec![],
-                roots: roots.len(),
-            };
-            let mut walk = Walk {
-                store,
-                detail,
-                outline,
-                seen: FxHashMap::default(),
-                opened: vec![],
-                todo: vec![],
-            };
-            walk.run(roots);
-            walk.outline
-        });
-        (self.counts, self.promotions) = (counts, promotions);
-        outline
-    }
+/// Leaves no trace in the store, its counts or its log.
+fn walk(store: &mut Store, roots: &[Cell], detail: Detail) -> Outline {
+    let run = |store: &mut Store| {
+        let outline = Outline {
+            nodes: vec![],
+            roots: roots.len(),
+        };
+        let mut walk = Walk {
+            store,
+            detail,
+            outline,
+            seen: FxHashMap::default(),
+            opened: vec![],
+            todo: vec![],
+        };
+        walk.run(roots);
+        walk.outline
+    };
+    let log = store.pause_log();
+    let outline = store.uncounted(|store| store.briefly(run));
+    store.resume_log(log);
+    outline
 }
 
 impl Walk<'_> {
     fn run(&mut self, roots: &[Cell]) {
         for &root in roots {
-            let (visit, global) = (self.add(root, None), self.store.fresh());
+            let visit = self.add(root, None);
+            let global = self.store.fresh();
             let node = &mut self.outline.nodes[visit];
             node.is_kept = true;
             if node.value.is_reference() {
@@ -282,7 +274,9 @@ impl Walk<'_> {
         };
         self.outline.nodes.push(node);
         self.opened.push(is_opened);
-        parent.inspect(|&(parent, ..)| self.outline.nodes[parent].children.push(visit));
+        if let Some((parent, ..)) = parent {
+            self.outline.nodes[parent].children.push(visit);
+        }
         visit
     }
 
@@ -314,8 +308,9 @@ impl Walk<'_> {
             if !is_local {
                 (seen.root, seen.implied.local) = (Some(root), implied.local);
             }
-            _ = self.store.unify(seen.implied.local, implied.local)
-                && self.store.unify(seen.implied.global, implied.global);
+            if self.store.unify(seen.implied.local, implied.local) {
+                self.store.unify(seen.implied.global, implied.global);
+            }
             self.outline.nodes[first].is_tagged = true;
             self.outline.keep(first);
             self.outline.keep(visit);
@@ -324,7 +319,7 @@ impl Walk<'_> {
     }
 
     fn describe(&mut self, visit: usize, implied: Implied) {
-        let signature = self.store.signature.clone();
+        let signature = self.store.signature().clone();
         let (types, (value, content)) = (
             &signature.types,
             self.store.heap.resolve(self.outline.nodes[visit].value),
@@ -342,16 +337,18 @@ impl Walk<'_> {
         if self.detail == Detail::Full {
             self.outline.nodes[visit].is_stated = syntax != Some(content.ty());
         } else {
-            syntax
-                .inspect(|&list| _ = self.store.constrain(implied.local, plain_cell(types, list)));
+            if let Some(list) = syntax {
+                self.store.constrain(implied.local, plain_cell(types, list));
+            }
             self.outline.nodes[visit].is_stated = lacks(self.store);
             let bare = if content.is_atom() {
                 content
             } else {
                 Cell::unbuilt(content.ty())
             };
-            _ = self.store.constrain(implied.local, bare)
-                && self.store.constrain(implied.global, bare);
+            if self.store.constrain(implied.local, bare) {
+                self.store.constrain(implied.global, bare);
+            }
         }
         if !content.is_header() {
             return;

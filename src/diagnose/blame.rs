@@ -1,4 +1,4 @@
-//! Putting one side of a clash into words.
+//! Ordering the sources of one side of a clash as a chain of reasons.
 //!
 //! A chain has two kinds of step: something puts a type at a place, or something makes two places one node. If that
 //! something is a constraint, below the step comes why it applied: what made its node that type, which is the same
@@ -9,10 +9,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::causes::Enough;
-use super::record::{Link, Origin, Place, Recorder};
+use super::place::Place;
+use super::reason::{Cause, Reason, Speaker, common_label};
+use super::record::{Link, Record};
 use super::sources::{Context, Search, Sharing, Source, Sources};
-use super::{Addr, Step, Store, View, path_name};
 use crate::source::Span;
+use crate::store::{Addr, Origin, Store, View};
 use crate::types::{Hierarchy, TypeId};
 
 /// How deep reasons for reasons go, after how many steps they are left out, and how many steps a chain has.
@@ -25,8 +27,8 @@ const MAX_REACH: usize = 12;
 pub(super) struct Blame<'a> {
     search: Search<'a>,
     types: &'a Hierarchy,
-    steps: Vec<Step>,
-    said: FxHashSet<String>,
+    steps: Vec<Cause>,
+    said: FxHashSet<Reason>,
     is_cut_short: bool,
 }
 
@@ -34,12 +36,12 @@ impl Blame<'_> {
     /// A place where the two sides meet, and for each how its causes came to bear on it. `anchor` is a cell of the node.
     pub fn chains(
         store: &mut Store,
-        record: Rc<Recorder>,
+        record: Rc<Record>,
         within: Option<TypeId>,
         causes: [&[Addr]; 2],
         anchor: Addr,
-    ) -> (Place, [Vec<Step>; 2]) {
-        let (types, (steps, said)) = (store.signature.types.clone(), Default::default());
+    ) -> (Place, [Vec<Cause>; 2]) {
+        let (types, (steps, said)) = (store.signature().types.clone(), Default::default());
         let mut blame = Blame {
             search: Search::new(store, &types),
             types: &types,
@@ -74,15 +76,16 @@ impl Blame<'_> {
                 &place,
                 0,
             );
-            let rest = std::mem::take(&mut blame.is_cut_short).then(|| Step {
-                depth: 0,
-                text: "and so on".to_owned(),
-                span: None,
-            });
-            std::mem::take(&mut blame.steps)
-                .into_iter()
-                .chain(rest)
-                .collect()
+            let mut chain = std::mem::take(&mut blame.steps);
+            if std::mem::take(&mut blame.is_cut_short) {
+                chain.push(Cause {
+                    depth: 0,
+                    reason: Reason::CutShort,
+                    span: None,
+                    inherits: None,
+                });
+            }
+            chain
         });
         (place, chains)
     }
@@ -101,11 +104,17 @@ impl Blame<'_> {
     }
 
     /// Adds a step, unless it has been said.
-    fn say(&mut self, depth: usize, text: String, span: Option<Span>) -> bool {
+    fn say(&mut self, depth: usize, reason: Reason, span: Option<Span>) -> bool {
         self.is_cut_short |= self.steps.len() >= MAX_STEPS;
-        let is_new = self.steps.len() < MAX_STEPS && self.said.insert(text.clone());
-        self.steps
-            .extend(is_new.then_some(Step { depth, text, span }));
+        let is_new = self.steps.len() < MAX_STEPS && self.said.insert(reason.clone());
+        if is_new {
+            self.steps.push(Cause {
+                depth,
+                reason,
+                span,
+                inherits: None,
+            });
+        }
         is_new
     }
 
@@ -130,24 +139,16 @@ impl Blame<'_> {
         place: &Place,
         mut depth: usize,
     ) {
-        let types = self.types;
-        let name = |(context, cell): &Source| {
-            format!("`{}`", context.record.initial(*cell).view().name(types))
-        };
-        if let (Some(meet), [others @ .., last]) = (meet, sources)
-            && !others.is_empty()
+        if let Some(meet) = meet
+            && sources.len() > 1
         {
-            let parts = format!(
-                "{} and {}",
-                others.iter().map(name).collect::<Vec<_>>().join(", "),
-                name(last)
-            );
-            let text = format!(
-                "{} is promoted to `{}`, the meet of {parts}",
-                place.name(types),
-                types.name(meet)
-            );
-            if !self.say(depth, text, None) {
+            let value = |(context, cell): &Source| context.record.initial(*cell).view();
+            let reason = Reason::Promoted {
+                place: place.clone(),
+                meet,
+                parts: sources.iter().map(value).collect(),
+            };
+            if !self.say(depth, reason, None) {
                 return;
             }
             depth += 1;
@@ -166,42 +167,37 @@ impl Blame<'_> {
 
     fn source(&mut self, context: &Rc<Context>, cell: Addr, depth: usize) {
         let (record, types) = (&context.record, self.types);
-        let view = record.initial(cell).view();
-        let value = view.name(types);
-        match &record.region(cell).origin {
-            &Origin::Claim { span, feature, .. } => {
+        let value = record.initial(cell).view();
+        match record.region(cell).origin {
+            Origin::Claim { span, feature, .. } => {
                 let speaker = match (context.within, record.place(types, cell).1) {
-                    (Some(ty), _) => format!("the constraint of `{}`", types.name(ty)),
-                    (_, Origin::Term(voice)) if !voice.speaker.is_empty() => voice.speaker.clone(),
+                    (Some(ty), _) => Speaker::Constraint(ty),
+                    (_, Some(voice)) if !voice.speaker.is_empty() => {
+                        Speaker::Term(voice.speaker.clone())
+                    }
                     _ => return,
                 };
-                let (scope, [place]) = names(types, [&self.search.place(context, cell)]);
-                let text = match feature
-                    .filter(|_| view != View::Type(types.lists.cons))
-                    .map(|id| &types.feature(id).name)
-                {
-                    Some(feature) => {
-                        format!("uses the feature `{feature}` at {place}, which implies `{value}`")
-                    }
-                    None => format!("puts `{value}` at {place}"),
-                };
-                if self.say(depth, format!("{scope}{speaker} {text}"), Some(span)) {
+                let place = self.search.place(context, cell);
+                // A list is written with brackets, and not with its features.
+                let feature = feature.filter(|_| value != View::Type(types.lists.cons));
+                if self.say(
+                    depth,
+                    Reason::Puts {
+                        speaker,
+                        place,
+                        value,
+                        feature,
+                    },
+                    Some(span),
+                ) {
                     self.why_applied(context, depth + 1);
                 }
             }
-            Origin::Values(values) => {
-                let text = match &record.inner_path(types, cell)[..] {
-                    [] => return,
-                    [(_, slot)] => format!("{} is `{value}`", values[*slot].0),
-                    [(_, slot), path @ ..] => {
-                        format!(
-                            "{} has `{value}` at `{}`",
-                            values[*slot].0,
-                            path_name(types, &path.to_vec())
-                        )
-                    }
+            Origin::Values => {
+                let Some(place) = record.place_in_value(types, cell) else {
+                    return;
                 };
-                if self.say(depth, text, None) {
+                if self.say(depth, Reason::Has { place, value }, None) {
                     self.implied(context, cell, depth + 1);
                 }
             }
@@ -210,60 +206,35 @@ impl Blame<'_> {
     }
 
     /// Says one sharing, starting from one of its two sides.
-    fn sharing(
-        &mut self,
-        Sharing {
-            context,
-            cells,
-            places,
-            link,
-        }: &Sharing,
-        side: usize,
-        depth: usize,
-    ) {
-        let (record, types) = (&context.record, self.types);
-        let (scope, [a, b]) = names(types, [&places[side], &places[1 - side]]);
-        let &Link::Variable(span) = link else {
-            let Origin::Values(values) = &record.region(cells[0]).origin else {
-                return;
-            };
-            let [a, b] = [cells[side], cells[1 - side]].map(|addr| {
-                match &record.inner_path(types, addr)[..] {
-                    [] => String::new(),
-                    [(_, slot), path @ ..] => Place {
-                        label: values[*slot].0.clone(),
-                        path: path.to_vec(),
-                    }
-                    .name(types),
-                }
-            });
-            self.say(depth, format!("{a} and {b} are already one node"), None);
+    fn sharing(&mut self, sharing: &Sharing, side: usize, depth: usize) {
+        let (context, sides) = (&sharing.context, [side, 1 - side]);
+        let record = &context.record;
+        let Link::Variable(span) = sharing.link else {
+            if let Origin::Values = record.region(sharing.cells[0]).origin {
+                let place = |side: usize| record.place_in_value(self.types, sharing.cells[side]);
+                let places = sides.map(|side| place(side).unwrap_or_default());
+                self.say(depth, Reason::AlreadyShared(places), None);
+            }
             return;
         };
-        let speaker = match (
-            context.within,
-            record
-                .names
-                .get(&span)
-                .map_or("", |name| name.trim_end_matches('\'')),
-        ) {
-            (Some(ty), _) => format!("the constraint of `{}`", types.name(ty)),
-            // No source has the variable `$`, which puts a tree in its place. A term may be labelled by its variable.
-            (_, name) if ["$", &a, &b].contains(&name) => {
+        let places = sides.map(|side| sharing.places[side].clone());
+        let (name, is_in_one_term) = (record.variable_at(span), common_label(&places).is_some());
+        let is_root_of_variable = |place: &Place| place.path.is_empty() && place.label == name;
+        let labels_a_term =
+            !is_in_one_term && !name.is_empty() && places.iter().any(is_root_of_variable);
+        let speaker = match context.within {
+            Some(ty) => Speaker::Constraint(ty),
+            // No source has the variable `$`, which puts a tree in its place.
+            None if name == "$" || labels_a_term => {
                 if !places.contains(&Place::default()) {
-                    self.say(depth, format!("{a} is {b}"), None);
+                    self.say(depth, Reason::Is(places), None);
                 }
                 return;
             }
-            (_, name) => format!("the variable {name}"),
+            None => Speaker::Variable(name.to_owned()),
         };
         // Within a derivation, the label says which rule or entry brought the constraint.
-        if self.say(
-            depth,
-            format!("{scope}{speaker} makes {a} and {b} one node"),
-            Some(span),
-        ) && scope.is_empty()
-        {
+        if self.say(depth, Reason::Shares { speaker, places }, Some(span)) && !is_in_one_term {
             self.why_applied(context, depth + 1);
         }
     }
@@ -274,7 +245,7 @@ impl Blame<'_> {
         else {
             return;
         };
-        let (start, name) = (self.steps.len(), format!("`{}`", self.types.name(owner)));
+        let start = self.steps.len();
         if depth > MAX_DEPTH || start > MAX_DETAILED {
             return;
         }
@@ -289,12 +260,10 @@ impl Blame<'_> {
             *node,
             depth,
         );
-        if let Some(step) = self
-            .steps
-            .get_mut(start)
-            .filter(|step| !step.text.contains(&name) && !step.text.ends_with("node"))
+        if let Some(step) = self.steps.get_mut(start)
+            && step.reason.gives_other_than(owner)
         {
-            step.text += &format!(", which inherits from {name}");
+            step.inherits = Some(owner);
         }
     }
 
@@ -325,16 +294,4 @@ impl Blame<'_> {
             }
         }
     }
-}
-
-/// What to call some places. If they are all in one labelled term, that is said once, at the start of the step.
-fn names<const N: usize>(types: &Hierarchy, places: [&Place; N]) -> (String, [String; N]) {
-    let label = &places[0].label;
-    if label.is_empty() || places.iter().any(|place| place.label != *label) {
-        return (String::new(), places.map(|place| place.name(types)));
-    }
-    (
-        format!("in {label}, "),
-        places.map(|place| super::place_name(types, &place.path)),
-    )
 }
