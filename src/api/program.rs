@@ -2,12 +2,14 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 use super::{Error, ErrorKind, Limits, Query, Report};
-use crate::compile::{self, HostDeclaration, Input, Loaded};
+use crate::compile::{self, Loaded};
 use crate::grammar::{Grammar, ParsePredicate};
+use crate::load::{HostDeclaration, Input};
 use crate::machine::{Host, Machine, Output};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Sources};
 use crate::store::{Heap, Spares, Store};
 
 /// A loaded program. It never changes, a clone is cheap, and threads can share it.
@@ -140,7 +142,7 @@ impl Program {
     ) -> Result<Program, Error> {
         let mut code = match loaded {
             Ok(code) => code,
-            Err(sources) => return Err(Error::new(ErrorKind::Load, diagnostics, &sources)),
+            Err(sources) => return Err(Error::of_load(diagnostics, &sources, &limits)),
         };
         let unchanged = earlier
             .filter(|grammar| Arc::ptr_eq(&grammar.items, &code.items))
@@ -148,7 +150,7 @@ impl Program {
         let grammar = unchanged
             .unwrap_or_else(|| Arc::new(Grammar::new(&mut code, limits.start(), &mut diagnostics)));
         if diagnostics.iter().any(Diagnostic::is_error) {
-            return Err(Error::new(ErrorKind::Load, diagnostics, &code.sources));
+            return Err(Error::of_load(diagnostics, &code.sources, &limits));
         }
         let (warnings, parse) = (
             Report::new(diagnostics, &code.sources),
@@ -210,6 +212,13 @@ impl Program {
         &self.0.warnings
     }
 
+    /// The instructions that the program's own clauses and goals compile to, as `tfl check --code` shows them.
+    ///
+    /// The text is for people, and may change between versions.
+    pub fn disassemble(&self) -> String {
+        self.0.code.listing()
+    }
+
     /// Compiles a goal, written with no `?-`.
     pub fn query(&self, goal: &str) -> Result<Query, Error> {
         let mut diagnostics = vec![];
@@ -224,7 +233,7 @@ impl Program {
                 Report::new(diagnostics, &code.sources),
                 code,
             )),
-            Err(sources) => Err(Error::new(ErrorKind::Load, diagnostics, &sources)),
+            Err(sources) => Err(Error::of_load(diagnostics, &sources, &self.0.limits)),
         }
     }
 
@@ -267,6 +276,26 @@ impl Program {
         self.0
             .spares
             .lend(&self.0.code.signature, &mut Heap::default(), action)
+    }
+}
+
+impl Error {
+    /// The error of a load that ran under these limits. If it was cancelled, its messages may not be all there are.
+    pub(super) fn of_load(
+        diagnostics: Vec<Diagnostic>,
+        sources: &Sources,
+        limits: &Limits,
+    ) -> Error {
+        let is_cancelled = limits.start().cancel.load(Ordering::Relaxed);
+        Error::new(
+            if is_cancelled {
+                ErrorKind::Cancelled
+            } else {
+                ErrorKind::Load
+            },
+            diagnostics,
+            sources,
+        )
     }
 }
 

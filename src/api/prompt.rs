@@ -3,10 +3,11 @@
 use std::fmt::Write;
 
 use super::{Error, Program, Style};
-use crate::compile::{Item, Role};
+use crate::load::{Item, Role};
+use crate::outline::Detail;
 use crate::show::{Figure, abbreviate};
 use crate::source::{Diagnostic, Span};
-use crate::store::{Cell, Detail};
+use crate::store::Cell;
 use crate::syntax::tree::StatementKind;
 use crate::syntax::{is_complete, parse_goal, parse_tfl, quote_name};
 use crate::types::{Kind, TypeId};
@@ -113,7 +114,7 @@ impl Program {
             .into_iter()
             .filter_map(|(name, arity)| code.find(&name.into(), arity))
         {
-            let predicate = code.predicate(code.predicate(id).worker.unwrap_or(id));
+            let predicate = code.definition(id);
             let kind = if matches!(predicate.role, Role::User) {
                 ""
             } else {

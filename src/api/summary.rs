@@ -65,7 +65,7 @@ impl Program {
             predicates: code.own_predicates().count(),
             clauses: code
                 .own_predicates()
-                .map(|predicate| predicate.clause_count())
+                .map(|predicate| predicate.clauses.len())
                 .sum(),
             covers: types
                 .declared_types()

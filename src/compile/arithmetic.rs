@@ -1,9 +1,12 @@
 //! Compiling integer expressions. Results stay in slots, and never touch the heap.
 
-use super::clause::Emitter;
-use super::{Op, Slot};
+use super::code::Op;
+use super::emitter::Emitter;
+use super::frame::Slot;
+use crate::load::Step;
+use crate::source::Span;
 use crate::store::Cell;
-use crate::syntax::tree::{Arithmetic, Comparison, Operator, Step};
+use crate::syntax::tree::{Comparison, Operator};
 
 #[derive(Clone, Copy)]
 enum Operand {
@@ -15,7 +18,7 @@ enum Operand {
 
 impl Emitter<'_, '_> {
     /// The slot of the expression's value, which is known to be an integer.
-    pub fn evaluate(&mut self, steps: &Arithmetic) -> Slot {
+    pub fn evaluate(&mut self, steps: &[(Step, Span)]) -> Slot {
         match self.operand(steps) {
             Operand::Variable(from) => self.add_int(from, 0),
             operand => self.in_slot(operand),
@@ -26,8 +29,8 @@ impl Emitter<'_, '_> {
         &mut self,
         comparison: Comparison,
         holds: bool,
-        left: &Arithmetic,
-        right: &Arithmetic,
+        left: &[(Step, Span)],
+        right: &[(Step, Span)],
     ) -> Op {
         let accepts: u8 = match comparison {
             Comparison::Less => 0b001,
@@ -55,14 +58,14 @@ impl Emitter<'_, '_> {
         }
     }
 
-    fn operand(&mut self, steps: &Arithmetic) -> Operand {
+    fn operand(&mut self, steps: &[(Step, Span)]) -> Operand {
         let mut stack = vec![];
         for (step, span) in steps {
             self.span = *span;
             let mut pop = || stack.pop().unwrap_or(Operand::Int(0));
             let operand = match step {
                 Step::Int(value) => Operand::Int(*value),
-                Step::Var(name) => Operand::Variable(self.variable(name)),
+                Step::Var(variable) => Operand::Variable(self.variable(*variable)),
                 Step::Negate => self.binary(Operator::Subtract, Operand::Int(0), pop()),
                 Step::Abs => {
                     let value = pop();

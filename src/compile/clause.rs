@@ -1,295 +1,103 @@
-//! Compiling one clause: its slots, its head, and the goals that need no control flow.
+//! The code of one clause, or of a predicate that has none.
 
-use rustc_hash::FxHashMap;
-
-use super::build::Compiler;
-use super::index::Key;
-use super::variables::{alone, in_goal};
-use super::{Args, Builtin, FRAME_HEADER, Instr, MAX_FRAME, Op, PredId, Role, Slot};
-use crate::source::{Diagnostic, Name, Span};
+use super::code::{Op, PlainCons};
+use super::emitter::{ClauseCode, Emitter};
+use super::frame::{Args, argument};
+use crate::load::{Builtin, Clause, Control, Loading, PredId, Predicate, Role, Term};
+use crate::source::Span;
 use crate::store::Cell;
-use crate::syntax::quote_name;
-use crate::syntax::tree::{Call, Goal, Term};
-use crate::types::TypeId;
 
-/// Whose names a clause sees.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Scope {
-    Own,
-    Library,
-}
-
-#[derive(Debug)]
-pub(super) struct Clause {
-    pub code: Box<[(Instr, Span)]>,
-    pub keys: Box<[Key]>,
-    pub span: Span,
-}
-
-pub(super) struct Emitter<'a, 'b> {
-    pub compiler: &'a mut Compiler<'b>,
-    pub scope: Scope,
-    pub code: Vec<(Instr, Span)>,
-    /// The source of the instructions being emitted.
-    pub span: Span,
-    pub keys: Vec<Key>,
-    /// Whether a unification may have woken something that has not been run.
-    pub is_dirty: bool,
-    slots: FxHashMap<Name, Slot>,
-    /// Types that variables are sure to have, which need no check when they are put in a new node.
-    pub known: FxHashMap<Name, TypeId>,
-    /// The variables in `slots`, in the order in which they got their values.
-    defined: Vec<Name>,
-    /// Where each variable of the body last occurs.
-    last_use: FxHashMap<Name, u32>,
-    frame: usize,
-}
-
-impl Compiler<'_> {
-    pub(super) fn clause(&mut self, head: &Call, body: Option<&Goal>, scope: Scope) -> Clause {
-        let mut emitter = Emitter::new(self, scope, head.args.len(), body, head.span);
-        emitter.head(&head.args);
-        emitter.body(body);
-        emitter.finish(head.span)
-    }
-}
-
-impl<'a, 'b> Emitter<'a, 'b> {
-    pub fn new(
-        compiler: &'a mut Compiler<'b>,
-        scope: Scope,
-        arity: usize,
-        body: Option<&Goal>,
-        span: Span,
-    ) -> Self {
-        let mut last_use = FxHashMap::default();
-        body.inspect(|body| {
-            in_goal(body, &mut |name, span| {
-                _ = last_use.insert(name.clone(), span.start)
-            })
-        });
-        let (code, keys, slots, defined, known) = Default::default();
-        Emitter {
-            compiler,
-            scope,
-            code,
-            span,
-            keys,
-            is_dirty: false,
-            slots,
-            defined,
-            known,
-            last_use,
-            frame: FRAME_HEADER + arity,
-        }
-    }
-
-    pub fn finish(mut self, span: Span) -> Clause {
-        if self.frame > MAX_FRAME {
-            let error = Diagnostic::error(format!(
-                "this needs more than the limit of {MAX_FRAME} variables and values"
-            ));
-            self.compiler
-                .diagnostics
-                .push(error.at(span).help("split it into smaller clauses"));
-        }
-        self.code
-            .iter_mut()
-            .for_each(|(instr, _)| instr.frame = self.frame as u16);
-        Clause {
-            code: self.code.into(),
-            keys: self.keys.into(),
-            span,
-        }
-    }
-
-    /// Variables first: they cost nothing, and a term that mentions one can then be built in one piece.
-    pub fn head(&mut self, args: &[Term]) {
-        let slot = |at: usize| (FRAME_HEADER + at) as Slot;
-        let mut rest = vec![];
-        for (at, term) in args.iter().enumerate() {
-            match alone(term).filter(|name| self.slot_of(name).is_none()) {
-                Some(name) => self.define(name, slot(at)),
-                None => rest.push((term, slot(at))),
+pub(super) fn compile_clause(
+    loading: &mut Loading,
+    cons: Option<PlainCons>,
+    predicate: &Predicate,
+    clause: &Clause,
+) -> ClauseCode {
+    let mut emitter = Emitter::for_clause(loading, cons, clause);
+    head(&mut emitter, &clause.head);
+    match (&clause.body, &predicate.role) {
+        (Some(body), Role::User | Role::Library) => emitter.goal(body, true, None),
+        // There is no last call. The frame stays, so that an error can name what the goal belongs to.
+        (Some(body), _) => {
+            emitter.goal(body, false, None);
+            if predicate.is_query {
+                emitter.satisfy();
             }
+            emitter.emit(Op::Proceed);
         }
-        rest.into_iter()
-            .for_each(|(term, slot)| self.get(term, slot, true));
+        (None, _) => emitter.emit(Op::Proceed),
     }
+    emitter.finish(clause.span)
+}
 
-    /// Makes these variables the arguments.
-    pub fn parameters(&mut self, names: &[Name]) {
-        names
-            .iter()
-            .enumerate()
-            .for_each(|(at, name)| self.define(name, (FRAME_HEADER + at) as Slot));
-    }
-
-    pub fn emit(&mut self, op: Op) -> usize {
-        self.is_dirty = op.unifies() || self.is_dirty && !op.polls();
-        self.code.push((Instr { op, frame: 0 }, self.span));
-        self.code.len() - 1
-    }
-
-    /// Runs what is woken, before an instruction that does not see to that itself.
-    pub fn poll(&mut self) {
-        if self.is_dirty {
-            self.emit(Op::Poll);
-        }
-    }
-
-    /// Makes the jump at `from` lead to the next instruction.
-    pub fn land(&mut self, from: usize) {
-        let distance = (self.code.len() - from) as i32;
-        if let Some(jump) = self.code[from].0.op.jump_mut() {
-            *jump = distance;
-        }
-    }
-
-    pub fn temporary(&mut self) -> Slot {
-        self.frame += 1;
-        (self.frame - 1) as Slot
-    }
-
-    pub fn slot_of(&self, name: &Name) -> Option<Slot> {
-        self.slots.get(name).copied()
-    }
-
-    pub fn define(&mut self, name: &Name, slot: Slot) {
-        self.slots.insert(name.clone(), slot);
-        self.defined.push(name.clone());
-    }
-
-    /// The slot of a variable, which is a new node if it had no value.
-    pub fn variable(&mut self, name: &Name) -> Slot {
-        self.slot_of(name).unwrap_or_else(|| {
-            let slot = self.fresh();
-            self.define(name, slot);
-            slot
-        })
-    }
-
-    pub fn fresh(&mut self) -> Slot {
-        let slot = self.temporary();
-        self.emit(Op::Fresh(slot));
-        slot
-    }
-
-    pub fn atom(&mut self, atom: Cell) -> Slot {
-        let slot = self.temporary();
-        self.emit(Op::Atom(slot, atom));
-        slot
-    }
-
-    /// Compiles a branch. The variables that first get a value in it have none afterwards.
-    pub fn scoped<T>(&mut self, compile: impl FnOnce(&mut Self) -> T) -> T {
-        let known = self.defined.len();
-        let result = compile(self);
-        self.defined
-            .drain(known..)
-            .for_each(|name| _ = (self.slots.remove(&name), self.known.remove(&name)));
-        result
-    }
-
-    /// Gives a value now to each variable of a goal that is also used after it, so that all paths agree on its slot.
-    pub fn hoist(&mut self, goal: &Goal) {
-        let mut end = 0;
-        in_goal(goal, &mut |_, span| end = end.max(span.start));
-        in_goal(goal, &mut |name, _| {
-            if self.last_use.get(name).is_some_and(|&last| last > end) {
-                self.variable(name);
-            }
-        });
-    }
-
-    pub fn args(&mut self, slots: &[Slot]) -> Args {
-        let mut args = Args {
-            count: slots.len() as u16,
-            slots: [0; Args::LISTED],
-        };
-        if slots.len() <= Args::LISTED {
-            args.slots[..slots.len()].copy_from_slice(slots);
-        } else {
-            args.slots[0] = self.frame as Slot;
-            slots.iter().for_each(|&from| _ = self.copy(from));
-        }
-        args
-    }
-
-    fn copy(&mut self, from: Slot) -> Slot {
-        let to = self.temporary();
-        self.emit(Op::Move { to, from });
-        to
-    }
-
-    pub fn builtin(&mut self, builtin: Builtin, slots: &[Slot]) {
-        let args = self.args(slots);
-        self.emit(Op::Builtin(builtin, args));
-    }
-
-    /// Compiles a call, and says whether it was made as a last call.
-    pub fn call(&mut self, call: &Call, is_last: bool) -> bool {
-        let found = self.find(call);
-        if call
-            .args
-            .iter()
-            .any(|term| alone(term).is_none() && !self.is_atom(term))
+/// Variables first: they cost nothing, and a term that mentions one can then be built in one piece.
+fn head(emitter: &mut Emitter, args: &[Term]) {
+    for (at, term) in args.iter().enumerate() {
+        if let Some(variable) = term.as_variable()
+            && emitter.slot_of(variable).is_none()
         {
-            self.poll();
+            emitter.define(variable, argument(at));
         }
-        let slots: Vec<Slot> = call.args.iter().map(|term| self.put(term)).collect();
-        self.span = call.span;
-        let Some(id) = found else { return false };
-        let op = match (
-            &self.compiler.program.predicate(id).role,
-            call.name.name.as_str(),
-        ) {
-            (Role::Control, "true") => return false,
-            (Role::Control, "$satisfy") => match self.compiler.program.satisfiability_check() {
-                Some(check) => Op::Satisfy(check),
-                None => return false,
-            },
-            (Role::Control, "call") => Op::Apply {
-                is_last,
-                args: self.args(&slots),
-            },
-            (Role::Control, _) => {
-                self.poll();
-                Op::Fail
-            }
-            (&Role::Builtin(builtin), _) => {
-                if builtin == Builtin::Dif {
-                    call.args
-                        .iter()
-                        .for_each(|term| self.warn_of_new_node(term, "`dif`"));
-                }
-                Op::Builtin(builtin, self.args(&slots))
-            }
-            // The caller's frame stays, so that an error in the library can name the place that called it.
-            (Role::Library | Role::Host, _) if self.scope == Scope::Own => {
-                Op::Call(id, self.args(&slots))
-            }
-            _ if is_last => Op::Execute(id, self.args(&slots)),
-            _ => Op::Call(id, self.args(&slots)),
-        };
-        let ends = !op.continues();
-        self.emit(op);
-        ends
     }
+    for (at, term) in args.iter().enumerate() {
+        if term
+            .as_variable()
+            .is_none_or(|variable| emitter.slot_of(variable) != Some(argument(at)))
+        {
+            emitter.get(term, argument(at), true);
+        }
+    }
+}
 
-    fn find(&mut self, call: &Call) -> Option<PredId> {
-        let (program, name, arity) = (&self.compiler.program, &call.name.name, call.args.len());
-        let found = if self.scope == Scope::Own {
-            program.find(name, arity)
-        } else {
-            program.find_in_library(name, arity)
-        };
-        if found.is_none() {
-            let error = self
-                .compiler
-                .unknown_predicate(name, &format!("{}/{arity}", quote_name(name)));
-            self.compiler.diagnostics.push(error.at(call.name.span));
+/// The code of a built-in, a control construct, a host predicate, or a tabled predicate.
+pub(super) fn compile_primitive(loading: &mut Loading, id: PredId) -> ClauseCode {
+    let program = &loading.program;
+    let predicate = program.predicate(id);
+    let (arity, args) = (predicate.arity, Args::own(predicate.arity));
+    let ops = match (&predicate.role, predicate.control(), predicate.worker) {
+        (_, _, Some(worker)) => return consult_table(loading, id, worker),
+        (&Role::Builtin(builtin), ..) => vec![Op::Builtin(builtin, args), Op::Proceed],
+        (_, Some(Control::True | Control::Satisfy), _) => vec![Op::Proceed],
+        (_, Some(Control::Call), _) => vec![Op::Apply {
+            is_last: true,
+            args,
+        }],
+        (Role::Host, ..) => {
+            let host = program
+                .hosts
+                .iter()
+                .take_while(|host| (&host.name, host.arity) != (&predicate.name, arity))
+                .count() as u32;
+            vec![
+                Op::Host {
+                    host,
+                    arity: args.count,
+                },
+                Op::Rehost { arity: args.count },
+                Op::Proceed,
+            ]
         }
-        found
-    }
+        _ => vec![Op::Fail],
+    };
+    let span = Span::new(program.prelude, 0, 0);
+    let mut emitter = Emitter::new(loading, arity, span);
+    ops.into_iter().for_each(|op| emitter.emit(op));
+    emitter.finish(span)
+}
+
+/// Makes a record of the worker and the arguments, and leaves that call to the library's `$tabled`.
+fn consult_table(loading: &mut Loading, id: PredId, worker: PredId) -> ClauseCode {
+    let program = &loading.program;
+    let (arity, span) = (program.predicate(id).arity, program.tabled[&id]);
+    let tabled = program
+        .find_in_library("$tabled", 1)
+        .expect("the library defines `$tabled/1`");
+    let mut emitter = Emitter::new(loading, arity, span);
+    let call = emitter.fresh();
+    let mut slots = vec![call, emitter.atom(Cell::int(worker.0.into()))];
+    slots.extend((0..arity).map(argument));
+    emitter.builtin(Builtin::Chain, &slots);
+    let args = emitter.args(&[call]);
+    emitter.emit(Op::Execute(tabled, args));
+    emitter.finish(span)
 }

@@ -1,55 +1,20 @@
 //! The instructions.
-//!
-//! There are no registers apart from frames. A call copies its arguments into a new frame, and the clause keeps its
-//! variables in the slots after them. Each slot is written once on any path, so a choice point only has to protect its
-//! frame, and a woken goal can interrupt a clause with nothing to save.
 
 use std::sync::Arc;
 
+use super::frame::{Args, Slot};
+use super::index::Index;
 use super::words::WordMap;
-use super::{Builtin, Index, PredId};
+use crate::load::{Builtin, PredId};
 use crate::store::{Block, Cell};
 use crate::syntax::tree::Operator;
 use crate::types::TypeId;
 
-/// A place in a frame.
-pub type Slot = u16;
-
-/// A frame starts with where to return, the caller's frame, and the height that a cut goes back to.
-pub const FRAME_HEADER: usize = 3;
-
-/// No frame is larger.
-pub const MAX_FRAME: usize = Slot::MAX as usize;
-
-/// The slots that hold a call's arguments. If there are too many to list, they follow one another from the first.
+/// The words of a list cell that has nothing but `first` and `rest`, in its first two slots.
 #[derive(Clone, Copy, Debug)]
-pub struct Args {
-    pub count: u16,
-    pub slots: [Slot; Args::LISTED],
-}
-
-impl Args {
-    pub const LISTED: usize = 8;
-
-    /// The arguments of the frame itself.
-    pub fn own(count: usize) -> Args {
-        Args {
-            count: count as u16,
-            slots: std::array::from_fn(|at| (FRAME_HEADER + at) as Slot),
-        }
-    }
-
-    #[inline(always)]
-    pub fn iter(&self) -> impl Iterator<Item = Slot> + '_ {
-        let is_listed = usize::from(self.count) <= Args::LISTED;
-        (0..self.count).map(move |at| {
-            if is_listed {
-                self.slots[usize::from(at)]
-            } else {
-                self.slots[0] + at
-            }
-        })
-    }
+pub struct PlainCons {
+    pub header: Cell,
+    pub rest: Cell,
 }
 
 /// A term to put on the heap.
@@ -71,8 +36,48 @@ pub struct Build {
     pub flat: Option<Flat>,
 }
 
+impl Build {
+    /// The term as one small node with no other below it, if it is plain and is that.
+    pub(super) fn flatten(&self) -> Option<Flat> {
+        let (&header, cells) = self.block.cells.split_first()?;
+        let is_small = (1..=Flat::MAX_WIDTH).contains(&cells.len()) && header.is_header();
+        if !(is_small
+            && self.is_plain
+            && self.block.nodes == 1
+            && cells.iter().all(|cell| !cell.is_reference()))
+        {
+            return None;
+        }
+        let mut fillers: [Filler; Flat::MAX_WIDTH] = std::array::from_fn(|at| Filler {
+            cell: *cells.get(at).unwrap_or(&Cell::HOLE),
+            from: 0,
+            to: 0,
+        });
+        for &(slot, at) in self.stored.iter().chain(&self.checked) {
+            fillers[at as usize - 1].from = slot;
+        }
+        for &(slot, value) in &self.defined {
+            let filler = fillers.get_mut(
+                value
+                    .index()
+                    .checked_sub(1)
+                    .filter(|_| value.is_reference())?,
+            )?;
+            if filler.from != 0 || filler.to != 0 {
+                return None;
+            }
+            filler.to = slot;
+        }
+        Some(Flat {
+            header,
+            width: cells.len(),
+            fillers,
+        })
+    }
+}
+
 /// A node that is put on the heap slot by slot, with no loop.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub struct Flat {
     pub header: Cell,
     pub width: usize,
@@ -84,7 +89,7 @@ impl Flat {
 }
 
 /// What one slot of a flat node gets: the value of `from`, or else `cell`, which then gives `to` its value. 0 is no slot.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Filler {
     pub cell: Cell,
     pub from: Slot,
@@ -360,6 +365,40 @@ impl Op {
                 self,
                 Op::Jump(_) | Op::Fail | Op::Select(_) | Op::Reselect(_)
             ))
+    }
+
+    /// Reports the distance to each place but the next where control can go on, at once or after backtracking.
+    pub fn jumps(&self, mut report: impl FnMut(i32)) {
+        match *self {
+            Op::Jump(to) | Op::Try(to) | Op::TryAt(to) | Op::Guard(_, to) => report(to),
+            Op::Catch { recover: to, .. } | Op::SwitchCons { clause: to, .. } => report(to),
+            Op::Compare { otherwise, .. }
+            | Op::CompareInt { otherwise, .. }
+            | Op::Isa { otherwise, .. }
+            | Op::MayUnify { otherwise, .. }
+            | Op::Same { otherwise, .. }
+                if otherwise != 0 =>
+            {
+                report(otherwise)
+            }
+            Op::GetNode(_, ref pattern) => pattern.write.iter().for_each(|&(_, end)| report(end)),
+            Op::Switch {
+                other_int,
+                ref table,
+                ..
+            } => {
+                table.entries().for_each(|(_, to)| report(to));
+                if other_int != 0 {
+                    report(other_int);
+                }
+            }
+            Op::Select(ref index) => index.starts.iter().for_each(|&start| report(start)),
+            Op::Reselect(ref index) => index
+                .starts
+                .iter()
+                .for_each(|&start| report(start.saturating_sub(1))),
+            _ => {}
+        }
     }
 
     /// The distance of the instruction's one jump, if it has one.

@@ -1,28 +1,16 @@
-//! Compiling control constructs in line. A condition that only tests becomes jumps, with no choice point.
+//! Compiling goals. Control constructs are in line, and a condition that only tests becomes jumps, with no choice point.
 
-use super::clause::{Emitter, Scope};
-use super::variables::{alone, in_term};
-use super::{Builtin, Op, PredId, Slot};
-use crate::syntax::tree::{Branch, Dialect, Goal, GoalKind, Term};
-use crate::types::{Resolver, TypeId};
+use super::code::Op;
+use super::emitter::Emitter;
+use super::frame::Slot;
+use crate::load::{Branch, Builtin, Call, Control, Goal, GoalKind, PredId, Role, Shape, Term};
+use crate::store::Cell;
+use crate::types::TypeId;
 
 /// What a cut goes back to: the clause's start, or just above the choice point whose height is in a slot.
 type Cut = Option<Slot>;
 
 impl Emitter<'_, '_> {
-    pub fn body(&mut self, body: Option<&Goal>) {
-        match body {
-            Some(goal) => self.goal(goal, true, None),
-            None => _ = self.emit(Op::Proceed),
-        }
-    }
-
-    /// A body with no last call. Its frame stays, so that an error can name what the goal belongs to.
-    pub fn whole_body(&mut self, goal: &Goal) {
-        self.goal(goal, false, None);
-        self.emit(Op::Proceed);
-    }
-
     /// Compiles a goal. If it is the last, the code leaves the clause.
     pub fn goal(&mut self, goal: &Goal, is_last: bool, cut: Cut) {
         stacker::maybe_grow(128 * 1024, 2 * 1024 * 1024, || {
@@ -57,21 +45,21 @@ impl Emitter<'_, '_> {
             }),
             GoalKind::Once(inner) => {
                 let guard = self.condition(|this, cut| this.goal(inner, false, cut));
-                let jump = self.emit(Op::Jump(0));
+                let jump = self.emit_open(Op::Jump(0));
                 self.land(guard);
                 self.emit(Op::Fail);
                 self.land(jump);
             }
-            GoalKind::Cut => _ = self.emit(cut.map_or(Op::Cut, |height| Op::CutTo(height, 1))),
+            GoalKind::Cut => self.emit(cut.map_or(Op::Cut, |height| Op::CutTo(height, 1))),
             GoalKind::Unify(left, right) => self.unify(left, right),
             GoalKind::Is(term, steps) => {
                 self.poll();
                 let value = self.evaluate(steps);
-                self.known.extend(
-                    alone(term)
-                        .filter(|name| self.slot_of(name).is_none())
-                        .map(|name| (name.clone(), TypeId::INT)),
-                );
+                if let Some(variable) = term.as_variable()
+                    && self.slot_of(variable).is_none()
+                {
+                    self.know_type(variable, TypeId::INT);
+                }
                 self.get(term, value, false);
             }
             GoalKind::Same(..) | GoalKind::Isa(..) | GoalKind::Compare(..) => {
@@ -82,7 +70,7 @@ impl Emitter<'_, '_> {
                 goal,
                 list,
             } => self.findall(template, goal, list),
-            GoalKind::When(condition, body) => self.when(goal, condition, body),
+            GoalKind::When(predicate, args) => self.when(*predicate, args),
             GoalKind::Catch {
                 goal: inner,
                 ball,
@@ -98,10 +86,10 @@ impl Emitter<'_, '_> {
     fn unify(&mut self, left: &Term, right: &Term) {
         self.poll();
         // The side with a value is matched against, and a new variable is only named.
-        let rank = |term: &Term| match alone(term).map(|name| self.slot_of(name)) {
-            Some(Some(_)) => 0,
-            None if !term.facts.is_empty() => 1,
-            _ => 2,
+        let rank = |term: &Term| match term.shape {
+            Shape::Var(variable) if self.slot_of(variable).is_some() => 0,
+            Shape::Var(_) | Shape::Any => 2,
+            _ => 1,
         };
         let (built, matched) = if rank(left) <= rank(right) {
             (left, right)
@@ -131,14 +119,14 @@ impl Emitter<'_, '_> {
                         to_next.push(this.condition(|this, cut| this.goal(condition, false, cut)))
                     }
                     None if is_final => {}
-                    None => to_next.push(this.emit(Op::Try(0))),
+                    None => to_next.push(this.emit_open(Op::Try(0))),
                 }
                 this.goal(body, is_last, cut);
                 to_next
             });
             is_dirty |= std::mem::take(&mut self.is_dirty);
             if !is_last && !to_next.is_empty() {
-                exits.push(self.emit(Op::Jump(0)));
+                exits.push(self.emit_open(Op::Jump(0)));
             }
             to_next.iter().for_each(|&jump| self.land(jump));
             if is_final && !to_next.is_empty() {
@@ -153,7 +141,7 @@ impl Emitter<'_, '_> {
     fn condition(&mut self, compile: impl FnOnce(&mut Self, Cut)) -> usize {
         self.poll();
         let height = self.temporary();
-        let guard = self.emit(Op::Guard(height, 0));
+        let guard = self.emit_open(Op::Guard(height, 0));
         compile(self, Some(height));
         self.satisfy();
         self.emit(Op::CutTo(height, 0));
@@ -168,12 +156,12 @@ impl Emitter<'_, '_> {
     }
 
     pub fn satisfy(&mut self) {
-        self.check_covers(self.compiler.program.satisfiability_check());
+        self.check_covers(self.loading.program.satisfiability_check());
     }
 
     /// Comes before a goal that will be undone, together with what its own checks have found out.
     fn check_early(&mut self) {
-        let program = &self.compiler.program;
+        let program = &self.loading.program;
         self.check_covers(
             program
                 .satisfiability_check()
@@ -182,15 +170,18 @@ impl Emitter<'_, '_> {
     }
 
     fn check_covers(&mut self, check: Option<PredId>) {
-        check
-            .filter(|_| self.scope == Scope::Own)
-            .inspect(|&check| _ = self.emit(Op::Satisfy(check)));
+        if let Some(check) = check
+            && self.is_own
+        {
+            self.emit(Op::Satisfy(check));
+        }
     }
 
     /// Whether a goal binds nothing, wakes nothing and leaves no choice.
     fn is_test(&self, goal: &Goal) -> bool {
-        let is_simple = |term: &Term| {
-            alone(term).map_or_else(|| self.is_atom(term), |name| self.slot_of(name).is_some())
+        let is_simple = |term: &Term| match term.shape {
+            Shape::Var(variable) => self.slot_of(variable).is_some(),
+            ref shape => matches!(shape, Shape::Atom(_)),
         };
         match &goal.kind {
             GoalKind::And(goals) => goals.iter().all(|goal| self.is_test(goal)),
@@ -199,8 +190,8 @@ impl Emitter<'_, '_> {
             GoalKind::Isa(term, _) => is_simple(term),
             GoalKind::Compare(..) => {
                 let mut has_values = true;
-                super::variables::in_goal(goal, &mut |name, _| {
-                    has_values &= self.slot_of(name).is_some()
+                goal.visit_variables(&mut |variable, _| {
+                    has_values &= self.slot_of(variable).is_some()
                 });
                 has_values
             }
@@ -220,36 +211,72 @@ impl Emitter<'_, '_> {
             GoalKind::Compare(comparison, left, right) => {
                 self.comparison(*comparison, holds, left, right)
             }
-            GoalKind::Same(left, right) => {
-                [left, right]
-                    .into_iter()
-                    .for_each(|term| self.warn_of_new_node(term, "`==`"));
-                Op::Same {
-                    holds,
-                    left: self.put(left),
-                    right: self.put(right),
-                    otherwise: 0,
-                }
-            }
+            GoalKind::Same(left, right) => Op::Same {
+                holds,
+                left: self.put(left),
+                right: self.put(right),
+                otherwise: 0,
+            },
             GoalKind::Isa(term, ty) => Op::Isa {
                 holds,
                 source: self.put(term),
-                ty: self.ground_type(ty),
+                ty: *ty,
                 otherwise: 0,
             },
             _ => return,
         };
         self.span = goal.span;
         self.poll();
-        jumps.push(self.emit(op));
+        jumps.push(self.emit_open(op));
     }
 
-    pub fn ground_type(&mut self, written: &crate::syntax::tree::TypeArg) -> TypeId {
-        let compiler = &mut *self.compiler;
-        let ty = Resolver::new(compiler.program.types(), Dialect::Tfl, compiler.diagnostics)
-            .ground_type(written);
-        ty.inspect(|&ty| compiler.note_use(ty))
-            .unwrap_or(TypeId::TOP)
+    /// Compiles a call, and says whether it was made as a last call.
+    fn call(&mut self, call: &Call, is_last: bool) -> bool {
+        if call
+            .args
+            .iter()
+            .any(|term| !matches!(term.shape, Shape::Var(_) | Shape::Atom(_)))
+        {
+            self.poll();
+        }
+        let slots: Vec<Slot> = call.args.iter().map(|term| self.put(term)).collect();
+        self.span = call.span;
+        let Some(id) = call.predicate else {
+            return false;
+        };
+        let callee = self.loading.program.predicate(id);
+        let op = match (callee.control(), &callee.role) {
+            (Some(Control::True), _) => return false,
+            (Some(Control::Satisfy), _) => match self.loading.program.satisfiability_check() {
+                Some(check) => Op::Satisfy(check),
+                None => return false,
+            },
+            (Some(Control::Call), _) => Op::Apply {
+                is_last,
+                args: self.args(&slots),
+            },
+            (Some(Control::Fail), _) => {
+                self.poll();
+                Op::Fail
+            }
+            (_, &Role::Builtin(builtin)) => Op::Builtin(builtin, self.args(&slots)),
+            // The caller's frame stays, so that an error in the library can name the place that called it.
+            (_, Role::Library | Role::Host) if self.is_own => Op::Call(id, self.args(&slots)),
+            _ if is_last => Op::Execute(id, self.args(&slots)),
+            _ => Op::Call(id, self.args(&slots)),
+        };
+        let ends = !op.continues();
+        self.emit(op);
+        ends
+    }
+
+    fn when(&mut self, predicate: PredId, args: &[Term]) {
+        self.poll();
+        let span = self.span;
+        let mut slots: Vec<Slot> = args.iter().map(|term| self.put(term)).collect();
+        self.span = span;
+        slots.insert(0, self.atom(Cell::int(predicate.0.into())));
+        self.builtin(Builtin::Wait, &slots);
     }
 
     fn findall(&mut self, template: &Term, goal: &Goal, list: &Term) {
@@ -258,9 +285,9 @@ impl Emitter<'_, '_> {
         self.builtin(Builtin::OpenBag, &[bag]);
         self.poll();
         let height = self.temporary();
-        let guard = self.emit(Op::Guard(height, 0));
+        let guard = self.emit_open(Op::Guard(height, 0));
         self.scoped(|this| {
-            in_term(template, &mut |name, _| _ = this.variable(name));
+            template.visit_variables(&mut |variable, _| this.ensure_value(variable));
             this.goal(goal, false, Some(height));
             this.poll();
             let answer = this.put(template);
@@ -278,7 +305,7 @@ impl Emitter<'_, '_> {
     fn catch(&mut self, goal: &Goal, pattern: &Term, recovery: &Goal) {
         self.poll();
         let [height, flag, ball, matching] = [(); 4].map(|()| self.temporary());
-        let catch = self.emit(Op::Catch {
+        let catch = self.emit_open(Op::Catch {
             height,
             flag,
             recover: 0,
@@ -286,20 +313,22 @@ impl Emitter<'_, '_> {
         self.scoped(|this| this.goal(goal, false, Some(height)));
         self.poll();
         self.emit(Op::EndCatch { height, flag });
-        let done = self.emit(Op::Jump(0));
+        let done = self.emit_open(Op::Jump(0));
         self.land(catch);
         self.emit(Op::Recover { flag, ball });
         self.emit(Op::Poll);
-        let guard = self.emit(Op::Guard(matching, 0));
+        let guard = self.emit_open(Op::Guard(matching, 0));
         let recovered = self.scoped(|this| {
             this.get(pattern, ball, false);
             this.emit(Op::CutTo(matching, 0));
             // A cut in the recovery is local to it, so it needs a choice point of its own to go back to.
             let local = has_cut(recovery).then(|| this.temporary());
-            let barrier = local.map(|local| this.emit(Op::Guard(local, 0)));
+            let barrier = local.map(|local| this.emit_open(Op::Guard(local, 0)));
             this.goal(recovery, false, local);
-            let jump = this.emit(Op::Jump(0));
-            barrier.inspect(|&barrier| this.land(barrier));
+            let jump = this.emit_open(Op::Jump(0));
+            if let Some(barrier) = barrier {
+                this.land(barrier);
+            }
             this.emit(Op::Fail);
             jump
         });

@@ -1,12 +1,11 @@
 //! What tells a predicate's clauses apart. A *column* is an argument, or a slot of an argument, in which the heads differ.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::Slot;
-use super::clause::Clause;
+use super::frame::Slot;
 use super::words::WordMap;
 use crate::store::{Cell, Store};
 
@@ -153,11 +152,12 @@ impl Index {
     }
 }
 
-pub(super) fn columns(clauses: &[Arc<Clause>], store: &mut Store) -> Vec<Column> {
+/// The columns that tell some clauses apart, given the keys of each.
+pub(super) fn columns(clauses: &[&[Key]], store: &mut Store) -> Vec<Column> {
     let mut counts = FxHashMap::<_, usize>::default();
     clauses
         .iter()
-        .flat_map(|clause| &clause.keys)
+        .flat_map(|&keys| keys)
         .for_each(|key| *counts.entry((key.source, key.offset)).or_default() += 1);
     let mut places: Vec<_> = counts.into_iter().collect();
     places.sort_by_key(|&((source, offset), count)| {
@@ -169,10 +169,8 @@ pub(super) fn columns(clauses: &[Arc<Clause>], store: &mut Store) -> Vec<Column>
         )
     });
     let column = |((source, offset), _)| {
-        let key = |clause: &Arc<Clause>| {
-            clause
-                .keys
-                .iter()
+        let key = |keys: &&[Key]| {
+            keys.iter()
                 .find(|key| (key.source, key.offset) == (source, offset))
                 .map_or(Cell::TOP, |key| key.cell)
         };

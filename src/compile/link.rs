@@ -5,32 +5,42 @@
 
 use std::sync::Arc;
 
-use super::clause::Clause;
-use super::index::columns;
+use super::code::{Instr, Op};
+use super::emitter::ClauseCode;
+use super::frame::{FRAME_HEADER, Slot};
+use super::index::{Column, Index, columns};
 use super::words::WordMap;
-use super::{Column, FRAME_HEADER, Index, Instr, Op, Slot};
 use crate::source::Span;
 use crate::store::{Cell, Store};
 use crate::types::TypeId;
 
 pub(super) fn link(
-    clauses: &[Arc<Clause>],
+    clauses: &[Arc<ClauseCode>],
     arity: usize,
     store: &mut Store,
-) -> (Box<[Instr]>, Box<[Span]>) {
+) -> (Vec<Instr>, Box<[Span]>) {
     let mut linker = Linker {
         code: vec![],
         spans: vec![],
         frame: (FRAME_HEADER + arity) as u16,
     };
-    let columns = columns(clauses, store);
+    let columns = match clauses {
+        [_] => vec![],
+        _ => columns(
+            &clauses
+                .iter()
+                .map(|clause| &*clause.keys)
+                .collect::<Vec<_>>(),
+            store,
+        ),
+    };
     // A column that only rules out a last resort is not worth a look if the clauses before it commit.
     if columns.is_empty() || clauses.len() == 2 && is_guarded(&clauses[0]).is_some() {
         linker.in_sequence(clauses);
     } else {
         linker.indexed(clauses, arity, columns, store);
     }
-    (linker.code.into(), linker.spans.into())
+    (linker.code, linker.spans.into())
 }
 
 struct Linker {
@@ -40,7 +50,7 @@ struct Linker {
 }
 
 /// The place of the cut, if all that comes before it is tests.
-fn is_guarded(clause: &Clause) -> Option<usize> {
+fn is_guarded(clause: &ClauseCode) -> Option<usize> {
     let is_test = |op: &Op| match op {
         Op::Compare { otherwise, .. } | Op::CompareInt { otherwise, .. } => *otherwise == 0,
         Op::Isa { otherwise, .. } | Op::Same { otherwise, .. } => *otherwise == 0,
@@ -53,7 +63,7 @@ fn is_guarded(clause: &Clause) -> Option<usize> {
         .filter(|&at| matches!(clause.code[at].0.op, Op::Cut))
 }
 
-fn has_neck_cut(clause: &Clause) -> bool {
+fn has_neck_cut(clause: &ClauseCode) -> bool {
     clause
         .code
         .iter()
@@ -85,7 +95,7 @@ impl Linker {
     }
 
     /// Each clause in turn. One that is decided by tests and a cut jumps to the next, with no choice point.
-    fn in_sequence(&mut self, clauses: &[Arc<Clause>]) {
+    fn in_sequence(&mut self, clauses: &[Arc<ClauseCode>]) {
         for (at, clause) in clauses.iter().enumerate() {
             let start = self.code.len();
             let jumps = match is_guarded(clause) {
@@ -106,7 +116,7 @@ impl Linker {
     }
 
     /// Jumps this far if a head that repeats a variable cannot match.
-    fn pretest(&mut self, clause: &Clause, otherwise: i32) {
+    fn pretest(&mut self, clause: &ClauseCode, otherwise: i32) {
         if let Op::Unify(left, right) = clause.code[0].0.op {
             self.emit(
                 Op::MayUnify {
@@ -121,7 +131,7 @@ impl Linker {
 
     fn indexed(
         &mut self,
-        clauses: &[Arc<Clause>],
+        clauses: &[Arc<ClauseCode>],
         arity: usize,
         columns: Vec<Column>,
         store: &mut Store,
@@ -138,13 +148,16 @@ impl Linker {
         let switch = (!cases.is_empty()).then(|| self.emit(Op::Fail, span));
         let select = self.emit(Op::Fail, span);
         self.emit(Op::Fail, span);
-        let starts: Vec<usize> = clauses
-            .iter()
-            .map(|clause| (self.code.len(), self.append(clause.code.iter())).0)
-            .collect();
+        let mut starts = Vec::with_capacity(clauses.len());
+        for clause in clauses {
+            starts.push(self.code.len());
+            self.append(clause.code.iter());
+        }
         if let (Some(at), Some((clause, first, rest))) = (list_switch, list_case) {
             // Reading a list cell wakes nothing, so a `Poll` after it can be skipped too.
             let skipped = 1 + usize::from(matches!(clauses[clause].code[1].0.op, Op::Poll));
+            // It writes two of the clause's slots, and so needs that frame.
+            self.code[at].frame = self.code[starts[clause]].frame;
             self.code[at].op = Op::SwitchCons {
                 source,
                 first,
@@ -180,10 +193,15 @@ impl Linker {
     }
 
     /// The start of code that tries these clauses in turn.
-    fn chain(&mut self, clauses: &[Arc<Clause>], starts: &[usize], candidates: &[usize]) -> usize {
+    fn chain(
+        &mut self,
+        clauses: &[Arc<ClauseCode>],
+        starts: &[usize],
+        candidates: &[usize],
+    ) -> usize {
         let (start, span) = (self.code.len(), clauses[0].span);
         match *candidates {
-            [] => _ = self.emit(Op::Fail, span),
+            [] => return self.emit(Op::Fail, span),
             [only] => return starts[only],
             [ref others @ .., last] => {
                 for &clause in others {
@@ -201,7 +219,7 @@ impl Linker {
 
 /// The clause and its two slots, if the case is for a list cell, and its only clause starts by taking that apart.
 fn list_case(
-    clauses: &[Arc<Clause>],
+    clauses: &[Arc<ClauseCode>],
     switched: Slot,
     word: Cell,
     candidates: &[usize],
@@ -223,7 +241,7 @@ fn list_case(
 
 /// Each likely word of the first column, or none for any other integer, with its clauses, unless other columns tell those apart.
 fn cases(
-    clauses: &[Arc<Clause>],
+    clauses: &[Arc<ClauseCode>],
     columns: &[Column],
     store: &mut Store,
 ) -> Vec<(Option<Cell>, Option<Vec<usize>>)> {

@@ -1,31 +1,53 @@
-//! From files to a [`Program`]: loading, static checks, and clauses compiled to register code.
+//! From a resolved program to flat code.
+//!
+//! Take this predicate.
+//!
+//! ```text
+//! size([], 0).
+//! size([_ | Rest], N) :- size(Rest, M), N is M + 1.
+//! ```
+//!
+//! A call makes a *frame*, a row of *slots* whose first three are the machine's own, and so the arguments arrive in
+//! slots 3 and 4. The `emitter` compiles each clause by itself, and gives every variable and every intermediate value
+//! the next slot. The second clause becomes:
+//!
+//! ```text
+//! get-cons s3 -> s5, s6      take the list apart, or make it a list cell: `Rest` is in slot 6
+//! fresh -> s7                `M`
+//! call size/2 (s6, s7)
+//! add-int s7, 1 -> s8
+//! unify s4, s8
+//! proceed
+//! ```
+//!
+//! `link` then puts the clauses in one row, behind instructions that go to those which could match. `verify` checks that
+//! row, and only what it accepts is [`Code`], which is all that the machine runs. `listing` prints it, for
+//! `tfl check --code`.
 
 mod arithmetic;
-mod build;
-mod builtin;
 mod clause;
 mod code;
 mod control;
-mod hidden;
+mod emitter;
+mod frame;
 mod index;
-mod items;
 mod link;
-mod lint;
+mod listing;
 mod pattern;
-mod probe;
+mod predicate;
 mod program;
-mod term;
-mod type_checks;
-mod unknown;
-mod variables;
+mod steps;
+mod verify;
 mod words;
 
-pub use crate::load::{Config, USUAL_LIST_NAMES, Unit};
-pub use build::{HostDeclaration, Input, Loaded};
-pub use builtin::Builtin;
-pub use code::{Args, Build, FRAME_HEADER, Flat, Instr, MAX_FRAME, NodePattern, Op, Slot};
-pub use hidden::{Condition, Wait, paths_to};
+pub use code::{Build, Flat, Instr, NodePattern, Op, PlainCons};
+pub use frame::{Args, FRAME_HEADER, MAX_FRAME, Slot};
 pub use index::{Column, Index};
-pub use items::{Item, Items, TdlInstance};
-pub use program::{PlainCons, PredId, Predicate, Program, Query, Role};
-pub use variables::{alone, of_goal};
+pub use predicate::Predicate;
+pub use program::Program;
+pub use steps::Loaded;
+
+pub use crate::load::{
+    Builtin, Condition, Config, HostDeclaration, Item, Items, PredId, Query, Role, TdlInstance,
+};
+pub use crate::syntax::variables::{alone, of_goal, paths_to};

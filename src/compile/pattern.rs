@@ -5,16 +5,14 @@
 
 use std::sync::Arc;
 
-use super::build::MAX_CALL;
-use super::clause::{Emitter, Scope};
-use super::code::Filler;
+use super::code::{Build, NodePattern, Op};
+use super::emitter::Emitter;
+use super::frame::Slot;
 use super::index::Key;
-use super::variables::{alone, in_term};
-use super::{Build, Flat, NodePattern, Op, Slot};
-use crate::source::{Diagnostic, Name};
+use crate::load::{Shape, Structure, Term, Var};
 use crate::store::Cell;
-use crate::syntax::tree::{Dialect, NodeId, ROOT, Says, Term};
-use crate::types::{self, Description, Resolver, TypeExpr};
+use crate::syntax::tree::{NodeId, ROOT};
+use crate::types::{self, Description, TypeId};
 
 /// A larger term is built and unified, because code to match it would be longer than it is fast.
 const MAX_MATCHED: u32 = 64;
@@ -22,7 +20,7 @@ const MAX_MATCHED: u32 = 64;
 /// What a term says about one of its nodes.
 #[derive(Clone, Default)]
 struct Node {
-    variables: Vec<Name>,
+    variables: Vec<Var>,
     arcs: Vec<(u32, NodeId)>,
     has_type: bool,
 }
@@ -34,20 +32,38 @@ impl Node {
 }
 
 /// A term that stands on the compiler's store.
-struct Normal {
-    description: Description,
+struct Normal<'a> {
+    description: &'a Description,
+    variables: &'a [Var],
     values: Vec<Cell>,
 }
 
-impl Normal {
+/// A variable of a term that is to be built.
+#[derive(Clone, Copy)]
+struct Mention {
+    variable: Var,
+    node: NodeId,
+    /// Whether it has a value before the term is built.
+    has_value: bool,
+}
+
+impl Normal<'_> {
+    /// Each variable, with the first node that it stands at.
+    fn variables(&self) -> impl Iterator<Item = (Var, NodeId)> {
+        self.variables
+            .iter()
+            .copied()
+            .zip(self.description.variables.iter().map(|&(_, node)| node))
+    }
+
     fn nodes(&self) -> Vec<Node> {
         let mut nodes = vec![Node::default(); self.values.len()];
         for claim in &self.description.claims {
             let node = &mut nodes[claim.node as usize];
             match claim.op {
-                types::Op::Variable { index, .. } => node
-                    .variables
-                    .push(self.description.variables[index as usize].0.clone()),
+                types::Op::Variable { index, .. } => {
+                    node.variables.push(self.variables[index as usize])
+                }
                 types::Op::Arc { offset, value, .. } => node.arcs.push((offset, value)),
                 _ => node.has_type = true,
             }
@@ -57,155 +73,144 @@ impl Normal {
 }
 
 impl Emitter<'_, '_> {
-    fn as_atom(&self, term: &Term) -> Option<Cell> {
-        let types = self.compiler.program.types();
-        let [fact] = &term.facts[..] else { return None };
-        let ty = match &fact.says {
-            Says::Int(value) => return Some(Cell::int(*value)),
-            Says::Str(text) => return Some(Cell::string(types.intern(text).0)),
-            Says::Nil => types.lists.nil,
-            Says::Type(reference) if reference.args.is_empty() => types.named(&reference.name)?,
-            _ => return None,
-        };
-        types.is_constant(ty).then(|| Cell::constant(ty))
-    }
-
-    pub fn is_atom(&self, term: &Term) -> bool {
-        self.as_atom(term).is_some()
-    }
-
     /// Compiles the term's code from its normal form. A term that has none compiles to failure.
     fn with_normal<T>(
         &mut self,
         term: &Term,
         compile: impl FnOnce(&mut Self, &Normal) -> T,
     ) -> Option<T> {
-        let is_own = self.scope == Scope::Own;
-        let description = self
-            .compiler
-            .describe(&[term], Dialect::Tfl, is_own)
-            .map(|(description, _)| description);
-        let savepoint = self.compiler.store.save();
-        let result = description.and_then(|description| {
-            let mut values = vec![];
-            // A program's own list types may refuse a list that the library writes. That is no fault of the program.
-            let holds = match is_own {
-                true => self
-                    .compiler
-                    .satisfy(&description, &mut values, "this term", term.span),
-                false => {
-                    self.compiler.is_sound
-                        && self
-                            .compiler
-                            .store
-                            .apply(&description, types::TypeId::TOP, &mut values)
-                }
-            };
-            let is_allowed = holds
-                && (!self.compiler.program.is_acyclic
-                    || self.compiler.store.is_acyclic(&values[..1]));
-            is_allowed.then(|| {
-                let new = description
-                    .variables
-                    .iter()
-                    .filter(|(name, _)| self.slot_of(name).is_none());
-                let types: Vec<_> = new
-                    .map(|(name, node)| {
-                        (
-                            name.clone(),
-                            self.compiler.store.type_of(values[*node as usize]),
-                        )
-                    })
-                    .collect();
-                let result = compile(
-                    self,
-                    &Normal {
-                        description,
-                        values,
-                    },
-                );
-                self.known.extend(types);
-                result
-            })
+        let savepoint = self.loading.store.save();
+        let normal = match &term.shape {
+            Shape::Structure(structure) => self.normal(term, structure),
+            _ => None,
+        };
+        let result = normal.map(|normal| {
+            let new = normal
+                .variables()
+                .filter(|&(variable, _)| self.slot_of(variable).is_none());
+            let types: Vec<_> = new
+                .map(|(variable, node)| {
+                    (
+                        variable,
+                        self.loading.store.type_of(normal.values[node as usize]),
+                    )
+                })
+                .collect();
+            let result = compile(self, &normal);
+            types
+                .into_iter()
+                .for_each(|(variable, ty)| self.know_type(variable, ty));
+            result
         });
-        self.compiler.store.undo(savepoint);
+        self.loading.store.undo(savepoint);
         if result.is_none() {
-            in_term(term, &mut |name, _| _ = self.variable(name));
+            term.visit_variables(&mut |variable, _| self.ensure_value(variable));
             self.emit(Op::Fail);
         }
         result
     }
 
+    /// Builds the term on the compiler's store.
+    fn normal<'t>(&mut self, term: &Term, structure: &'t Structure) -> Option<Normal<'t>> {
+        let (
+            Structure {
+                description,
+                variables,
+            },
+            loading,
+            mut values,
+        ) = (structure, &mut *self.loading, vec![]);
+        // A program's own list types may refuse a list that the library writes. That is no fault of the program.
+        let holds = match self.is_own {
+            true => loading.satisfy(description, &mut values, "this term", term.span),
+            false => loading.is_sound && loading.store.apply(description, TypeId::TOP, &mut values),
+        };
+        let is_allowed =
+            holds && (!loading.program.is_acyclic || loading.store.is_acyclic(&values[..1]));
+        is_allowed.then_some(Normal {
+            description,
+            variables,
+            values,
+        })
+    }
+
+    /// The atom or the place that a node of the term is.
+    fn content(&self, normal: &Normal, node: NodeId) -> Cell {
+        self.loading
+            .store
+            .heap
+            .resolve(normal.values[node as usize])
+            .1
+    }
+
+    fn mention(&self, variable: Var, node: NodeId) -> Mention {
+        Mention {
+            variable,
+            node,
+            has_value: self.slot_of(variable).is_some(),
+        }
+    }
+
     /// The slot of a value for the term.
     pub fn put(&mut self, term: &Term) -> Slot {
         self.span = term.span;
-        match (alone(term), self.as_atom(term)) {
-            (Some(name), _) => self.variable(name),
-            (_, Some(atom)) => self.atom(atom),
-            _ if term.facts.is_empty() => self.fresh(),
-            _ => self
+        match term.shape {
+            Shape::Any => self.fresh(),
+            Shape::Var(variable) => self.variable(variable),
+            Shape::Atom(atom) => self.atom(atom),
+            Shape::Structure(_) | Shape::Unknown => self
                 .with_normal(term, Self::put_normal)
                 .unwrap_or_else(|| self.fresh()),
         }
     }
 
     fn put_normal(&mut self, normal: &Normal) -> Slot {
-        let variables = normal
-            .description
-            .variables
-            .iter()
-            .map(|(name, node)| (name.clone(), *node));
-        let variables: Vec<_> = variables
-            .map(|(name, node)| (self.slot_of(&name).is_some(), name, node))
+        let mentions: Vec<_> = normal
+            .variables()
+            .map(|(variable, node)| self.mention(variable, node))
             .collect();
-        for (_, name, _) in variables.iter().filter(|variable| !variable.0) {
+        for mention in mentions.iter().filter(|mention| !mention.has_value) {
             let slot = self.temporary();
-            self.define(name, slot);
+            self.define(mention.variable, slot);
         }
-        let (build, to) = (self.build(normal, ROOT, &variables), self.temporary());
+        let build = self.build(normal, ROOT, &mentions);
+        let to = self.temporary();
         self.emit(Op::Build(to, Arc::new(build)));
         to
     }
 
-    /// The block for one node. Each variable comes with whether it has a value before the block is built.
-    fn build(
-        &mut self,
-        normal: &Normal,
-        root: NodeId,
-        variables: &[(bool, Name, NodeId)],
-    ) -> Build {
-        let nodes = std::iter::once(root).chain(variables.iter().map(|variable| variable.2));
+    /// The block for one node.
+    fn build(&mut self, normal: &Normal, root: NodeId, mentions: &[Mention]) -> Build {
+        let nodes = std::iter::once(root).chain(mentions.iter().map(|mention| mention.node));
         let mut values: Vec<Cell> = nodes.map(|node| normal.values[node as usize]).collect();
-        let mut block = self.compiler.store.freeze_all(&mut values);
+        let mut block = self.loading.store.freeze_all(&mut values);
         let (mut stored, mut checked, mut unified, mut defined) = (vec![], vec![], vec![], vec![]);
         let mut taken = rustc_hash::FxHashSet::default();
-        for ((has_value, name, _), &value) in variables.iter().zip(&values[1..]) {
-            let slot = self.variable(name);
-            match has_value {
-                false => defined.push((slot, value)),
-                true if value.is_reference()
-                    && block.cells[value.index()].is_unbuilt()
-                    && taken.insert(value) =>
+        for (mention, &value) in mentions.iter().zip(&values[1..]) {
+            let slot = self.variable(mention.variable);
+            let is_open = value.is_reference() && block.cells[value.index()].is_unbuilt();
+            if !mention.has_value {
+                defined.push((slot, value));
+            } else if !is_open || taken.contains(&value) {
+                unified.push((slot, value));
+            } else {
+                taken.insert(value);
+                let wanted = &mut block.cells[value.index()];
+                if self
+                    .known_type(mention.variable)
+                    .is_some_and(|ty| self.loading.store.is_below(ty, wanted.ty()))
                 {
-                    let wanted = &mut block.cells[value.index()];
-                    if self
-                        .known
-                        .get(name)
-                        .is_some_and(|&ty| self.compiler.store.is_below(ty, wanted.ty()))
-                    {
-                        *wanted = Cell::TOP;
-                    }
-                    if *wanted == Cell::TOP {
-                        &mut stored
-                    } else {
-                        &mut checked
-                    }
-                    .push((slot, value.index() as u32));
+                    *wanted = Cell::TOP;
                 }
-                true => unified.push((slot, value)),
+                let list = if *wanted == Cell::TOP {
+                    &mut stored
+                } else {
+                    &mut checked
+                };
+                list.push((slot, value.index() as u32));
             }
         }
-        let is_plain = unified.is_empty() && self.compiler.store.is_inert(&block);
+        let is_plain = unified.is_empty() && self.loading.store.is_inert(&block);
         let (stored, checked, unified, defined) = (
             stored.into(),
             checked.into(),
@@ -223,7 +228,7 @@ impl Emitter<'_, '_> {
             flat: None,
         };
         Build {
-            flat: flatten(&build),
+            flat: build.flatten(),
             ..build
         }
     }
@@ -231,42 +236,42 @@ impl Emitter<'_, '_> {
     /// Unifies the value in a slot with the term. In a head, the term also gives the clause its keys.
     pub fn get(&mut self, term: &Term, source: Slot, is_head: bool) {
         self.span = term.span;
-        if let Some(name) = alone(term) {
-            return self.get_variable(name, source);
+        match term.shape {
+            Shape::Any => {}
+            Shape::Var(variable) => self.get_variable(variable, source),
+            Shape::Atom(atom) => {
+                self.keys.extend(is_head.then_some(Key {
+                    source,
+                    offset: None,
+                    cell: atom,
+                }));
+                self.emit(Op::GetAtom(source, atom));
+            }
+            Shape::Structure(_) | Shape::Unknown => {
+                self.with_normal(term, |this, normal| {
+                    this.get_normal(normal, source, is_head)
+                });
+            }
         }
-        if let Some(atom) = self.as_atom(term) {
-            self.keys.extend(is_head.then_some(Key {
-                source,
-                offset: None,
-                cell: atom,
-            }));
-            self.emit(Op::GetAtom(source, atom));
-        } else if !term.facts.is_empty() {
-            self.with_normal(term, |this, normal| {
-                if is_head {
-                    this.add_keys(normal, source);
-                }
-                if normal.description.nodes <= MAX_MATCHED {
-                    return this.get_node(normal, &normal.nodes(), ROOT, source, true);
-                }
-                let built = this.put_normal(normal);
-                this.emit(Op::Unify(source, built));
-            });
+    }
+
+    fn get_normal(&mut self, normal: &Normal, source: Slot, is_head: bool) {
+        if is_head {
+            self.add_keys(normal, source);
+        }
+        if normal.description.nodes <= MAX_MATCHED {
+            self.get_node(normal, &normal.nodes(), ROOT, source, true);
+        } else {
+            let built = self.put_normal(normal);
+            self.emit(Op::Unify(source, built));
         }
     }
 
     fn add_keys(&mut self, normal: &Normal, source: Slot) {
-        let content = |node: NodeId| {
-            self.compiler
-                .store
-                .heap
-                .resolve(normal.values[node as usize])
-                .1
-        };
         self.keys.push(Key {
             source,
             offset: None,
-            cell: content(ROOT),
+            cell: self.content(normal, ROOT),
         });
         for claim in normal
             .description
@@ -275,22 +280,22 @@ impl Emitter<'_, '_> {
             .filter(|claim| claim.node == ROOT)
         {
             if let types::Op::Arc { offset, value, .. } = claim.op
-                && content(value).is_atom()
+                && self.content(normal, value).is_atom()
             {
                 self.keys.push(Key {
                     source,
                     offset: Some(offset),
-                    cell: content(value),
+                    cell: self.content(normal, value),
                 });
             }
         }
     }
 
-    fn get_variable(&mut self, name: &Name, source: Slot) {
-        match self.slot_of(name) {
+    fn get_variable(&mut self, variable: Var, source: Slot) {
+        match self.slot_of(variable) {
             Some(slot) if slot == source => {}
-            Some(slot) => _ = self.emit(Op::Unify(slot, source)),
-            None => self.define(name, source),
+            Some(slot) => self.emit(Op::Unify(slot, source)),
+            None => self.define(variable, source),
         }
     }
 
@@ -305,25 +310,16 @@ impl Emitter<'_, '_> {
         let node = &nodes[id as usize];
         node.variables
             .iter()
-            .for_each(|name| self.get_variable(name, source));
-        let content = self
-            .compiler
-            .store
-            .heap
-            .resolve(normal.values[id as usize])
-            .1;
-        let is_cons = self
-            .compiler
-            .program
-            .cons
-            .is_some_and(|cons| cons.header == content);
+            .for_each(|&variable| self.get_variable(variable, source));
+        let content = self.content(normal, id);
+        let is_cons = self.cons.is_some_and(|cons| cons.header == content);
         if let (true, &[(0, first), (1, rest)]) = (is_cons, &node.arcs[..]) {
             let known = match &nodes[first as usize] {
                 Node {
                     variables,
                     arcs,
                     has_type: false,
-                } if arcs.is_empty() && variables.len() == 1 => self.slot_of(&variables[0]),
+                } if arcs.is_empty() && variables.len() == 1 => self.slot_of(variables[0]),
                 _ => None,
             };
             let slots = (known.unwrap_or_else(|| self.temporary()), self.temporary());
@@ -358,30 +354,26 @@ impl Emitter<'_, '_> {
             }
             return;
         }
-        let (mut variables, mut below) = (Vec::<(bool, Name, NodeId)>::new(), vec![id]);
-        while let Some(inner) = below.pop().filter(|_| may_write) {
-            for name in &nodes[inner as usize].variables {
-                if variables.iter().all(|known| known.1 != *name) {
-                    variables.push((self.slot_of(name).is_some(), name.clone(), inner));
-                }
-            }
-            below.extend(nodes[inner as usize].arcs.iter().map(|arc| arc.1));
-        }
-        let at = self.emit(Op::Fail);
+        let mentions = may_write.then(|| self.mentions_below(nodes, id));
+        let at = self.emit_open(Op::Fail);
         let loads: Box<[_]> = arcs.iter().map(|arc| (self.temporary(), arc.0)).collect();
         arcs.iter()
             .zip(&loads)
             .for_each(|(arc, load)| self.get_node(normal, nodes, arc.1, load.0, false));
-        let write = may_write.then(|| {
+        let write = mentions.map(|mentions| {
             (
-                self.build(normal, id, &variables),
+                self.build(normal, id, &mentions),
                 (self.code.len() - at) as i32,
             )
         });
         self.code[at].0.op = Op::GetNode(
             source,
             Arc::new(NodePattern {
-                header: content,
+                // The node on the compiler's store may have watchers, which mean nothing on another.
+                header: Cell::header(
+                    content.ty(),
+                    self.loading.program.types().width(content.ty()),
+                ),
                 loads,
                 write,
             }),
@@ -389,109 +381,17 @@ impl Emitter<'_, '_> {
         self.is_dirty = true;
     }
 
-    /// Warns if a term, which is compared by identity, is a new node and so differs from every other.
-    pub fn warn_of_new_node(&mut self, term: &Term, operator: &str) {
-        let names_node = term
-            .facts
-            .iter()
-            .any(|fact| fact.node == ROOT && matches!(fact.says, Says::Var(_)));
-        let types = self.compiler.program.types();
-        let is_settled = |fact: &crate::syntax::tree::Fact| match &fact.says {
-            Says::Type(reference) => types
-                .named(&reference.name)
-                .is_none_or(|ty| self.compiler.store.bare(ty).is_none_or(Cell::is_atom)),
-            says => matches!(says, Says::Int(_) | Says::Str(_)),
-        };
-        let is_atom = self.is_atom(term)
-            || term
-                .facts
-                .iter()
-                .any(|fact| fact.node == ROOT && is_settled(fact));
-        if self.scope == Scope::Own && !names_node && !is_atom {
-            self.compiler.diagnostics.push(
-                Diagnostic::warning(format!(
-                    "{operator} compares nodes, and this term makes a new one"
-                ))
-                .at(term.span)
-                .help("to test a type, use `isa`; to compare shapes, use `variant/2`"),
-            );
-        }
-    }
-}
-
-fn flatten(build: &Build) -> Option<Flat> {
-    let (&header, cells) = build.block.cells.split_first()?;
-    let is_small = (1..=Flat::MAX_WIDTH).contains(&cells.len()) && header.is_header();
-    if !(is_small
-        && build.is_plain
-        && build.block.nodes == 1
-        && cells.iter().all(|cell| !cell.is_reference()))
-    {
-        return None;
-    }
-    let mut fillers: [Filler; Flat::MAX_WIDTH] = std::array::from_fn(|at| Filler {
-        cell: *cells.get(at).unwrap_or(&Cell::HOLE),
-        from: 0,
-        to: 0,
-    });
-    for &(slot, at) in build.stored.iter().chain(&build.checked) {
-        fillers[at as usize - 1].from = slot;
-    }
-    for &(slot, value) in &build.defined {
-        let filler = fillers.get_mut(
-            value
-                .index()
-                .checked_sub(1)
-                .filter(|_| value.is_reference())?,
-        )?;
-        (filler.from == 0 && filler.to == 0).then(|| filler.to = slot)?;
-    }
-    Some(Flat {
-        header,
-        width: cells.len(),
-        fillers,
-    })
-}
-
-impl super::build::Compiler<'_> {
-    /// Looks up the names in some terms that share their variables, and gives the node of each.
-    pub(super) fn describe(
-        &mut self,
-        terms: &[&Term],
-        dialect: Dialect,
-        is_own: bool,
-    ) -> Option<(Description, Vec<NodeId>)> {
-        let mut ignored = vec![];
-        let mut resolver = Resolver::new(
-            self.program.types(),
-            dialect,
-            if is_own {
-                self.diagnostics
-            } else {
-                &mut ignored
-            },
-        );
-        let roots = terms.iter().map(|term| resolver.term(term)).collect();
-        let Some(description) = resolver.finish() else {
-            self.point_to_instances(terms);
-            return None;
-        };
-        for fact in terms.iter().flat_map(|term| &term.facts) {
-            if let Says::Closure { name, args } = &fact.says
-                && (args.len()..args.len() + MAX_CALL)
-                    .all(|arity| self.program.find(name, arity).is_none())
-            {
-                self.diagnostics
-                    .push(self.unknown_predicate(name, name).at(fact.span));
+    /// The variables at a node and below it, each once.
+    fn mentions_below(&self, nodes: &[Node], top: NodeId) -> Vec<Mention> {
+        let (mut mentions, mut below) = (Vec::<Mention>::new(), vec![top]);
+        while let Some(node) = below.pop() {
+            for &variable in &nodes[node as usize].variables {
+                if mentions.iter().all(|known| known.variable != variable) {
+                    mentions.push(self.mention(variable, node));
+                }
             }
+            below.extend(nodes[node as usize].arcs.iter().map(|arc| arc.1));
         }
-        for claim in description.claims.iter().filter(|_| is_own) {
-            if let types::Op::Type(TypeExpr::Ground(ty)) = claim.op
-                && self.program.types().base(ty) != ty
-            {
-                self.note_use(ty);
-            }
-        }
-        Some((description, roots))
+        mentions
     }
 }

@@ -44,6 +44,13 @@ impl<T: Copy + Default> WordMap<T> {
         (word.0.wrapping_mul(self.multiplier) >> self.shift) as usize
     }
 
+    pub(super) fn entries(&self) -> impl Iterator<Item = (Cell, T)> {
+        self.places
+            .iter()
+            .copied()
+            .filter(|entry| entry.0 != Cell::HOLE)
+    }
+
     /// The word must not be a hole.
     #[inline(always)]
     pub fn get(&self, word: Cell) -> Option<T> {

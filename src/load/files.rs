@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
-use super::Config;
+use super::config::Config;
 use crate::source::{Diagnostic, FileId, Name, Sources, Span, nearest};
 use crate::syntax::tree::{Environment, Ident, Statement, StatementKind, TypeDecl};
 use crate::syntax::{is_config, parse_config, parse_tdl, parse_tfl};
@@ -30,8 +30,21 @@ pub const USUAL_LIST_NAMES: [&[&str]; 3] = [
     &["*null*", "*nil*", "null", "nil"],
 ];
 
+#[derive(Clone, Copy, Debug)]
+pub enum Input<'a> {
+    File(&'a Path),
+    /// Text in the language that its name's extension says, and otherwise `.tfl`.
+    Text {
+        name: &'a str,
+        text: &'a str,
+    },
+}
+
+/// The files read so far, by their real paths. Loading again reuses their texts.
+pub type Files = im::HashMap<PathBuf, FileId>;
+
 /// The statements of a program, with each used file's in the place of the statement that uses it.
-pub struct Unit {
+pub(super) struct Unit {
     pub statements: Vec<Statement>,
     pub config: Option<Config>,
     pub prelude: FileId,
@@ -39,10 +52,9 @@ pub struct Unit {
     pub lists: ListNames,
 }
 
-pub struct Loader<'a> {
+pub(super) struct Loader<'a> {
     sources: &'a mut Sources,
-    /// The files read so far, by their real paths. Loading again reuses their texts.
-    files: &'a mut im::HashMap<PathBuf, FileId>,
+    files: &'a mut Files,
     diagnostics: &'a mut Vec<Diagnostic>,
     statements: Vec<Statement>,
     config: Option<Config>,
@@ -54,7 +66,7 @@ pub struct Loader<'a> {
 impl<'a> Loader<'a> {
     pub fn new(
         sources: &'a mut Sources,
-        files: &'a mut im::HashMap<PathBuf, FileId>,
+        files: &'a mut Files,
         diagnostics: &'a mut Vec<Diagnostic>,
     ) -> Self {
         let (statements, loaded, open) = Default::default();
@@ -69,16 +81,26 @@ impl<'a> Loader<'a> {
         }
     }
 
-    pub fn read(&mut self, path: &Path, wanted_at: Option<Span>) -> Option<FileId> {
+    /// Adds an input to the sources.
+    pub fn input(&mut self, input: Input) -> Option<FileId> {
+        match input {
+            Input::File(path) => self.read(path, None),
+            Input::Text { name, text } => Some(self.sources.add(name, text)),
+        }
+    }
+
+    fn read(&mut self, path: &Path, wanted_at: Option<Span>) -> Option<FileId> {
         let key = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         if let Some(&known) = self.files.get(&key) {
             return Some(known);
         }
-        let file = self
-            .sources
-            .read(path, wanted_at)
-            .map_err(|error| self.diagnostics.push(error))
-            .ok()?;
+        let file = match self.sources.read(path, wanted_at) {
+            Ok(file) => file,
+            Err(error) => {
+                self.diagnostics.push(error);
+                return None;
+            }
+        };
         // A module's own source file, when it is loaded to be tested, stands for the compiled-in copy.
         if let Some((name, _)) = STANDARD
             .iter()
@@ -364,12 +386,11 @@ impl<'a> Loader<'a> {
                 .filter(|_| setting.name.name == ":include")
             {
                 Some(path) => {
-                    let included = self
-                        .find(path, &["tdl"])
-                        .filter(|&included| self.loaded.insert(included));
-                    included.inspect(|&included| {
-                        stacker::maybe_grow(1 << 16, 1 << 20, || self.settings(included, config))
-                    });
+                    if let Some(included) = self.find(path, &["tdl"])
+                        && self.loaded.insert(included)
+                    {
+                        stacker::maybe_grow(1 << 16, 1 << 20, || self.settings(included, config));
+                    }
                 }
                 None => config.settings.push(setting),
             }

@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Span, lookalike};
 
-/// How many messages get a suggestion. Each costs a pass over all known names.
-const MAX_SUGGESTIONS: usize = 100;
+/// How many messages get advice. Each costs a pass over all known names.
+const MAX_ADVISED: usize = 100;
 /// Comparing two names takes the product of their lengths, so longer ones are not compared.
 const MAX_COMPARED: usize = 200;
 /// How many places of one unknown name are listed.
@@ -102,24 +102,28 @@ impl Diagnostic {
         }
     }
 
-    /// As `suggest`, unless so many messages came `earlier` that nobody would read this far.
+    /// Whether advice is worth its time. It is not if so many messages came `earlier` that nobody would read this far.
+    pub fn deserves_advice(&self, earlier: &[Self]) -> bool {
+        // Warnings must not use up the errors' share.
+        let recent_errors = || {
+            earlier
+                .iter()
+                .rev()
+                .take(MAX_ADVISED)
+                .filter(|found| found.is_error())
+                .count()
+        };
+        earlier.len() < MAX_ADVISED || self.is_error() && recent_errors() < 10
+    }
+
+    /// As `suggest`, if it deserves advice after the messages that came `earlier`.
     pub fn suggest_after<'a>(
         self,
         earlier: &[Self],
         name: &str,
         known: impl IntoIterator<Item = &'a str>,
     ) -> Self {
-        // Warnings must not use up the errors' share.
-        let is_wanted = earlier.len() < MAX_SUGGESTIONS
-            || self.is_error()
-                && earlier
-                    .iter()
-                    .rev()
-                    .take(MAX_SUGGESTIONS)
-                    .filter(|found| found.is_error())
-                    .count()
-                    < 10;
-        if is_wanted {
+        if self.deserves_advice(earlier) {
             self.suggest(name, known)
         } else {
             self
@@ -140,7 +144,9 @@ pub fn merge_repeats(diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
     for found in diagnostics {
         if found.is_error() && found.message.starts_with("unknown ") {
             match firsts.entry(found.message.clone()) {
-                Entry::Vacant(entry) => _ = entry.insert(merged.len()),
+                Entry::Vacant(entry) => {
+                    entry.insert(merged.len());
+                }
                 Entry::Occupied(entry) => {
                     merged[*entry.get()].labels.extend(found.labels);
                     continue;

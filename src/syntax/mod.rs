@@ -20,6 +20,7 @@ mod testing;
 mod tests;
 mod tfl;
 pub mod tree;
+pub mod variables;
 
 pub use config::{is_config, parse_config};
 pub use spelling::{folded, normal, quote_name, quote_string};

@@ -153,6 +153,13 @@ impl Hierarchy {
         self.declared.len() + self.made.count() > MAX_TYPES / 2
     }
 
+    /// Whether a type has this number.
+    pub fn has(&self, ty: TypeId) -> bool {
+        ty.index()
+            .checked_sub(self.declared.len())
+            .is_none_or(|made| self.made.get(made).is_some())
+    }
+
     pub fn kind(&self, ty: TypeId) -> &Kind {
         &self.get(ty).kind
     }

@@ -242,6 +242,28 @@ fn limits_and_cancelling_stop_a_query() {
 }
 
 #[test]
+fn a_cancelled_load_says_so() {
+    let cancel = Cancel::default();
+    let load = |text| {
+        Loader::new()
+            .text("<text>", text)
+            .limits(Limits::default().cancel(&cancel))
+            .load()
+    };
+    let program = load("type dog.").unwrap();
+    assert_eq!(
+        load("type dog <: cat.").unwrap_err().kind(),
+        ErrorKind::Load
+    );
+    cancel.cancel();
+    assert_eq!(load("type dog.").unwrap_err().kind(), ErrorKind::Cancelled);
+    assert_eq!(
+        program.extend("type cat.").unwrap_err().kind(),
+        ErrorKind::Cancelled
+    );
+}
+
+#[test]
 fn threads_extend_one_program_without_changing_it() {
     let program = Program::from_text("p(0).").unwrap();
     std::thread::scope(|scope| {

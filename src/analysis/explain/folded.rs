@@ -12,7 +12,7 @@ impl Inquest<'_> {
     /// Each promotion as the two types and their meet.
     pub fn folded_promotions(&mut self, goal: &Goal) -> Found<Vec<[TypeId; 3]>> {
         let (mut machine, _) = self.stage(&Scene::default());
-        machine.store.promotions = Some(vec![]);
+        machine.store.log_promotions();
         let mut terms = vec![];
         add_terms(goal, &mut terms);
         for term in terms.into_iter().filter(|term| term.nodes > 1) {
@@ -22,7 +22,7 @@ impl Inquest<'_> {
                 .briefly(|store| store.apply(&description, TypeId::TOP, &mut vec![]));
         }
         machine.check_halt()?;
-        Ok(machine.store.promotions.take().unwrap_or_default())
+        Ok(machine.store.take_promotions())
     }
 }
 

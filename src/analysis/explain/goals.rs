@@ -1,12 +1,13 @@
 //! Narrowing a failure down: to one conjunct, and into the branches and clauses of that.
 
 use super::scene::Scene;
-use super::syntax::{all_of, as_term, conjuncts, variable};
+use super::syntax::{all_of, as_term, conjuncts};
 use super::{Found, GOAL_WIDTH, Inquest, VALUE_WIDTH};
-use crate::compile::{Builtin, PredId, Role, of_goal};
+use crate::load::{Builtin, PredId, Role};
 use crate::show::{abbreviate, briefly};
 use crate::source::Span;
 use crate::syntax::tree::{Branch, Call, Clause, Goal, GoalKind, Term};
+use crate::syntax::variables::{of_goal, variable};
 
 /// How many heads are tried, how many that do not match are explained, and how many that do.
 const MAX_TRIED: usize = 200;
@@ -93,7 +94,7 @@ impl Inquest<'_> {
             GoalKind::Call(call) => self.call(call, scene, depth)?,
             GoalKind::Or(branches) => self.branches(branches, scene, depth)?,
             GoalKind::Once(inner) | GoalKind::When(_, inner) => {
-                _ = self.goal(inner, scene, depth)?
+                self.goal(inner, scene, depth)?;
             }
             GoalKind::Not(inner) => {
                 let Some(after) = self.solve(inner, scene)? else {
@@ -174,7 +175,9 @@ impl Inquest<'_> {
     fn branches(&mut self, branches: &[Branch], scene: &Scene, depth: usize) -> Found {
         for Branch { condition, body } in branches {
             match condition {
-                None => _ = self.goal(body, scene, depth)?,
+                None => {
+                    self.goal(body, scene, depth)?;
+                }
                 Some(condition) => match self.solve(condition, scene)? {
                     Some(after) => return self.goal(body, &after, depth).map(drop),
                     None => self.say(
@@ -201,7 +204,7 @@ impl Inquest<'_> {
             return Ok(());
         }
         match self.code.predicate(id).role {
-            Role::User => self.clauses(self.code.predicate(id).worker.unwrap_or(id), &term, scene, depth)?,
+            Role::User => self.clauses(id, &term, scene, depth)?,
             Role::Builtin(Builtin::Dif) => self.say(depth, "they are already one node", None),
             Role::Host if call.name.name == "parse" => self.say(
                 depth,
@@ -214,7 +217,7 @@ impl Inquest<'_> {
     }
 
     fn clauses(&mut self, id: PredId, call: &Term, scene: &Scene, depth: usize) -> Found {
-        let heads: Vec<Span> = self.code.predicate(id).heads().collect();
+        let heads: Vec<Span> = self.code.definition(id).heads().collect();
         let (mut matches, mut mismatches) = (0, vec![]);
         for &span in heads.iter().take(MAX_TRIED) {
             let Some(Clause { head, body }) = self.clause_at(span) else {

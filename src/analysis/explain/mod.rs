@@ -17,11 +17,13 @@ pub use rules::Constituents;
 pub use scene::Scene;
 pub use syntax::with_variable;
 
-use crate::compile::{Program, of_goal};
+use crate::compile::Program;
+use crate::diagnose::{Explanation, Step};
 use crate::machine::{Fault, Machine};
 use crate::source::{Diagnostic, Span};
-use crate::store::{Cell, Explanation, Limits, Step};
+use crate::store::{Cell, Limits};
 use crate::syntax::tree::{Goal, GoalKind};
+use crate::syntax::variables::of_goal;
 
 /// No further cause is looked for below this depth, or after this many steps.
 const MAX_DEPTH: usize = 9;
@@ -102,7 +104,7 @@ impl<'a> Inquest<'a> {
     /// A new machine, with the values of a scene's variables.
     fn stage(&self, scene: &Scene) -> (Machine, Vec<Cell>) {
         let mut machine = (self.new_machine)(self.code.clone());
-        machine.store.limits = self.limits.clone();
+        machine.store.set_limits(self.limits.clone());
         let values = scene.thaw(&mut machine.store);
         (machine, values)
     }

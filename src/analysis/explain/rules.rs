@@ -6,10 +6,11 @@
 use super::attempts::Attempt;
 use super::scene::Scene;
 use super::{Found, Inquest};
+use crate::diagnose::{Explanation, Voice, explain_claims};
 use crate::grammar::{Grammar, Part, Tree, TreeId};
 use crate::machine::Machine;
 use crate::source::Name;
-use crate::store::{Cell, Explanation, Frozen, Voice};
+use crate::store::{Cell, Frozen};
 use crate::syntax::tree::{NodeId, ROOT};
 use crate::types::{Claim, Description, Op};
 
@@ -27,12 +28,12 @@ pub struct Constituents {
 
 impl Constituents {
     fn size(&self, tree: TreeId) -> usize {
-        let mut todo = vec![tree];
-        std::iter::from_fn(|| {
-            todo.pop()
-                .map(|tree| todo.extend(&self.trees[tree].daughters))
-        })
-        .count()
+        let (mut todo, mut size) = (vec![tree], 0);
+        while let Some(tree) = todo.pop() {
+            todo.extend(&self.trees[tree].daughters);
+            size += 1;
+        }
+        size
     }
 
     fn label(&self, tree: TreeId) -> String {
@@ -325,9 +326,7 @@ impl Inquest<'_> {
         ties.sort_by_key(|tie| tie.0 < part.item.description.nodes);
         ties.into_iter()
             .for_each(|(daughter, root, own, label)| all.tie(daughter, root, &own, label));
-        let clash = machine
-            .store
-            .explain_claims(&all.description, &all.voices, &[]);
+        let clash = explain_claims(&mut machine.store, &all.description, &all.voices, &[]);
         machine.check_halt()?;
         Ok(clash)
     }

@@ -5,11 +5,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Inquest;
-use crate::compile::Query;
+use crate::load::Query;
 use crate::source::{FileId, Name, Span};
 use crate::syntax::tree::{
     Call, Clause, Fact, Goal, GoalKind, ROOT, Says, Statement, StatementKind, Term,
 };
+pub use crate::syntax::variables::with_variable;
 use crate::syntax::{parse_goal, parse_tfl};
 
 pub(super) type Files = FxHashMap<FileId, Rc<[Statement]>>;
@@ -83,33 +84,6 @@ impl Inquest<'_> {
                 Some((term.clone(), goal.clone().filter(|goal| goal.span == span)?))
             })
         })
-    }
-}
-
-pub(super) fn variable(name: &str, span: Span) -> Term {
-    with_variable(
-        name,
-        &Term {
-            facts: vec![],
-            nodes: 1,
-            span,
-        },
-    )
-}
-
-/// `Name & Term`
-pub fn with_variable(name: &str, term: &Term) -> Term {
-    let fact = Fact {
-        node: ROOT,
-        says: Says::Var(name.into()),
-        span: term.span,
-    };
-    Term {
-        facts: [fact]
-            .into_iter()
-            .chain(term.facts.iter().cloned())
-            .collect(),
-        ..*term
     }
 }
 

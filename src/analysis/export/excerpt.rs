@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::compile::Program;
+use crate::load::Program;
 use crate::source::Span;
 use crate::syntax::tree::{
     Dialect, Goal, GoalKind, Says, Statement, StatementKind, Term, TypeArg, TypeRef,
@@ -32,11 +32,7 @@ impl Relational {
             .flat_map(|ty| types.own_goals(ty))
             .map(attached)
             .collect();
-        let own = program
-            .unit()
-            .statements
-            .into_iter()
-            .filter(|statement| !program.is_library(statement.span));
+        let own = program.statements().into_iter();
         Relational {
             goals,
             statements: own

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Notation, Writer};
-use crate::compile::Item;
+use crate::load::Item;
 use crate::source::{Diagnostic, Span};
 use crate::types::{Claim, Kind, Op, TypeExpr, TypeId};
 

@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 pub use unfold::{Reach, Unfinished, unfold};
 
-use crate::compile::Program;
+use crate::load::Program;
 use crate::source::Diagnostic;
 use crate::store::{Limits, Store};
 use crate::types::TypeId;

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Notation;
 use super::unfold::Unfolding;
-use crate::compile::USUAL_LIST_NAMES;
+use crate::load::USUAL_LIST_NAMES;
 use crate::source::{Diagnostic, Name, Span, is_invisible};
 use crate::syntax::{folded, quote_name};
 use crate::types::{FeatureId, Hierarchy, Kind, Op, TypeId};

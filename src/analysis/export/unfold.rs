@@ -9,9 +9,10 @@ use std::sync::Arc;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use crate::compile::Program;
+use crate::diagnose::halt_error;
+use crate::load::Program;
+use crate::resolvant::has_resolvant;
 use crate::source::Diagnostic;
-use crate::store::has_resolvant;
 use crate::store::{Halt, Stop, Store};
 use crate::types::{Hierarchy, Kind, Op, TypeId};
 
@@ -35,7 +36,7 @@ pub enum Unfinished {
 impl Unfinished {
     pub fn diagnostic(&self, types: &Hierarchy) -> Diagnostic {
         match self {
-            Unfinished::Halted(halt) => halt.diagnostic(types, "while unfolding the types"),
+            Unfinished::Halted(halt) => halt_error(*halt, types, "while unfolding the types"),
             Unfinished::TooMany => {
                 Diagnostic::error(format!("the types unfold into more than {MAX_MADE} instances and added meets"))
                     .help("use fewer instances of types with several parameters, or make some parameters features")

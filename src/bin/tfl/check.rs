@@ -19,12 +19,20 @@ pub struct Check {
     /// Write the messages and the summary as one JSON object
     #[arg(long)]
     json: bool,
+    /// List the instructions that the program compiles to, in place of the summary
+    #[arg(long, conflicts_with = "json")]
+    code: bool,
     #[command(flatten)]
     bounds: Bounds,
 }
 
 impl Check {
     pub fn execute(self) -> Outcome {
+        if self.code {
+            let program = self.bounds.load_for_good(&self.file)?;
+            write!(stdout(), "{}", program.disassemble())?;
+            return Ok(true);
+        }
         let checked = self.bounds.load_for_good(&self.file).and_then(|program| {
             let _clock = self.bounds.clock();
             Ok((program.summary()?, program))

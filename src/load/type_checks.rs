@@ -4,12 +4,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::build::Compiler;
+use super::loading::Loading;
+use crate::diagnose::{clash_error, explain_claims, explain_constraint, halt_error};
+use crate::resolvant::has_resolvant;
 use crate::source::{Diagnostic, Span};
-use crate::store::{Cell, Flaw, Store, clash_error, has_resolvant};
+use crate::store::{Cell, Flaw, Store};
 use crate::types::{Description, Kind, TypeId};
 
-impl Compiler<'_> {
+impl Loading<'_> {
     pub(super) fn check_types(&mut self) {
         let signature = self.program.signature.clone();
         let types = &signature.types;
@@ -35,8 +37,9 @@ impl Compiler<'_> {
                     reported.insert(ty);
                 } else if let Some(error) = check(self, ty, &mut reported) {
                     reported.insert(ty);
-                    self.diagnostics
-                        .extend(said.insert(error.message.clone()).then_some(error));
+                    if said.insert(error.message.clone()) {
+                        self.diagnostics.push(error);
+                    }
                 }
                 if self.store.halt().is_some() {
                     let doing = match types.span(ty) {
@@ -62,7 +65,7 @@ impl Compiler<'_> {
         let Some(halt) = self.store.halt() else {
             return false;
         };
-        let mut error = halt.diagnostic(self.program.types(), doing);
+        let mut error = halt_error(halt, self.program.types(), doing);
         error
             .labels
             .splice(0..0, Diagnostic::error("").maybe_at(span).labels);
@@ -130,7 +133,7 @@ impl Compiler<'_> {
             }
             Flaw::Halted => None,
             _ => Some(clash_error(
-                self.store.explain_constraint(culprit),
+                explain_constraint(&mut self.store, culprit),
                 &what,
                 span,
                 types,
@@ -173,7 +176,7 @@ impl Compiler<'_> {
             types.name(inner)
         );
         Some(clash_error(
-            self.store.explain_constraint(inner),
+            explain_constraint(&mut self.store, inner),
             &what,
             types.span(ty),
             types,
@@ -219,7 +222,7 @@ impl Compiler<'_> {
     }
 
     /// Makes a description true of new nodes. If nothing can satisfy it, whatever the covers, that is an error.
-    pub(super) fn satisfy(
+    pub fn satisfy(
         &mut self,
         description: &Description,
         nodes: &mut Vec<Cell>,
@@ -246,7 +249,7 @@ impl Compiler<'_> {
         };
         if !store.briefly(|store| store.apply(description, TypeId::TOP, &mut vec![])) {
             let what = format!("nothing can satisfy {what}");
-            let why = store.explain_claims(description, &[], &[]);
+            let why = explain_claims(store, description, &[], &[]);
             self.diagnostics
                 .push(clash_error(why, &what, Some(span), self.program.types()));
         }

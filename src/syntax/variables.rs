@@ -1,11 +1,11 @@
-//! Where variables occur.
+//! Where variables occur, and terms that are made to name them.
 
+use super::tree::{Arithmetic, Fact, Goal, GoalKind, ROOT, Says, Step, Term};
 use crate::source::{Name, Span};
-use crate::syntax::tree::{Arithmetic, Goal, GoalKind, Says, Step, Term};
 
-pub(super) type Visit<'a, 'b> = &'b mut dyn FnMut(&'a Name, Span);
+pub type Visit<'a, 'b> = &'b mut dyn FnMut(&'a Name, Span);
 
-pub(super) fn in_term<'a>(term: &'a Term, visit: Visit<'a, '_>) {
+pub fn in_term<'a>(term: &'a Term, visit: Visit<'a, '_>) {
     for fact in &term.facts {
         if let Says::Var(name) = &fact.says {
             visit(name, fact.span);
@@ -22,7 +22,7 @@ fn in_arithmetic<'a>(steps: &'a Arithmetic, visit: Visit<'a, '_>) {
 }
 
 /// Visits each occurrence, in the order of the source.
-pub(super) fn in_goal<'a>(goal: &'a Goal, visit: Visit<'a, '_>) {
+pub fn in_goal<'a>(goal: &'a Goal, visit: Visit<'a, '_>) {
     match &goal.kind {
         GoalKind::And(goals) => goals.iter().for_each(|goal| in_goal(goal, visit)),
         GoalKind::Or(branches) => {
@@ -73,7 +73,9 @@ pub(super) fn in_goal<'a>(goal: &'a Goal, visit: Visit<'a, '_>) {
 pub fn of_goal(goal: &Goal) -> Vec<Name> {
     let (mut names, mut seen) = (vec![], rustc_hash::FxHashSet::default());
     in_goal(goal, &mut |name, _| {
-        names.extend(seen.insert(name).then(|| name.clone()))
+        if seen.insert(name) {
+            names.push(name.clone());
+        }
     });
     names
 }
@@ -86,5 +88,58 @@ pub fn alone(term: &Term) -> Option<&Name> {
             _ => None,
         },
         _ => None,
+    }
+}
+
+/// The part of a term that leads to these variables.
+pub fn paths_to(term: &Term, variables: &[Name]) -> Term {
+    let mut is_needed = vec![false; term.nodes as usize];
+    let mut facts = vec![];
+    for fact in term.facts.iter().rev() {
+        let needed = |node: &u32| is_needed[*node as usize];
+        if match &fact.says {
+            Says::Var(name) => variables.contains(name),
+            Says::Arc { value, .. } => needed(value),
+            Says::Cons { first, rest } => needed(first) || needed(rest),
+            Says::Closure { args, .. } => args.iter().any(needed),
+            _ => false,
+        } {
+            is_needed[fact.node as usize] = true;
+            facts.push(fact.clone());
+        }
+    }
+    facts.reverse();
+    Term {
+        facts,
+        nodes: term.nodes,
+        span: term.span,
+    }
+}
+
+/// The term that is just this variable.
+pub fn variable(name: &str, span: Span) -> Term {
+    with_variable(
+        name,
+        &Term {
+            facts: vec![],
+            nodes: 1,
+            span,
+        },
+    )
+}
+
+/// `Name & Term`
+pub fn with_variable(name: &str, term: &Term) -> Term {
+    let fact = Fact {
+        node: ROOT,
+        says: Says::Var(name.into()),
+        span: term.span,
+    };
+    Term {
+        facts: [fact]
+            .into_iter()
+            .chain(term.facts.iter().cloned())
+            .collect(),
+        ..*term
     }
 }

@@ -1,89 +1,24 @@
-//! The parts of a grammar: words, rules, roots and TDL instances, with their names looked up and their terms checked.
+//! Making the items of a grammar from its statements, and checking that each can be satisfied.
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use super::config::Config;
+use super::items::{Item, Items, TdlInstance};
+use super::lint::strings_as_daughters;
+use super::loading::Loading;
+use crate::source::{Diagnostic, Name};
+use crate::syntax::tree::{Dialect, Goal, Ident, Instance, NodeId, Statement, StatementKind, Term};
+use crate::syntax::variables::of_goal;
+use crate::types::{Claim, Description, Op, check_coreferences};
 
-use super::build::Compiler;
-use super::variables::of_goal;
-use super::{Config, PredId};
-use crate::source::{Diagnostic, Name, Span};
-use crate::store::{Cell, Store};
-use crate::syntax::tree::{
-    Affix, Dialect, Goal, Ident, Instance, LetterSet, NodeId, Says, Statement, StatementKind, Term,
-    TypeRef,
-};
-use crate::types::{Claim, Description, Hierarchy, Op, TypeId, check_coreferences};
-
-/// Terms that share their variables, and perhaps a goal over those.
-#[derive(Clone, Debug)]
-pub struct Item {
-    /// A rule's name, or a word's text.
-    pub name: Name,
-    pub span: Span,
-    pub description: Description,
-    /// The node of each term: for a rule, the mother and then the daughters.
-    pub nodes: Vec<NodeId>,
-    /// The predicate, and the nodes that are its arguments.
-    pub goal: Option<(PredId, Vec<NodeId>)>,
-}
-
-impl Item {
-    /// Puts the item on the heap, and gives the value of every node of its description.
-    pub fn instantiate(&self, store: &mut Store) -> Option<Vec<Cell>> {
-        let mut values = vec![];
-        store
-            .apply(&self.description, TypeId::TOP, &mut values)
-            .then_some(values)
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct TdlInstance {
-    pub item: Item,
-    /// The name in its own letter case.
-    pub spelling: Name,
-    pub status: Option<Name>,
-    pub affix: Option<Affix>,
-}
-
-#[derive(Debug, Default)]
-pub struct Items {
-    pub words: Vec<Item>,
-    pub rules: Vec<Item>,
-    pub roots: Vec<Item>,
-    pub instances: Vec<TdlInstance>,
-    pub instance_names: FxHashMap<Name, usize>,
-    pub without: Vec<Ident>,
-    pub letter_sets: Vec<LetterSet>,
-    pub config: Option<Config>,
-}
-
-impl Items {
-    /// Each TDL instance that a term names as if it were a type, with the place.
-    pub(super) fn taken_for_types(
-        &self,
-        term: &Term,
-        types: &Hierarchy,
-    ) -> impl Iterator<Item = (&Item, Span)> {
-        term.facts.iter().filter_map(|fact| match &fact.says {
-            Says::Type(TypeRef { name, .. }) if types.named(name).is_none() => Some((
-                &self.instances[*self.instance_names.get(name)?].item,
-                fact.span,
-            )),
-            _ => None,
-        })
-    }
-}
-
-impl Compiler<'_> {
-    pub(super) fn items(&mut self, statements: Vec<Statement>, config: Option<Config>) {
+impl Loading<'_> {
+    pub(super) fn add_items(&mut self, statements: Vec<Statement>, config: Option<Config>) {
         let mut items = Items {
             config,
             ..Items::default()
         };
         let mut addenda = vec![];
-        super::lint::strings_as_daughters(&statements, self.diagnostics);
+        strings_as_daughters(&statements, self.diagnostics);
         for Statement { kind, span } in statements {
             match kind {
                 StatementKind::Word { text, term, goal } => {
@@ -148,7 +83,7 @@ impl Compiler<'_> {
         terms: &[&Term],
         goal: Option<&Goal>,
     ) -> Option<Item> {
-        let (description, nodes) = self.describe(terms, Dialect::Tfl, true)?;
+        let (description, nodes) = self.describe(terms, Dialect::Tfl)?;
         let goal = goal.map(|goal| {
             let used = of_goal(goal);
             let (names, nodes): (Vec<_>, _) = description
@@ -158,7 +93,7 @@ impl Compiler<'_> {
                 .cloned()
                 .unzip();
             (
-                self.goal_predicate(&format!("the goal of {what}"), &names, goal),
+                self.add_goal(&format!("the goal of {what}"), &names, goal),
                 nodes,
             )
         });
@@ -229,7 +164,7 @@ impl Compiler<'_> {
                 .push(error.help("name its type, or move its definition to a file of types"));
             return None;
         }
-        self.describe(&[term], Dialect::Tdl, true)
+        self.describe(&[term], Dialect::Tdl)
     }
 
     fn addendum(&mut self, addendum: &Instance, items: &mut Items) {

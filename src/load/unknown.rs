@@ -1,7 +1,7 @@
 //! What to say about a call of a predicate that does not exist.
 
-use super::Item;
-use super::build::Compiler;
+use super::items::Item;
+use super::loading::Loading;
 use crate::source::Diagnostic;
 use crate::syntax::tree::Term;
 
@@ -47,10 +47,16 @@ const PROLOG_HABITS: &[(&[&str], &str)] = &[
     ),
 ];
 
-/// After this many messages, no more time goes into advice.
-const MAX_ADVISED: usize = 100;
+/// The constructs that take goals as arguments, which the parser knows.
+pub(super) const WITH_GOALS: [(&str, usize); 5] = [
+    ("findall", 3),
+    ("forall", 2),
+    ("once", 1),
+    ("when", 2),
+    ("catch", 3),
+];
 
-impl Compiler<'_> {
+impl Loading<'_> {
     /// Mends the advice for each unknown type that is really an entry or a rule of the grammar.
     pub(super) fn point_to_instances(&mut self, terms: &[&Term]) {
         let (items, types) = (&self.program.items, self.program.types());
@@ -75,7 +81,7 @@ impl Compiler<'_> {
             &self.program,
             Diagnostic::error(format!("unknown predicate `{shown}`")),
         );
-        if self.diagnostics.len() > MAX_ADVISED {
+        if !error.deserves_advice(self.diagnostics) {
             return error;
         }
         let mut arities: Vec<usize> = program
@@ -108,7 +114,7 @@ impl Compiler<'_> {
             program
                 .callable()
                 .map(|known| known.0)
-                .chain(["findall", "forall", "once", "when", "catch"]),
+                .chain(WITH_GOALS.map(|known| known.0)),
         )
     }
 }

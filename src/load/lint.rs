@@ -1,12 +1,12 @@
-//! Variables that are probably mistakes.
+//! Variables and strings that are probably mistakes.
 
 use rustc_hash::FxHashMap;
 
-use super::variables::{Visit, in_goal, in_term};
 use crate::source::{Diagnostic, Name, Span};
 use crate::syntax::tree::{
     Dialect, Goal, ROOT, Says, Statement, StatementKind, Term, TypeArg, TypeDecl,
 };
+use crate::syntax::variables::{Visit, in_goal, in_term};
 
 type Occurrences<'a> = Vec<(&'a Name, Span)>;
 
@@ -17,7 +17,9 @@ fn occurrences<'a>(
     let mut found = vec![];
     let visit: Visit = &mut |name, span| found.push((name, span));
     terms.into_iter().for_each(|term| in_term(term, visit));
-    goal.inspect(|goal| in_goal(goal, visit));
+    if let Some(goal) = goal {
+        in_goal(goal, visit);
+    }
     found
 }
 

@@ -1,0 +1,154 @@
+//! That a slot is written before it is read.
+//!
+//! One pass in order carries the set of slots that are sure to be written. A jump leaves a copy of the set for its
+//! target, and where paths join, only what they all wrote is kept. A choice point counts as a jump to its alternative.
+//!
+//! A jump back goes to the start of a clause. Its target is taken to have only the arguments, so no second pass is
+//! needed. The set is one word unless a clause has more than 64 slots, and only a jump copies it.
+
+use std::collections::BTreeMap;
+
+use fixedbitset::FixedBitSet;
+use smallvec::SmallVec;
+
+use super::rejection::{Fault, Rejection};
+use crate::compile::code::{Instr, Op};
+use crate::compile::frame::{FRAME_HEADER, Slot};
+
+/// The slots that are sure to be written, apart from the arguments: a bit for each.
+#[derive(Clone, Default)]
+struct Written(SmallVec<[u64; 2]>);
+
+impl Written {
+    fn has(&self, slot: Slot) -> bool {
+        self.0
+            .get(usize::from(slot / 64))
+            .is_some_and(|word| word >> (slot % 64) & 1 != 0)
+    }
+
+    fn add(&mut self, slot: Slot) {
+        let word = usize::from(slot / 64);
+        if self.0.len() <= word {
+            self.0.resize(word + 1, 0);
+        }
+        self.0[word] |= 1 << (slot % 64);
+    }
+
+    fn intersect(&mut self, other: &Written) {
+        self.0.truncate(other.0.len());
+        self.0
+            .iter_mut()
+            .zip(&other.0)
+            .for_each(|(own, other)| *own &= other);
+    }
+
+    /// What lies beyond a frame may be overwritten by the next one.
+    fn confine(&mut self, frame: u16) {
+        let last = usize::from(frame / 64);
+        self.0.truncate(last + 1);
+        if let Some(word) = self.0.get_mut(last) {
+            *word &= (1 << (frame % 64)) - 1;
+        }
+    }
+}
+
+/// What the jumps so far bring to the instructions ahead.
+struct Arrivals {
+    /// The instructions that some path reaches with only the arguments.
+    bare: FixedBitSet,
+    others: BTreeMap<usize, Written>,
+}
+
+impl Arrivals {
+    fn new(code: &[Instr]) -> Arrivals {
+        let mut bare = FixedBitSet::with_capacity(code.len());
+        bare.insert(0);
+        for (at, instr) in code.iter().enumerate() {
+            // An index leads to the starts of clauses too.
+            let is_index = matches!(instr.op, Op::Select(_) | Op::Reselect(_));
+            instr.op.jumps(|distance| {
+                if distance <= 0 || is_index {
+                    bare.insert(at.wrapping_add_signed(distance as isize));
+                }
+            });
+        }
+        Arrivals {
+            bare,
+            others: BTreeMap::new(),
+        }
+    }
+
+    fn add(&mut self, from: usize, distance: i32, written: &Written) {
+        let to = from.wrapping_add_signed(distance as isize);
+        if !self.bare[to] {
+            self.others
+                .entry(to)
+                .and_modify(|known| known.intersect(written))
+                .or_insert_with(|| written.clone());
+        }
+    }
+
+    /// Joins the jumps to an instruction with the path from the one before. `None` stands for no path.
+    fn join(&mut self, at: usize, path: &mut Option<Written>) {
+        if self.bare[at] {
+            *path = Some(Written::default());
+        } else if let Some(jumped) = self.others.first_entry().filter(|first| *first.key() == at) {
+            let mut written = jumped.remove();
+            if let Some(before) = path {
+                written.intersect(before);
+            }
+            *path = Some(written);
+        }
+    }
+}
+
+/// The slots and the jumps must be known to be in range.
+pub(super) fn check(code: &[Instr], arity: usize) -> Result<(), Rejection> {
+    let (mut arrivals, mut path) = (Arrivals::new(code), None);
+    for (at, Instr { op, frame }) in code.iter().enumerate() {
+        arrivals.join(at, &mut path);
+        let Some(written) = &mut path else { continue };
+        written.confine(*frame);
+        let (mut unwritten, mut writes) = (None, SmallVec::<[Slot; 8]>::new());
+        op.slots(|slot, is_written| {
+            if is_written {
+                writes.push(slot);
+            } else if usize::from(slot) >= FRAME_HEADER + arity && !written.has(slot) {
+                unwritten = Some(slot);
+            }
+        });
+        if let Some(slot) = unwritten {
+            return Err(Rejection {
+                at,
+                fault: Fault::Unwritten(slot),
+            });
+        }
+        match op {
+            // These write different slots on their two ways.
+            Op::GetNode(_, pattern) => {
+                if let Some((term, end)) = &pattern.write {
+                    let mut built = written.clone();
+                    term.defined.iter().for_each(|&(slot, _)| built.add(slot));
+                    arrivals.add(at, *end, &built);
+                }
+                pattern
+                    .loads
+                    .iter()
+                    .for_each(|&(slot, _)| written.add(slot));
+            }
+            Op::SwitchCons { clause, .. } => {
+                let mut read = written.clone();
+                writes.into_iter().for_each(|slot| read.add(slot));
+                arrivals.add(at, *clause, &read);
+            }
+            _ => {
+                writes.into_iter().for_each(|slot| written.add(slot));
+                op.jumps(|distance| arrivals.add(at, distance, written));
+            }
+        }
+        if !op.continues() {
+            path = None;
+        }
+    }
+    Ok(())
+}
