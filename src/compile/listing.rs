@@ -5,7 +5,7 @@ use super::frame::{Args, Slot};
 use super::index::{Column, Index};
 use super::predicate::Predicate;
 use super::program::Program;
-use crate::load::PredId;
+use crate::load::{PredId, Role};
 use crate::store::{Cell, View};
 use crate::syntax::{quote_name, quote_string};
 
@@ -24,19 +24,19 @@ impl Program {
 
     fn listing_of(&self, id: PredId) -> String {
         let predicate = self.predicate(id);
-        let kind = if predicate.worker.is_some() {
-            ", tabled"
-        } else {
-            ""
+        // Code passes the number of a tabled predicate's worker, or of a waiting goal, to a built-in.
+        let kind = match (predicate.worker, &predicate.role) {
+            (Some(worker), _) => format!(", tabled, whose clauses follow as number {}", worker.0),
+            (_, Role::Waiting(_)) => format!(", number {}", id.0),
+            _ => String::new(),
         };
         let place = self
             .definition(id)
             .span()
             .map(|span| format!("  ({})", self.sources.locate(span)));
         let mut out = format!(
-            "{}{kind}, number {}{}\n",
+            "{}{kind}{}\n",
             predicate.label(self.types()),
-            id.0,
             place.unwrap_or_default()
         );
         let mut frame = 0;

@@ -172,3 +172,24 @@ fn every_command_has_help_with_an_example_and_is_completed() {
         assert!(script.contains(&format!("tfl,{name})")), "{name}");
     }
 }
+
+#[test]
+fn check_lists_the_code_of_the_programs_own_goals() {
+    let file = program_file(
+        "type dog <: {legs: int, name: string} :- print(1).
+table walks/1.
+walks(dog{legs: N}) :- when(N isa int, print(N)), catch(walks([N, \"a\"]), _, true).
+fits(X, Y) :- ( X < 2 -> Y is X * X ; \\+ X == Y, call(Y, X) ), !.
+?- walks(_).",
+    );
+    let path = file.path().to_str().unwrap();
+    let run = tfl(&["check", path, "--code"]);
+    assert_eq!((run.status, &*run.err), (Some(0), ""));
+    // The numbers of predicates depend on the size of the library.
+    let numbers = fancy_regex::Regex::new(r"(number|atom) \d\d+").unwrap();
+    insta::assert_snapshot!(numbers.replace_all(&run.out.replace(path, "FILE"), "$1 N"));
+    assert_eq!(tfl(&["check", path, "--code", "--json"]).status, Some(2));
+    let faulty = program_file("p :- q.");
+    let run = tfl(&["check", faulty.path().to_str().unwrap(), "--code"]);
+    assert_eq!((run.status, &*run.out), (Some(2), ""));
+}
