@@ -1,7 +1,5 @@
 //! What an interactive front end asks: what a typed text is, which names there are, and what a name means.
 
-use std::fmt::Write;
-
 use super::{Error, Program, Style};
 use crate::load::{Item, Role};
 use crate::outline::Detail;
@@ -94,19 +92,18 @@ impl Program {
     /// Text for a person, about each type, feature and predicate of this name.
     pub fn describe(&self, name: &str, style: Style) -> Result<String, Error> {
         let (code, types, mut out) = (&self.0.code, self.0.code.types(), String::new());
-        types
-            .named(name)
-            .inspect(|&ty| self.describe_type(ty, style, &mut out));
+        if let Some(ty) = types.named(name) {
+            self.describe_type(ty, style, &mut out);
+        }
         if let Some(feature) = types.feature_named(name).map(|id| types.feature(id)) {
             let (owner, place) = (
                 types.name(feature.introducer),
                 self.place(types.span(feature.introducer)),
             );
-            _ = writeln!(
-                out,
-                "feature {}, introduced by {owner}{place}",
+            out.push_str(&format!(
+                "feature {}, introduced by {owner}{place}\n",
                 quote_name(name)
-            );
+            ));
         }
         let arities: std::collections::BTreeSet<_> =
             code.callable().filter(|known| known.0 == name).collect();
@@ -120,12 +117,11 @@ impl Program {
             } else {
                 ", built in"
             };
-            _ = writeln!(
-                out,
-                "predicate {}/{}{kind}",
+            out.push_str(&format!(
+                "predicate {}/{}{kind}\n",
                 quote_name(name),
                 predicate.arity
-            );
+            ));
             let heads = predicate
                 .heads()
                 .map(|head| format!("  {}{}\n", code.sources.slice(head), self.place(Some(head))));
@@ -167,12 +163,11 @@ impl Program {
 
     /// A rule of the program's own is shown as the list of its mother and its daughters.
     fn describe_item(&self, kind: &str, item: &Item, style: Style, out: &mut String) {
-        _ = writeln!(
-            out,
-            "{kind} {}{}",
+        out.push_str(&format!(
+            "{kind} {}{}\n",
             quote_name(&item.name),
             self.place(Some(item.span))
-        );
+        ));
         let text = self.with_spare_store(|store| {
             let values = item.instantiate(store)?;
             let parts: Vec<Cell> = item
@@ -200,7 +195,11 @@ impl Program {
 
     fn describe_type(&self, ty: TypeId, style: Style, out: &mut String) {
         let types = self.0.code.types();
-        _ = writeln!(out, "type {}{}", types.name(ty), self.place(types.span(ty)));
+        out.push_str(&format!(
+            "type {}{}\n",
+            types.name(ty),
+            self.place(types.span(ty))
+        ));
         if let Kind::Declared(declared) = types.kind(ty) {
             out.extend(
                 declared
@@ -254,12 +253,11 @@ impl Program {
             let Some(span) = self.0.code.predicate(predicate).span() else {
                 continue;
             };
-            _ = writeln!(
-                out,
-                "  goal: {}{}",
+            out.push_str(&format!(
+                "  goal: {}{}\n",
                 abbreviate(self.0.code.sources.slice(span), 200),
                 self.place(Some(span))
-            );
+            ));
         }
         let constraint = self.with_spare_store(|store| {
             let node = Cell::reference(store.instantiate(ty)?);

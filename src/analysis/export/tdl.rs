@@ -1,6 +1,7 @@
 //! The definitions in TDL.
 
 use super::Writer;
+use super::term::escape;
 use super::write::Punctuation;
 use crate::types::{Declared, Kind, Lists, TypeId};
 
@@ -12,10 +13,6 @@ const MARKS: Punctuation = Punctuation {
     nil: "< >",
     before_tail: " . ",
 };
-
-pub(super) fn escape(text: &str) -> String {
-    text.replace('\\', r"\\").replace('"', "\\\"")
-}
 
 impl Writer<'_> {
     pub(super) fn tdl(&self) -> String {

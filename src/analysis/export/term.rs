@@ -11,6 +11,11 @@ use crate::source::Span;
 use crate::syntax::{quote_name, quote_string};
 use crate::types::{Claim, Description, FeatureId, Kind, Op, StrId, TypeId};
 
+/// A text as it is written between TDL's quotes.
+pub(super) fn escape(text: &str) -> String {
+    text.replace('\\', r"\\").replace('"', "\\\"")
+}
+
 /// The root is first.
 pub(super) struct Tree {
     pub nodes: Vec<Node>,
@@ -136,9 +141,8 @@ impl Writer<'_> {
                 match types.kind(ty) {
                     Kind::Closure(_) if self.notation == Notation::Tdl => {}
                     Kind::Closure(name) => {
-                        _ = node
-                            .closure
-                            .get_or_insert((quote_name(name).into_owned(), vec![]))
+                        node.closure
+                            .get_or_insert((quote_name(name).into_owned(), vec![]));
                     }
                     _ => node
                         .types
@@ -163,7 +167,7 @@ impl Writer<'_> {
             Notation::Tdl if source.starts_with('^') => source.to_owned(),
             Notation::Tdl => {
                 let on_one_line = text.replace('\n', r"\n").replace('\r', r"\r");
-                format!("\"{}\"", super::tdl::escape(&on_one_line))
+                format!("\"{}\"", escape(&on_one_line))
             }
         }
     }

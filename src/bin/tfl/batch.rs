@@ -39,13 +39,19 @@ pub fn in_order<T: Send + 'static, U: Send + 'static, W: FnMut(T) -> U>(
                     .recv()
                     .ok()
             });
-            _ = std::iter::from_fn(next).try_for_each(|(at, item)| results.send((at, work(item))));
+            for (at, item) in std::iter::from_fn(next) {
+                if results.send((at, work(item))).is_err() {
+                    break;
+                }
+            }
         }))?;
     }
     spawn(Box::new(move || {
-        _ = items()
-            .enumerate()
-            .all(|task| tickets.send(()).is_ok() && tasks.send(task).is_ok())
+        for task in items().enumerate() {
+            if tickets.send(()).is_err() || tasks.send(task).is_err() {
+                break;
+            }
+        }
     }))?;
     drop(results);
     let (mut waiting, mut next) = (BTreeMap::<usize, U>::new(), 0);
@@ -53,7 +59,9 @@ pub fn in_order<T: Send + 'static, U: Send + 'static, W: FnMut(T) -> U>(
         waiting.insert(at, result);
         while let Some(result) = waiting.remove(&next) {
             consume(result)?;
-            (next, _) = (next + 1, returned.recv());
+            next += 1;
+            // Taking a ticket back lets the reader go one item further.
+            returned.recv().ok();
         }
     }
     Ok(())

@@ -15,7 +15,8 @@ use tfl::{ErrorKind, Program};
 use self::trial::{Ending, Trial};
 use self::verdict::Difference;
 use crate::options::Bounds;
-use crate::outcome::{Failure, NOT_LOADED, Outcome, STOPPED};
+use crate::outcome::{Failure, Outcome};
+use crate::status::{NOT_LOADED, STOPPED};
 use crate::{outcome, output, test};
 
 /// Run one query under several encodings, and compare their answers and costs

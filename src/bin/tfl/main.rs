@@ -12,6 +12,7 @@ mod parse;
 mod repl;
 mod run;
 mod show;
+mod status;
 mod test;
 mod watchdog;
 mod why;

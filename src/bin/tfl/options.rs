@@ -51,8 +51,9 @@ impl Bounds {
 
     /// The same, for a command that has only one program. Ending the process frees that far faster than dropping it would.
     pub fn load_for_good(&self, file: &Path) -> Result<Program, tfl::Error> {
-        self.load(file)
-            .inspect(|program| std::mem::forget(program.clone()))
+        let program = self.load(file)?;
+        std::mem::forget(program.clone());
+        Ok(program)
     }
 
     pub fn load_with(&self, loader: Loader) -> Result<Program, tfl::Error> {

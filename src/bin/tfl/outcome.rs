@@ -5,6 +5,8 @@ use std::process::ExitCode;
 
 use tfl::{ErrorKind, Report};
 
+use crate::status::{INTERRUPTED, NOT_LOADED, STOPPED};
+
 /// Whether the command's question had the answer yes, or why it stopped.
 pub type Outcome = Result<bool, Failure>;
 
@@ -28,11 +30,6 @@ impl From<io::Error> for Failure {
         Failure::Output(error)
     }
 }
-
-pub const NOT_LOADED: u8 = 2;
-pub const STOPPED: u8 = 3;
-/// As a shell reports a process that Ctrl-C ended.
-pub const INTERRUPTED: u8 = 130;
 
 pub fn has_colour(stream: impl IsTerminal) -> bool {
     stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())

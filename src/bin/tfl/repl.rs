@@ -13,7 +13,8 @@ use tfl::{Answers, Entry, ErrorKind, Limits, Program, Query};
 
 use self::input::Input;
 use crate::options::{Bounds, Tracing, style};
-use crate::outcome::{Failure, INTERRUPTED, Outcome, report, say};
+use crate::outcome::{Failure, Outcome, report, say};
+use crate::status::INTERRUPTED;
 use crate::watchdog::{INTERRUPT, IS_AT_PROMPT};
 
 /// Try queries and definitions at a prompt
@@ -110,9 +111,9 @@ impl Session {
     }
 
     fn compile(&self, goal: &str) -> Result<Query, tfl::Error> {
-        self.program
-            .query(goal.trim())
-            .inspect(|query| report(query.warnings()))
+        let query = self.program.query(goal.trim())?;
+        report(query.warnings());
+        Ok(query)
     }
 
     fn ask(&mut self, query: Query) -> Done {

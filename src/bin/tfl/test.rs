@@ -8,7 +8,8 @@ use clap::Args;
 use tfl::{ErrorKind, Query};
 
 use crate::options::{Bounds, Tracing};
-use crate::outcome::{Failure, NOT_LOADED, Outcome, has_colour, report};
+use crate::outcome::{Failure, Outcome, has_colour, report};
+use crate::status::NOT_LOADED;
 use crate::watchdog::INTERRUPT;
 
 /// The least time that explaining one failure is given.

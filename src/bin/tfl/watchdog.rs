@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use signal_hook::{consts::SIGABRT, flag::register_conditional_shutdown};
 use tfl::Cancel;
 
-use crate::outcome::{INTERRUPTED, NOT_LOADED, STOPPED};
+use crate::status::{INTERRUPTED, NOT_LOADED, STOPPED};
 
 /// What tfl's own code and caches may take beyond `--max-memory`, so that a small limit still lets it start.
 const OWN_BYTES: usize = 32 << 20;
@@ -45,11 +45,12 @@ pub struct Clock(Option<(Instant, Duration)>);
 
 impl Clock {
     pub fn start(timeout: Option<Duration>) -> Clock {
-        Clock(
-            timeout
-                .map(|timeout| (Instant::now(), timeout))
-                .inspect(|&clock| clocks().push(clock)),
-        )
+        let Some(timeout) = timeout else {
+            return Clock(None);
+        };
+        let clock = (Instant::now(), timeout);
+        clocks().push(clock);
+        Clock(Some(clock))
     }
 }
 

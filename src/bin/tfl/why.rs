@@ -57,11 +57,12 @@ The exit status is 0 if they unify, and 1 if they do not.";
 impl Why {
     pub fn execute(self) -> Outcome {
         let start = std::time::Instant::now();
+        // The clock starts once the program has loaded, and runs until the answer is written.
         let mut _clock = None;
-        let mut load = || {
-            self.bounds
-                .load_for_good(&self.file)
-                .inspect(|_| _clock = Some(self.bounds.clock()))
+        let mut load = || -> Result<_, tfl::Error> {
+            let program = self.bounds.load_for_good(&self.file)?;
+            _clock = Some(self.bounds.clock());
+            Ok(program)
         };
         let unification = match (&self.query, &self.terms[..]) {
             (Some(goal), _) => {

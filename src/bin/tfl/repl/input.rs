@@ -65,7 +65,10 @@ impl Input {
             };
             let line = match line {
                 Line::Text(line) => line,
-                Line::Interrupted => (text.clear(), String::new()).1,
+                Line::Interrupted => {
+                    text.clear();
+                    String::new()
+                }
                 Line::End => return Ok(Some(text).filter(|text| !text.is_empty())),
             };
             text += &line;
@@ -115,9 +118,9 @@ impl Terminal {
             .map(PathBuf::from)
             .or_else(usual);
         // There is none at first, and the prompt works without one.
-        history
-            .iter()
-            .for_each(|file| _ = editor.load_history(file));
+        if let Some(file) = &history {
+            editor.load_history(file).ok();
+        }
         say(concat!(
             "tfl ",
             env!("CARGO_PKG_VERSION"),
@@ -160,10 +163,10 @@ impl Terminal {
                 .editor
                 .add_history_entry(entry)
                 .is_ok_and(|is_added| is_added)
+            && let Some(file) = &self.history
         {
-            self.history
-                .iter()
-                .for_each(|file| _ = self.editor.append_history(file));
+            // A history that cannot be kept is no reason to end a session.
+            self.editor.append_history(file).ok();
         }
     }
 }
