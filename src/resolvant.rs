@@ -6,7 +6,6 @@
 //! one group of covers with everything propagated.
 
 use crate::store::{Cell, Store};
-use crate::types::TypeId;
 
 /// How many alternatives are tried before a type gets the benefit of the doubt.
 const TRIES_FOR_A_TYPE: usize = 300;
@@ -16,8 +15,8 @@ pub struct Decision<Place> {
     /// Where the problem goes on from after it.
     pub place: Place,
     pub node: Cell,
-    /// In the order in which to try them.
-    pub alternatives: Vec<TypeId>,
+    /// The bare cell of each, in the order in which to try them.
+    pub alternatives: Vec<Cell>,
 }
 
 /// Some covers to decide together.
@@ -42,13 +41,6 @@ pub enum Outcome {
     OutOfTries,
 }
 
-/// Makes a node one of the alternatives of its cover, and says whether that holds.
-pub fn choose(store: &mut Store, node: Cell, alternative: TypeId) -> bool {
-    store
-        .bare(alternative)
-        .is_some_and(|bare| store.constrain(node, bare))
-}
-
 /// Tries fewer than `tries` alternatives. The caller takes back what it leaves in the store.
 pub fn search<P: Problem>(problem: &mut P, mut place: P::Place, mut tries: usize) -> Outcome {
     // The decisions on the way here, each with the store before it, and how many choices it has had.
@@ -69,7 +61,7 @@ pub fn search<P: Problem>(problem: &mut P, mut place: P::Place, mut tries: usize
                 return Outcome::OutOfTries;
             }
             problem.store().retry(*before);
-            if choose(problem.store(), decision.node, alternative) && problem.propagate() {
+            if problem.store().constrain(decision.node, alternative) && problem.propagate() {
                 break decision.place;
             }
         };
@@ -110,10 +102,11 @@ impl Problem for Pending<'_> {
         let mut nodes = store.agenda.pending().iter().enumerate().skip(from);
         nodes.find_map(|(place, &node)| {
             let cover = store.types().relations(store.type_of(node)).open.first()?;
+            let cells = cover.alternatives.iter().filter_map(|&ty| store.bare(ty));
             Some(Decision {
                 place,
                 node,
-                alternatives: cover.alternatives.to_vec(),
+                alternatives: cells.collect(),
             })
         })
     }

@@ -1,4 +1,4 @@
-//! The predicates that are written in Rust. Those whose names start with `$` serve the prelude and the compiler.
+//! The predicates that are written in Rust. Those whose names start with `$` serve `stdlib/` and the compiler.
 
 macro_rules! builtins {
     ($($variant:ident $name:literal $arity:literal,)*) => {
@@ -49,7 +49,8 @@ builtins! {
     HasAnswer "$has-answer" 4,
     Answer "$answer" 3,
     Frontier "$frontier" 2,
-    Alternatives "$alternatives" 3,
+    Alternatives "$alternatives" 2,
+    NextDecision "$next-decision" 3,
     Become "$become" 2,
     BeginSearch "$begin-search" 1,
     NextOpen "$next-open" 1,

@@ -7,8 +7,8 @@ use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Machine;
-use super::stack::Pc;
-use crate::compile::{Op, Slot};
+use super::code::{Listing, Pc};
+use crate::compile::Slot;
 use crate::store::{Cell, Mark};
 
 /// The heap may always grow by this many cells between two collections.
@@ -20,18 +20,20 @@ const MAX_STRESSED: usize = 1 << 14;
 #[derive(Default)]
 pub(super) struct Liveness(FxHashMap<Pc, Box<[Slot]>>);
 
-fn live_slots(start: Pc) -> Box<[Slot]> {
+/// # Safety
+///
+/// `start` must have been reached in the listing.
+#[allow(unsafe_code)]
+unsafe fn live_slots(code: &Listing, start: Pc) -> Box<[Slot]> {
     let (mut read, mut written) = (FxHashSet::default(), FxHashSet::default());
     let (mut seen, mut todo) = (FxHashSet::default(), vec![start]);
     while let Some(pc) = todo.pop() {
         if seen.insert(pc) {
-            let op: &Op = &pc.instr().op;
+            // SAFETY: this is `start`, or follows a reached instruction, or is where one jumps.
+            let op = &unsafe { code.instr(pc) }.op;
             op.slots(|slot, is_written| {
-                _ = if is_written {
-                    written.insert(slot)
-                } else {
-                    read.insert(slot)
-                }
+                let slots = if is_written { &mut written } else { &mut read };
+                slots.insert(slot);
             });
             todo.extend(op.continues().then(|| pc.next()));
             todo.extend(op.clone().jump_mut().map(|distance| pc.jump(*distance)));
@@ -46,6 +48,7 @@ impl Machine {
         let (top, floor) = (
             self.store.heap.top().index(),
             self.choices
+                .all()
                 .first()
                 .map_or(0, |oldest| oldest.mark.cells.index()),
         );
@@ -67,45 +70,51 @@ impl Machine {
         let size = self.store.heap.top().index() + self.stack_top();
         let is_due = self.store.heap.is_collection_due()
             || cfg!(feature = "collect-always") && size < MAX_STRESSED;
-        if !is_due || self.covers.witness.is_some() {
+        if !is_due || self.covers.holds_addresses() {
             return;
         }
         self.check_easy_groups();
-        self.covers.hard = None;
+        self.covers.forget_hard_group();
         self.store.counts_mut().peak_memory = self.counts().peak_memory;
         let places = self.root_places();
-        let mut roots: Vec<Cell> = places.ones().map(|at| self.stack[at]).collect();
-        let mut marks: Vec<Mark> = self.choices.iter().map(|choice| choice.mark).collect();
+        let mut roots: Vec<Cell> = places.ones().map(|at| self.frames.word(at).get()).collect();
+        let mut marks: Vec<Mark> = self
+            .choices
+            .all()
+            .iter()
+            .map(|choice| choice.mark)
+            .collect();
         self.store.collect(&mut roots, &mut marks);
         places
             .ones()
             .zip(roots)
-            .for_each(|(at, root)| self.stack[at] = root);
-        self.choices
-            .iter_mut()
-            .zip(marks)
-            .for_each(|(choice, mark)| choice.mark = mark);
-        self.shrink_stack();
+            .for_each(|(at, root)| self.frames.word(at).set(root));
+        self.choices.set_marks(marks);
+        self.frames.shrink(self.stack_top());
         self.plan_collection();
     }
 
     /// The places in the stack that the current goal or a choice point will read.
+    #[allow(unsafe_code)]
     fn root_places(&mut self) -> FixedBitSet {
         let mut places = FixedBitSet::with_capacity(self.stack_top());
         let mut walked = places.clone();
-        for at in 0..=self.choices.len() {
+        for at in 0..=self.choices.height() {
             let (mut pc, mut fp) = self
                 .choices
+                .all()
                 .get(at)
                 .map_or((self.pc, self.fp), |choice| (choice.alternative, choice.fp));
             loop {
-                let slots = self.liveness.0.entry(pc).or_insert_with(|| live_slots(pc));
+                // SAFETY: `self.pc`, alternatives and continuations have all been reached.
+                let find = || unsafe { live_slots(&self.code, pc) };
+                let slots = self.liveness.0.entry(pc).or_insert_with(find);
                 places.extend(slots.iter().map(|&slot| fp + usize::from(slot)));
                 // Wherever a frame goes on, it returns to the same place.
                 if fp == 0 || walked.put(fp) {
                     break;
                 }
-                (pc, fp) = self.frame(fp).continuation();
+                (pc, fp) = self.frames.at(fp).continuation();
             }
         }
         places

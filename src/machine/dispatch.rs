@@ -1,8 +1,10 @@
 //! The dispatch loop. It holds only the instructions that run often, so that its state stays in registers.
 
-use super::Machine;
-use super::errors::{Error, Fault};
-use crate::compile::Op;
+#![allow(unsafe_code)]
+
+use super::error::{Error, Fault, Runtime, Wanted};
+use super::{Machine, terms};
+use crate::compile::{FRAME_HEADER, Op};
 use crate::store::Cell;
 use crate::syntax::tree::Operator;
 
@@ -27,15 +29,15 @@ impl Machine {
                 self.report_promotions();
                 self.check_halt()?;
                 self.forget_wake_ups();
-                (self.pc, self.fp) = self.backtrack();
+                (self.pc, self.fp) = self.choices.backtrack(&mut self.store);
             }
             let holds = match self.dispatch() {
                 Pause::OutOfFuel => Ok(self.attend()),
                 Pause::Failed => Ok(false),
                 Pause::Rare => self.step(),
-                Pause::NotAnInteger(value) => Err(self.not_an_integer(value)),
-                Pause::Overflow => Err(Error::overflow()),
-                Pause::DivisionByZero => Err(Error::division_by_zero()),
+                Pause::NotAnInteger(value) => Err(Error::wrong_type(Wanted::Integer, value)),
+                Pause::Overflow => Err(Error::Runtime(Runtime::Overflow)),
+                Pause::DivisionByZero => Err(Error::Runtime(Runtime::DivisionByZero)),
                 Pause::Stop(is_answer) => return self.check_halt().map(|()| is_answer),
             };
             has_failed = !holds.or_else(|error| self.raise(error).map(|()| true))?;
@@ -45,9 +47,12 @@ impl Machine {
     #[inline(never)]
     fn dispatch(&mut self) -> Pause {
         let (mut pc, mut fp) = (self.pc, self.fp);
-        let mut frame = self.frame(fp);
+        let mut frame = self.frames.at(fp);
         let why = 'next: loop {
-            let instr = pc.instr();
+            // SAFETY: `pc` has been reached. It starts as `self.pc`, and each arm below goes to the next
+            // instruction after one that continues, along one of its own jumps, to an entry, to the
+            // continuation of its frame, or to the alternative of a choice point.
+            let instr = unsafe { self.code.instr(pc) };
             macro_rules! poll {
                 () => {
                     if self.store.heap.is_out_of_fuel() {
@@ -98,36 +103,68 @@ impl Machine {
             macro_rules! enter {
                 ($predicate:expr, $args:expr, $caller:expr) => {{
                     frame.take_arguments($caller, $args);
-                    go!(self.enter($predicate, frame))
+                    frame.set_barrier(self.choices.height());
+                    self.store.heap.burn_fuel();
+                    go!(self.code.entry($predicate))
                 }};
             }
             // Opens a frame above all that are in use, and gives the one that it leaves.
             macro_rules! open_frame {
                 ($continuation:expr) => {{
-                    let (continuation, new) = (
-                        $continuation,
-                        self.protected.max(fp + usize::from(instr.frame)),
-                    );
-                    if new > self.stack_room {
-                        self.grow_stack(new);
-                        frame = self.frame(fp);
+                    let continuation = $continuation;
+                    let new = self.choices.protected().max(fp + usize::from(instr.frame));
+                    if !self.frames.has_room(new) {
+                        self.frames.grow(new, &mut self.store);
+                        frame = self.frames.at(fp);
                     }
                     fp = new;
-                    let caller = std::mem::replace(&mut frame, self.frame(new));
+                    let caller = std::mem::replace(&mut frame, self.frames.at(new));
                     frame.set_continuation(continuation);
                     caller
                 }};
+            }
+            // Leaves a choice point in the current frame.
+            macro_rules! try_later {
+                ($alternative:expr) => {
+                    try_later!($alternative, instr.frame.into(), 0)
+                };
+                ($alternative:expr, $size:expr, $note:expr) => {
+                    self.choices
+                        .push(&mut self.store, $alternative, fp, $size, $note)
+                };
+            }
+            // Goes to a clause that the `Select` at `$select` has found.
+            macro_rules! take_clause {
+                ($found:expr, $index:expr, $select:expr) => {
+                    if let Some(found) = $found {
+                        if found.later != 0 {
+                            let size = FRAME_HEADER + $index.arity;
+                            try_later!($select.next(), size, found.later as usize);
+                        }
+                        go!($select.jump(found.distance))
+                    }
+                };
             }
             match instr.op {
                 Op::Fresh(to) => set!(to, self.store.fresh()),
                 Op::Atom(to, atom) => set!(to, atom),
                 Op::Move { to, from } => set!(to, frame.get(from)),
-                Op::Build(to, ref term) => require!(self.put(to, term, frame)),
-                Op::Unify(left, right) => require!(self.unify(frame.get(left), frame.get(right))),
-                Op::GetAtom(source, atom) => require!(self.get_atom(frame.get(source), atom)),
-                Op::GetType(source, bare) => require!(self.get_type(frame.get(source), bare)),
+                Op::Build(to, ref term) => require!(terms::put(&mut self.store, to, term, frame)),
+                Op::Unify(left, right) => require!(terms::unify(
+                    &mut self.store,
+                    frame.get(left),
+                    frame.get(right)
+                )),
+                Op::GetAtom(source, atom) => {
+                    require!(terms::get_atom(&mut self.store, frame.get(source), atom))
+                }
+                Op::GetType(source, bare) => {
+                    require!(terms::get_type(&mut self.store, frame.get(source), bare))
+                }
                 Op::GetNode(source, ref pattern) => {
-                    if let Some(distance) = self.get_node(frame.get(source), pattern, frame) {
+                    if let Some(distance) =
+                        terms::get_node(&mut self.store, frame.get(source), pattern, frame)
+                    {
                         go!(pc.jump(distance))
                     }
                 }
@@ -135,12 +172,26 @@ impl Machine {
                     source,
                     first,
                     rest,
-                } => require!(self.get_cons(frame, source, first, rest)),
+                } => require!(terms::get_cons(
+                    &mut self.store,
+                    &self.cons,
+                    frame,
+                    source,
+                    first,
+                    rest
+                )),
                 Op::GetConsValue {
                     source,
                     first,
                     rest,
-                } => require!(self.get_cons_value(frame, source, first, rest)),
+                } => require!(terms::get_cons_value(
+                    &mut self.store,
+                    &self.cons,
+                    frame,
+                    source,
+                    first,
+                    rest
+                )),
 
                 Op::AddInt { to, from, amount } => match integer!(from).checked_add(amount) {
                     Some(sum) => set!(to, Cell(sum as u64)),
@@ -204,7 +255,7 @@ impl Machine {
                 }
                 Op::Execute(predicate, ref args) => {
                     poll!();
-                    if fp >= self.protected {
+                    if fp >= self.choices.protected() {
                         enter!(predicate, args, frame)
                     }
                     let caller = open_frame!(frame.continuation());
@@ -213,7 +264,7 @@ impl Machine {
                 Op::Proceed => {
                     poll!();
                     (pc, fp) = frame.continuation();
-                    frame = self.frame(fp);
+                    frame = self.frames.at(fp);
                     continue;
                 }
                 Op::Satisfy(_) if self.store.may_have_unchecked_covers() => break Pause::Rare,
@@ -225,25 +276,28 @@ impl Machine {
                 Op::Jump(distance) => go!(pc.jump(distance)),
                 Op::Fail | Op::Recover { .. } => {}
                 Op::Try(distance) => {
-                    self.push_choice(pc.jump(distance), fp, instr.frame.into(), 0);
+                    try_later!(pc.jump(distance));
                     go!(pc.next())
                 }
                 Op::TryAt(distance) => {
-                    self.push_choice(pc.next(), fp, instr.frame.into(), 0);
+                    try_later!(pc.next());
                     go!(pc.jump(distance))
                 }
                 Op::Guard(height, distance) => {
-                    self.push_choice(pc.jump(distance), fp, instr.frame.into(), 0);
-                    set!(height, Cell::int(self.choices.len() as i64 - 1))
+                    try_later!(pc.jump(distance));
+                    set!(height, Cell::int(self.choices.height() as i64 - 1))
                 }
                 Op::Cut => {
                     poll!();
-                    self.cut_to(frame.barrier());
+                    self.choices.cut_to(&mut self.store, frame.barrier());
                     go!(pc.next())
                 }
                 Op::CutTo(height, kept) => {
                     poll!();
-                    self.cut_to(frame.get(height).as_int() as usize + usize::from(kept));
+                    self.choices.cut_to(
+                        &mut self.store,
+                        frame.get(height).as_int() as usize + usize::from(kept),
+                    );
                     go!(pc.next())
                 }
 
@@ -253,11 +307,16 @@ impl Machine {
                     rest,
                     clause,
                 } => {
-                    let (node, content) = self.store.heap.resolve(frame.get(source));
-                    require!(content != self.cons.header);
-                    frame.set(first, self.store.heap.slot(node.addr(), 0));
-                    frame.set(rest, self.store.heap.slot(node.addr(), 1));
-                    go!(pc.jump(clause))
+                    let heap = &self.store.heap;
+                    if let Some((row, content)) = heap.place_of(frame.get(source))
+                        && content == self.cons.header
+                    {
+                        let slots = heap.first_slots::<2>(row);
+                        frame.set(first, slots[0]);
+                        frame.set(rest, slots[1]);
+                        go!(pc.jump(clause))
+                    }
+                    go!(pc.next())
                 }
                 Op::Switch {
                     source,
@@ -272,14 +331,15 @@ impl Machine {
                     }
                 }
                 Op::Select(ref index) => {
-                    if let Some(clause) = self.select(index, pc, fp) {
-                        go!(clause)
-                    }
+                    let found = self.candidates.select(&mut self.store, index, frame);
+                    take_clause!(found, index, pc)
                 }
                 Op::Reselect(ref index) => {
-                    if let Some(clause) = self.reselect(index, pc.jump(-1), fp) {
-                        go!(clause)
-                    }
+                    let later = self.choices.resumed() as u32;
+                    let found = self
+                        .candidates
+                        .reselect(&mut self.store, index, frame, later);
+                    take_clause!(found, index, pc.jump(-1))
                 }
 
                 Op::Apply { .. } | Op::Builtin(..) | Op::Catch { .. } | Op::EndCatch { .. } => {
@@ -291,8 +351,8 @@ impl Machine {
             if self.store.heap.is_out_of_fuel() {
                 break Pause::Failed;
             }
-            (pc, fp) = self.backtrack();
-            frame = self.frame(fp);
+            (pc, fp) = self.choices.backtrack(&mut self.store);
+            frame = self.frames.at(fp);
         };
         (self.pc, self.fp) = (pc, fp);
         why

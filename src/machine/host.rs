@@ -6,8 +6,8 @@
 use dyn_clone::DynClone;
 
 use super::Machine;
-use super::errors::{Error, Fault};
-use super::stack::Pc;
+use super::code::Pc;
+use super::error::{Error, Fault, Runtime};
 use crate::compile::{FRAME_HEADER, Program};
 use crate::store::{Cell, Store};
 
@@ -40,16 +40,43 @@ pub trait Host: DynClone + Send + Sync {
 
 dyn_clone::clone_trait_object!(Host);
 
-pub(super) struct Suspended {
+/// A machine's own copies of the hosts.
+pub(super) struct Hosts {
+    declared: Vec<Box<dyn Host>>,
+    /// The calls that have more answers, oldest first.
+    suspended: Vec<Suspended>,
+}
+
+struct Suspended {
     /// The place of its choice point.
-    pub height: usize,
+    height: usize,
     host: Box<dyn Host>,
+}
+
+impl Hosts {
+    pub fn new(declared: Vec<Box<dyn Host>>) -> Hosts {
+        Hosts {
+            declared,
+            suspended: vec![],
+        }
+    }
+
+    /// Drops the calls whose choice points are gone, now that there are `height`.
+    pub fn abandon_from(&mut self, height: usize) {
+        while self
+            .suspended
+            .last()
+            .is_some_and(|call| call.height >= height)
+        {
+            self.suspended.pop();
+        }
+    }
 }
 
 impl From<HostError> for Error {
     fn from(error: HostError) -> Error {
         match error {
-            HostError::Message(message) => Error::new("host", message),
+            HostError::Message(message) => Error::Runtime(Runtime::Host(message)),
             HostError::Fault(fault) => Error::Fault(Box::new(fault)),
         }
     }
@@ -64,24 +91,17 @@ impl Machine {
         again: Pc,
         fp: usize,
     ) -> Result<bool, Error> {
-        let host = &mut self.environment.hosts[host];
+        let args = self.arguments(fp, arity);
+        let host = &mut self.hosts.declared[host];
         if !host.may_have_several_answers() {
             return Ok(host
-                .call(
-                    &self.program,
-                    &mut self.store,
-                    &self.stack[fp + FRAME_HEADER..][..arity],
-                )?
+                .call(self.code.program(), &mut self.store, &args)?
                 .holds);
         }
-        let (height, host) = (self.choices.len(), host.clone());
+        let (height, host) = (self.choices.height(), host.clone());
         // A cut does not look here, so calls whose choice points are gone are dropped now.
-        while self
-            .suspended
-            .pop_if(|suspended| suspended.height >= height)
-            .is_some()
-        {}
-        self.suspended.push(Suspended { height, host });
+        self.hosts.abandon_from(height);
+        self.hosts.suspended.push(Suspended { height, host });
         self.resume_host(arity, again, fp)
     }
 
@@ -92,25 +112,21 @@ impl Machine {
         again: Pc,
         fp: usize,
     ) -> Result<bool, Error> {
-        let height = self.choices.len();
-        while self
-            .suspended
-            .pop_if(|suspended| suspended.height > height)
-            .is_some()
-        {}
-        let Some(mut suspended) = self.suspended.pop() else {
+        let height = self.choices.height();
+        self.hosts.abandon_from(height + 1);
+        let Some(mut suspended) = self.hosts.suspended.pop() else {
             return Ok(false);
         };
-        self.push_choice(again, fp, FRAME_HEADER + arity, 0);
-        let reply = suspended.host.call(
-            &self.program,
-            &mut self.store,
-            &self.stack[fp + FRAME_HEADER..][..arity],
-        )?;
+        self.choices
+            .push(&mut self.store, again, fp, FRAME_HEADER + arity, 0);
+        let args = self.arguments(fp, arity);
+        let reply = suspended
+            .host
+            .call(self.code.program(), &mut self.store, &args)?;
         if reply.has_more {
-            self.suspended.push(suspended);
+            self.hosts.suspended.push(suspended);
         } else {
-            self.cut_to(height);
+            self.choices.cut_to(&mut self.store, height);
         }
         Ok(reply.holds)
     }

@@ -1,38 +1,43 @@
-//! Resolution: running compiled clauses, with wake-ups, covers, tables, built-ins and host predicates.
+//! Resolution: running compiled clauses, with wake-ups, covers, tables, built-ins and hosts.
 //!
-//! The dispatch loop does only what plain Prolog needs. Everything else happens when it finds its fuel gone, which is
-//! one test at each call and exit: a unification that wakes something, a full heap and a limit all empty the fuel.
+//! The loop in `dispatch.rs` does only what plain Prolog needs, on the two stacks that `frames.rs`
+//! explains. It leaves rare instructions to `step.rs`, and errors to `raise.rs`.
+//!
+//! Everything else happens when it finds its *fuel* gone, which is one test at each call and exit.
+//! A unification that wakes something, a full heap and a limit all *raise the alarm*, which empties
+//! the fuel. `wake.rs` then sees to them, and the loop goes on.
+//!
+//! What needs choice points of its own is written in the language, in `stdlib/engine.tfl`: the
+//! rounds of `tables/`, and the choices of `covers/`.
 
 mod builtins;
+mod choices;
+mod closures;
+mod code;
 mod collect;
 mod covers;
 mod dispatch;
-mod errors;
+mod error;
+mod frames;
 mod host;
-mod label;
-
-mod search;
+mod raise;
 mod select;
-mod stack;
 mod step;
-mod strings;
 mod tables;
 mod terms;
 mod trace;
 mod wake;
 
-pub use errors::Fault;
+pub use builtins::Output;
+use code::{CALL_FRAME, Fixed, Pc};
+pub use error::Fault;
 pub use host::{Host, HostError, Reply};
-
-use rustc_hash::FxHashMap;
-use stack::{Choice, Pc};
-pub use strings::Output;
+use smallvec::SmallVec;
 pub use trace::{Event, Port, Tracer};
 pub use wake::{DIF, Obstacle};
 
-use crate::compile::{Args, FRAME_HEADER, Instr, Op, PlainCons, PredId, Program};
+use crate::compile::{PlainCons, PredId, Program};
 use crate::store::{Cell, Counts, Savepoint, Store};
-use crate::types::TypeId;
 
 /// What a machine needs from the layers that are built on it.
 pub struct Environment {
@@ -46,40 +51,31 @@ pub struct Environment {
 /// Runs one goal at a time on its store.
 pub struct Machine {
     pub store: Store,
-    /// Owns the code that every `Pc` points into, with `fixed` and `wrappers`. None of the three changes while it runs.
-    program: Program,
-    fixed: Box<[Instr]>,
-    wrappers: Vec<Box<[Instr]>>,
-    environment: Environment,
-    /// Where each predicate starts.
-    entries: Vec<Pc>,
-    stack: Vec<Cell>,
-    /// A frame that starts above this might not fit.
-    stack_room: usize,
-    choices: Vec<Choice>,
-    /// The frames below this are kept for a choice point.
-    protected: usize,
+    code: code::Listing,
+    /// The words of a list cell. The compiler emits list instructions only if the program has such.
+    cons: PlainCons,
+
+    run: Option<Run>,
     /// Where the machine stands whenever the dispatch loop is not running.
     pc: Pc,
     fp: usize,
-    /// What the choice point that was last gone back to had noted.
-    resumed: usize,
-    run: Option<Run>,
+    frames: frames::Frames,
+    choices: choices::Choices,
     /// Calls that are due to run before the next instruction.
     ready: Vec<Cell>,
-    bags: Vec<builtins::Bag>,
+    raised: Option<raise::Raised>,
+
+    bags: builtins::Bags,
     tables: tables::Tables,
     covers: covers::Covers,
-    suspended: Vec<host::Suspended>,
-    /// For a closure's type and the arity of `call`: the predicate, and how many arguments the closure holds.
-    closures: FxHashMap<(TypeId, u16), (PredId, usize)>,
-    arguments: Vec<Cell>,
-    /// The words of a list cell. The compiler emits list instructions only if the program has such.
-    cons: PlainCons,
+    hosts: host::Hosts,
+    printer: builtins::Printer,
+    tracer: Option<Tracer>,
+
+    // What it has worked out about the code.
+    closures: closures::Closures,
     candidates: select::Candidates,
     liveness: collect::Liveness,
-    raised: Option<errors::Raised>,
-    tracer: Option<Tracer>,
 }
 
 struct Run {
@@ -94,73 +90,37 @@ enum State {
     Over,
 }
 
-/// Places in `Machine::fixed`: running the first goal, having no answer left, and running a goal that was woken.
-const BOOT: usize = 0;
-const EXHAUSTED: usize = 3;
-const WOKEN: usize = 4;
-
-/// The frame of the fixed code, which holds one call.
-const CALL_FRAME: usize = FRAME_HEADER + 1;
-
 impl Machine {
     /// The store must be of the program's types.
     pub fn new(mut store: Store, program: Program, environment: Environment) -> Machine {
-        let apply = Op::Apply {
-            is_last: false,
-            args: Args::own(1),
-        };
-        let satisfy = program.satisfiability_check().map_or(Op::Poll, Op::Satisfy);
-        let ops = [
-            apply.clone(),
-            satisfy,
-            Op::Stop { is_answer: true },
-            Op::Stop { is_answer: false },
-            apply,
-            Op::Proceed,
-        ];
-        let fixed: Box<[Instr]> = ops
-            .map(|op| Instr {
-                op,
-                frame: CALL_FRAME as u16,
-            })
-            .into();
         if program.is_acyclic {
             store.heap.watch_all_writes();
         }
+        let cons = program.cons.unwrap_or(PlainCons {
+            header: Cell::HOLE,
+            rest: Cell::HOLE,
+        });
+        let code = code::Listing::new(program);
         Machine {
             store,
-            entries: program
-                .predicates
-                .iter()
-                .map(|predicate| Pc::start(&predicate.code))
-                .collect(),
-            pc: Pc::start(&fixed),
-            cons: program.cons.unwrap_or(PlainCons {
-                header: Cell::HOLE,
-                rest: Cell::HOLE,
-            }),
-            arguments: vec![],
-            program,
-            fixed,
-            wrappers: vec![],
-            environment,
-            stack: vec![],
-            stack_room: 0,
-            choices: vec![],
-            protected: 0,
-            fp: 0,
-            resumed: 0,
+            pc: code.fixed(Fixed::Boot),
+            code,
+            cons,
             run: None,
+            fp: 0,
+            frames: Default::default(),
+            choices: Default::default(),
             ready: vec![],
-            bags: vec![],
+            raised: None,
+            bags: Default::default(),
             tables: Default::default(),
             covers: Default::default(),
-            suspended: vec![],
+            hosts: host::Hosts::new(environment.hosts),
+            printer: builtins::Printer::new(environment.show, environment.output),
+            tracer: None,
             closures: Default::default(),
             candidates: Default::default(),
             liveness: Default::default(),
-            raised: None,
-            tracer: None,
         }
     }
 
@@ -169,7 +129,7 @@ impl Machine {
     }
 
     pub fn program(&self) -> &Program {
-        &self.program
+        self.code.program()
     }
 
     /// Sets up a call, which runs after whatever the store has woken. No cell that exists now moves while it runs.
@@ -179,11 +139,17 @@ impl Machine {
             before: self.store.save(),
             state: State::New,
         });
-        let call = self.call_of(predicate, args);
-        self.grow_stack(0);
-        (self.pc, self.fp, self.protected) = (self.fixed(BOOT), 0, 0);
-        self.stack[FRAME_HEADER] = call;
-        self.push_choice(self.fixed(EXHAUSTED), 0, CALL_FRAME, 0);
+        let call = closures::call_of(&mut self.store, predicate, args);
+        self.frames.grow(0, &mut self.store);
+        self.frames.at(0).set_argument(0, call);
+        (self.pc, self.fp) = (self.code.fixed(Fixed::Boot), 0);
+        self.choices.push(
+            &mut self.store,
+            self.code.fixed(Fixed::Exhausted),
+            0,
+            CALL_FRAME,
+            0,
+        );
         self.plan_collection();
         self.store.heap.raise_alarm();
     }
@@ -216,7 +182,7 @@ impl Machine {
     /// Whether `next_answer` has anything left to try.
     pub fn has_choices(&self) -> bool {
         self.run.as_ref().is_some_and(|run| {
-            run.state == State::New || run.state == State::Answered && self.choices.len() > 1
+            run.state == State::New || run.state == State::Answered && self.choices.height() > 1
         })
     }
 
@@ -233,23 +199,30 @@ impl Machine {
         }
     }
 
-    fn fixed(&self, at: usize) -> Pc {
-        Pc::start(&self.fixed).jump(at as i32)
+    /// The end of the frames in use.
+    #[inline]
+    #[allow(unsafe_code)]
+    fn stack_top(&self) -> usize {
+        // SAFETY: `self.pc` has been reached.
+        let size = unsafe { self.code.instr(self.pc) }.frame;
+        self.choices.protected().max(self.fp + usize::from(size))
     }
 
-    /// A call as data: a list of records that holds the predicate's number, and then its arguments.
-    fn call_of(&mut self, predicate: PredId, args: &[Cell]) -> Cell {
-        let args = self.store.chain(args);
-        self.store.record(Cell::int(predicate.0.into()), args)
+    /// The memory that the two stacks use.
+    fn bytes(&self) -> usize {
+        self.stack_top() * size_of::<Cell>() + size_of_val(self.choices.all())
+    }
+
+    fn arguments(&self, fp: usize, arity: usize) -> SmallVec<[Cell; 8]> {
+        let frame = self.frames.at(fp);
+        (0..arity).map(|at| frame.argument(at)).collect()
     }
 
     /// Drops what belongs to goals that were left with this many choice points.
     fn unwind_to(&mut self, height: usize) {
-        while self.bags.last().is_some_and(|bag| bag.height > height) {
-            self.close_bag();
-        }
+        self.bags.abandon_above(&mut self.store, height);
         self.tables.abandon_above(height);
-        self.suspended.retain(|host| host.height < height);
-        self.covers.witness = None;
+        self.hosts.abandon_from(height);
+        self.covers.abandon_search();
     }
 }

@@ -6,9 +6,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::Machine;
-use super::stack::{Frame, Pc};
-use crate::compile::{Column, FRAME_HEADER, Index};
+use super::frames::Frame;
+use crate::compile::{Column, Index};
 use crate::store::{Cell, Store};
 
 /// For a column and a type: the clauses whose keys could match by their types alone.
@@ -81,103 +80,122 @@ impl<'a> Bound<'a> {
     }
 }
 
-impl Machine {
-    /// The code of the first clause that could match. Leaves a choice point if a later one could too.
-    #[inline(never)]
-    pub(super) fn select(&mut self, index: &Index, select: Pc, fp: usize) -> Option<Pc> {
+/// A clause that could match.
+#[derive(Clone, Copy)]
+pub(super) struct Selected {
+    /// From the `Select` to its code.
+    pub distance: i32,
+    /// What `reselect` needs to find the next, or 0 if there is none. For a small predicate it has a
+    /// bit for each clause that is left, and for a large one it is the number of the next.
+    pub later: u32,
+}
+
+/// The first of some clauses of a small predicate.
+#[inline(always)]
+fn first_of(clauses: u32, index: &Index) -> Selected {
+    Selected {
+        distance: index.starts[clauses.trailing_zeros() as usize],
+        later: clauses & (clauses - 1),
+    }
+}
+
+impl Candidates {
+    /// The first clause that could match the call in a frame.
+    #[inline(always)]
+    pub fn select(&mut self, store: &mut Store, index: &Index, frame: Frame) -> Option<Selected> {
         if !index.is_small() {
-            return self.search(index, select, fp, None);
+            return self.search(store, index, frame, None);
         }
-        let (frame, mut clauses) = (self.frame(fp), u32::MAX >> (32 - index.starts.len()));
+        let clauses = self.matches(store, index, frame);
+        (clauses != 0).then(|| first_of(clauses, index))
+    }
+
+    /// The clause that was put off.
+    #[inline(always)]
+    pub fn reselect(
+        &mut self,
+        store: &mut Store,
+        index: &Index,
+        frame: Frame,
+        later: u32,
+    ) -> Option<Selected> {
+        match index.is_small() {
+            true => Some(first_of(later, index)),
+            false => self.search(store, index, frame, Some(later as usize)),
+        }
+    }
+
+    /// The clauses of a small predicate that could match, as bits.
+    #[inline(never)]
+    fn matches(&mut self, store: &mut Store, index: &Index, frame: Frame) -> u32 {
+        let mut clauses = u32::MAX >> (32 - index.starts.len());
         for column in &index.columns {
             let content = if clauses & column.keyed != 0 {
-                content_of(column, &self.store, frame)
+                content_of(column, store, frame)
             } else {
                 Cell::TOP
             };
             if content != Cell::TOP {
                 clauses &= column
                     .known_matches(content)
-                    .unwrap_or_else(|| self.other_matches(column, content));
+                    .unwrap_or_else(|| self.other_matches(store, column, content));
                 // The head of a last clause can see to the rest.
                 if clauses & clauses.wrapping_sub(1) == 0 {
                     break;
                 }
             }
         }
-        (clauses != 0).then(|| self.take_first(clauses, index, select, fp))
+        clauses
     }
 
     /// The clauses of a small predicate that could match a word which is none of their keys.
     #[inline(never)]
-    fn other_matches(&mut self, column: &Column, content: Cell) -> u32 {
+    fn other_matches(&mut self, store: &mut Store, column: &Column, content: Cell) -> u32 {
         *self
-            .candidates
             .bits
             .entry((column, kind(content)))
-            .or_insert_with(|| column.matches(&mut self.store, content))
+            .or_insert_with(|| column.matches(store, content))
     }
 
-    /// The code of the clause that a `Select` put off.
-    #[inline(never)]
-    pub(super) fn reselect(&mut self, index: &Index, select: Pc, fp: usize) -> Option<Pc> {
-        match index.is_small() {
-            true => Some(self.take_first(self.resumed as u32, index, select, fp)),
-            false => self.search(index, select, fp, Some(self.resumed)),
-        }
-    }
-
-    #[inline(always)]
-    fn take_first(&mut self, clauses: u32, index: &Index, select: Pc, fp: usize) -> Pc {
-        let others = clauses & (clauses - 1);
-        if others != 0 {
-            self.push_choice(
-                select.next(),
-                fp,
-                FRAME_HEADER + index.arity,
-                others as usize,
-            );
-        }
-        select.jump(index.starts[clauses.trailing_zeros() as usize])
-    }
-
-    /// For a large predicate: the code of the first clause that could match, or of `chosen`.
+    /// For a large predicate: the first clause that could match, or `chosen`.
     #[inline(never)]
     fn search(
         &mut self,
+        store: &mut Store,
         index: &Index,
-        select: Pc,
-        fp: usize,
+        frame: Frame,
         chosen: Option<usize>,
-    ) -> Option<Pc> {
-        let frame = self.frame(fp);
+    ) -> Option<Selected> {
         let (bound, from) = (
-            Bound::new(index, &self.store, frame),
+            Bound::new(index, store, frame),
             chosen.map_or(0, |chosen| chosen + 1),
         );
         let (first, second) = if bound.count > 0 {
-            let (exact, loose) = self.fewest_candidates(&bound);
+            let (exact, loose) = self.fewest_candidates(store, &bound);
             first_two(
                 chosen,
-                merged(exact, &loose, from).filter(|&clause| bound.admits(&mut self.store, clause)),
+                merged(exact, &loose, from).filter(|&clause| bound.admits(store, clause)),
             )?
         } else {
             first_two(chosen, from..index.starts.len())?
         };
-        if let Some(second) = second {
-            self.push_choice(select.next(), fp, FRAME_HEADER + index.arity, second);
-        }
-        Some(select.jump(index.starts[first]))
+        Some(Selected {
+            distance: index.starts[first],
+            later: second.unwrap_or(0) as u32,
+        })
     }
 
     /// Of the bound column that leaves fewest clauses: those with the very atom, and those that match by type.
-    fn fewest_candidates<'a>(&mut self, bound: &Bound<'a>) -> (&'a [u32], Rc<[u32]>) {
+    fn fewest_candidates<'a>(
+        &mut self,
+        store: &mut Store,
+        bound: &Bound<'a>,
+    ) -> (&'a [u32], Rc<[u32]>) {
         let mut best: Option<(&[u32], Rc<[u32]>)> = None;
         for (column, content) in bound.iter() {
-            let (is_atom, store) = (content.is_atom(), &mut self.store);
+            let is_atom = content.is_atom();
             let exact = if is_atom { column.bucket(content) } else { &[] };
             let loose = self
-                .candidates
                 .lists
                 .entry((column, kind(content)))
                 .or_insert_with(|| {

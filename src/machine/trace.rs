@@ -1,10 +1,8 @@
 //! Tracing. A traced predicate's entry is swapped for a wrapper that reports its ports, so other runs pay nothing.
 
-use std::sync::Arc;
-
 use super::Machine;
-use super::stack::Pc;
-use crate::compile::{Args, FRAME_HEADER, Instr, Op, PredId, Predicate, Program, Slot};
+
+use crate::compile::{Op, PredId, Predicate, Program};
 use crate::store::{Cell, Store};
 use crate::types::TypeId;
 
@@ -43,71 +41,44 @@ impl Machine {
         self.store.log_promotions();
         // A tabled predicate's clauses belong to a worker of the same name, whose calls would be reported twice.
         let workers: Vec<PredId> = self
-            .program
+            .code
+            .program()
             .predicates
             .iter()
             .filter_map(|predicate| predicate.worker)
             .collect();
-        let is_picked = |&(at, predicate): &(usize, &Arc<Predicate>)| {
-            picks(predicate) && !workers.contains(&PredId(at as u32))
-        };
-        for (at, predicate) in self.program.predicates.iter().enumerate().filter(is_picked) {
-            let (id, arity, inner) = (
-                PredId(at as u32),
-                predicate.arity,
-                PredId(self.entries.len() as u32),
-            );
-            let port = |port| Op::Port {
-                port,
-                predicate: id,
-                arity: arity as u16,
-            };
-            let ops = [
-                port(0),
-                Op::Try(4),
-                Op::Call(inner, Args::own(arity)),
-                port(1),
-                Op::Proceed,
-                port(2),
-                Op::Fail,
-            ];
-            // The slot after the arguments holds the depth.
-            self.wrappers.push(
-                ops.map(|op| Instr {
-                    op,
-                    frame: (FRAME_HEADER + arity + 1) as u16,
-                })
-                .into(),
-            );
-            self.entries.push(self.entries[at]);
-            self.entries[at] = Pc::start(&self.wrappers[self.wrappers.len() - 1]);
+        for id in (0..self.code.program().predicates.len() as u32).map(PredId) {
+            if picks(self.code.program().predicate(id)) && !workers.contains(&id) {
+                self.code.wrap(id);
+            }
         }
     }
 
     /// How many traced calls are open around a frame.
-    fn depth(&mut self, fp: usize) -> usize {
-        let wrapper = self
-            .frames(self.pc, fp)
-            .skip(1)
-            .find_map(|(pc, fp)| match pc.instr().op {
-                Op::Port { arity, .. } => Some(fp + FRAME_HEADER + usize::from(arity)),
+    #[allow(unsafe_code)]
+    fn depth(&self, fp: usize) -> usize {
+        let wrapper = self.frames.chain(self.pc, fp).skip(1).find_map(|(pc, fp)| {
+            // SAFETY: the continuation of a frame has been reached.
+            match unsafe { self.code.instr(pc) }.op {
+                Op::Port { arity, .. } => Some(self.frames.at(fp).argument(arity.into())),
                 _ => None,
-            });
-        wrapper.map_or(0, |at| self.stack[at].as_int() as usize + 1)
+            }
+        });
+        wrapper.map_or(0, |depth| depth.as_int() as usize + 1)
     }
 
     #[inline(never)]
     pub(super) fn port(&mut self, port: u8, predicate: PredId, arity: usize, fp: usize) {
-        let (port, depth, frame) = (PORTS[usize::from(port)], self.depth(fp), self.frame(fp));
-        frame.set((FRAME_HEADER + arity) as Slot, Cell::int(depth as i64));
+        let (port, depth, frame) = (PORTS[usize::from(port)], self.depth(fp), self.frames.at(fp));
+        frame.set_argument(arity, Cell::int(depth as i64));
         // A call that has left no choice is over, and has no failure to report.
-        if port == Port::Exit && self.choices.len() == frame.barrier() + 1 {
-            self.cut_to(frame.barrier());
+        if port == Port::Exit && self.choices.height() == frame.barrier() + 1 {
+            self.choices.cut_to(&mut self.store, frame.barrier());
         }
-        let args = &self.stack[fp + FRAME_HEADER..][..arity];
+        let args = &self.arguments(fp, arity);
         if let Some(tracer) = &mut self.tracer {
             tracer(
-                &self.program,
+                self.code.program(),
                 &mut self.store,
                 Event::Port {
                     port,
@@ -128,7 +99,7 @@ impl Machine {
         for [a, b, to] in log {
             if let Some(tracer) = &mut self.tracer {
                 tracer(
-                    &self.program,
+                    self.code.program(),
                     &mut self.store,
                     Event::Promotion {
                         depth,

@@ -1,6 +1,7 @@
 //! What happens between two instructions when the alarm is raised: wake-ups, collection, and a look at the limits.
 
-use super::{Machine, WOKEN};
+use super::Machine;
+use super::code::Fixed;
 use crate::compile::{Condition, PredId, Role};
 use crate::store::{Addr, Cell, Roster, Watcher};
 
@@ -42,7 +43,7 @@ impl Machine {
         }
         self.report_promotions();
         while let Some(call) = self.ready.pop() {
-            self.interrupt(self.fixed(WOKEN), call);
+            self.interrupt(self.code.fixed(Fixed::Woken), call);
         }
         self.collect_if_due();
         let is_within_limits = self.store.check_limits(self.bytes(), None);
@@ -171,7 +172,8 @@ impl Machine {
             };
         }
         match &self
-            .program
+            .code
+            .program()
             .predicate(PredId(values[0].as_int() as u32))
             .role
         {

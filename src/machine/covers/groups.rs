@@ -1,13 +1,19 @@
-//! The steps of the satisfiability check. The search itself is `'$satisfiable'` in the prelude.
+//! The satisfiability check.
 //!
-//! A *group* is a cover and all those that deciding it disturbs. Each group is searched alone, and then taken back. A
-//! search that succeeds leaves a *witness* on each cell that it wrote. Groups whose witnesses share no cell can be
-//! decided together. A change to such a cell, by the program or by another search, puts that group back on the roster.
+//! Each group is searched alone, and then taken back. Groups whose witnesses share no cell can be
+//! decided together. A change to such a cell, by the program or by another search, puts that group
+//! back on the roster of unchecked covers.
+//!
+//! `next_decision` is the whole strategy. A choice may run goals, which have choice points of their
+//! own, so `'$group'` in `stdlib/engine.tfl` takes the choices with the machine's. A group that
+//! needs neither a goal nor backtracking is checked early, by `resolvant::search`.
 
 use rustc_hash::FxHashSet;
 
-use super::Machine;
-use crate::store::{Addr, Cell, Mark, Roster, Watcher};
+use crate::machine::Machine;
+use crate::resolvant::{Decision, Outcome, Problem, search};
+use crate::store::{Addr, Cell, Mark, Roster, Store, Watcher, plain_cell};
+use crate::types::TypeId;
 
 /// How many decisions an early check makes in one group before it leaves that group to the search.
 const MAX_EARLY_DECISIONS: usize = 1000;
@@ -21,7 +27,7 @@ pub(super) struct Witness {
 
 impl Machine {
     /// The newest cover that needs checking, and its node.
-    pub(super) fn newest_unchecked(&mut self) -> Option<(Cell, Cell)> {
+    pub(in crate::machine) fn newest_unchecked(&mut self) -> Option<(Cell, Cell)> {
         loop {
             if let (
                 item,
@@ -38,7 +44,7 @@ impl Machine {
     }
 
     /// Takes the next cover that needs deciding off the roster.
-    pub(super) fn next_open(&mut self) -> Option<(Cell, Cell)> {
+    pub(in crate::machine) fn next_open(&mut self) -> Option<(Cell, Cell)> {
         loop {
             let (item, node) = self.newest_unchecked()?;
             self.store.dismiss(Roster::Unchecked);
@@ -89,30 +95,82 @@ impl Machine {
         [
             traits.has_goal,
             traits.is_eager,
-            self.duties(alternative.ty()).is_live,
+            self.covers.duties.of(&self.store, alternative.ty()).is_live,
         ]
     }
 
-    /// The alternatives of the node's first open cover. A search needs only live covers, and takes the easiest first.
-    pub(super) fn alternatives(&mut self, node: Cell, is_search: bool) -> Vec<Cell> {
+    /// The alternatives of the node's first open cover, as they are written.
+    pub(in crate::machine) fn alternatives(&mut self, node: Cell) -> Vec<Cell> {
         let ty = self.store.type_of(node);
-        let duties = self.duties(ty);
-        let Some(mut cells) = duties
+        let Some(cells) = self
+            .covers
+            .duties
+            .of(&self.store, ty)
             .covers
             .first()
-            .filter(|_| duties.is_live || !is_search)
             .cloned()
         else {
             return vec![];
         };
         self.covers.last_decided = Some(ty);
-        if is_search {
-            cells.sort_by_cached_key(|&cell| self.burden(cell));
-        }
         cells
     }
 
-    pub(super) fn witness_since(&self, mark: Mark) -> Witness {
+    /// What the search of a group decides next: a live cover of this node, or else of one that the
+    /// choices so far have disturbed. The easiest alternatives come first.
+    pub(in crate::machine) fn next_decision(&mut self, mut node: Cell) -> Option<Decision<Cell>> {
+        loop {
+            let is_live = self
+                .covers
+                .duties
+                .of(&self.store, self.store.type_of(node))
+                .is_live;
+            let mut alternatives = if is_live {
+                self.alternatives(node)
+            } else {
+                vec![]
+            };
+            if !alternatives.is_empty() {
+                alternatives.sort_by_cached_key(|&cell| self.burden(cell));
+                return Some(Decision {
+                    place: node,
+                    node,
+                    alternatives,
+                });
+            }
+            (_, node) = self.next_open()?;
+        }
+    }
+
+    /// Alternatives as a list of records. An unbuilt cell would be a node there, so each stands as
+    /// the number of its type.
+    pub(in crate::machine) fn type_numbers(&mut self, alternatives: &[Cell]) -> Cell {
+        let number = |alternative: &Cell| Cell::int(alternative.ty().0.into());
+        self.store
+            .chain(&alternatives.iter().map(number).collect::<Vec<_>>())
+    }
+
+    /// Makes a node the alternative that one of those numbers stands for.
+    pub(in crate::machine) fn become_type(&mut self, node: Cell, number: usize) -> bool {
+        let alternative = plain_cell(self.store.types(), TypeId(number as u32));
+        self.store.constrain(node, alternative)
+    }
+
+    /// Remembers what a search that began at a mark has done, for when it has been taken back.
+    pub(in crate::machine) fn note_witness(&mut self, start: Mark) {
+        self.covers.witness = Some(self.witness_since(start));
+    }
+
+    /// Says whether there was one.
+    pub(in crate::machine) fn keep_noted_witness(&mut self) -> bool {
+        let Some(witness) = self.covers.witness.take() else {
+            return false;
+        };
+        self.keep_witness(witness);
+        true
+    }
+
+    fn witness_since(&self, mark: Mark) -> Witness {
         let places = self.store.heap.places_written_since(mark).collect();
         Witness {
             places,
@@ -121,22 +179,28 @@ impl Machine {
     }
 
     /// To be called once the search has been taken back.
-    pub(super) fn keep_witness(&mut self, Witness { places, mut items }: Witness) {
+    fn keep_witness(&mut self, Witness { places, mut items }: Witness) {
         items.sort_unstable_by_key(|item| item.addr());
         items.dedup();
-        items.retain(|&item| match self.store.watcher(item) {
-            Watcher::Open { .. } => (self.store.set_checked(item), true).1,
-            Watcher::Witness { .. } => (self.store.kill(item), false).1,
-            _ => false,
-        });
-        let covers = self.store.chain(&items);
+        let mut decided = vec![];
+        for item in items {
+            match self.store.watcher(item) {
+                Watcher::Open { .. } => {
+                    self.store.set_checked(item);
+                    decided.push(item);
+                }
+                Watcher::Witness { .. } => self.store.kill(item),
+                _ => {}
+            }
+        }
+        let covers = self.store.chain(&decided);
         let item = self.store.new_watcher(Watcher::Witness { covers });
         places
             .into_iter()
             .for_each(|addr| self.store.watch(Cell::reference(addr), item));
     }
 
-    pub(super) fn break_witness(&mut self, item: Cell, covers: Cell) {
+    pub(in crate::machine) fn break_witness(&mut self, item: Cell, covers: Cell) {
         self.store.kill(item);
         for cover in self.store.items(covers).collect::<Vec<_>>() {
             self.store.set_unchecked(cover);
@@ -144,7 +208,7 @@ impl Machine {
     }
 
     /// A goal that waits links the groups that would decide its arguments. To be called before it watches them.
-    pub(super) fn link_groups(&mut self, call: Cell) {
+    pub(in crate::machine) fn link_groups(&mut self, call: Cell) {
         if !self.store.signature().has_relations {
             return;
         }
@@ -171,7 +235,7 @@ impl Machine {
 
     /// Checks the groups that need neither a goal nor backtracking. No program can tell, but then a `findall` need not
     /// check them for each of its answers, and the collector can drop those that nothing reaches.
-    pub(super) fn check_easy_groups(&mut self) {
+    pub(in crate::machine) fn check_easy_groups(&mut self) {
         let log = self.store.pause_log();
         while self
             .newest_unchecked()
@@ -180,9 +244,8 @@ impl Machine {
         {
             let savepoint = self.store.save();
             self.store.begin_search();
-            let witness = self
-                .decide_greedily(node)
-                .then(|| self.witness_since(savepoint.mark));
+            let outcome = search(&mut EasyGroup(self), node, MAX_EARLY_DECISIONS);
+            let witness = (outcome == Outcome::Found).then(|| self.witness_since(savepoint.mark));
             self.store.undo(savepoint);
             self.forget_wake_ups();
             match witness {
@@ -195,32 +258,33 @@ impl Machine {
         }
         self.store.resume_log(log);
     }
+}
 
-    fn decide_greedily(&mut self, mut node: Cell) -> bool {
-        for _ in 0..MAX_EARLY_DECISIONS {
-            let mut alternatives = self.alternatives(node, true);
-            if alternatives.is_empty() {
-                let Some((_, next)) = self.next_open() else {
-                    return true;
-                };
-                node = next;
-                continue;
-            }
-            alternatives.retain(|&alternative| self.burden(alternative) == [false; 3]);
-            let fits = |&alternative: &Cell| {
-                self.store
-                    .briefly(|store| store.constrain(node, alternative))
-            };
-            let Some(chosen) = alternatives.into_iter().find(fits) else {
-                return false;
-            };
-            if !(self.store.constrain(node, chosen)
-                && self.propagate(Machine::activate).is_ok()
-                && self.ready.is_empty())
-            {
-                return false;
-            }
-        }
-        false
+/// A group in which each cover gets one try: its first alternative that fits and brings no work.
+struct EasyGroup<'a>(&'a mut Machine);
+
+impl Problem for EasyGroup<'_> {
+    type Place = Cell;
+
+    fn store(&mut self) -> &mut Store {
+        &mut self.0.store
+    }
+
+    fn next_decision(&mut self, node: Cell) -> Option<Decision<Cell>> {
+        let machine = &mut *self.0;
+        let decision = machine.next_decision(node)?;
+        let is_easy = |&alternative: &Cell| {
+            let fits = |store: &mut Store| store.constrain(decision.node, alternative);
+            machine.burden(alternative) == [false; 3] && machine.store.briefly(fits)
+        };
+        let first = decision.alternatives.into_iter().find(is_easy);
+        Some(Decision {
+            alternatives: first.into_iter().collect(),
+            ..decision
+        })
+    }
+
+    fn propagate(&mut self) -> bool {
+        self.0.propagate(Machine::activate).is_ok() && self.0.ready.is_empty()
     }
 }

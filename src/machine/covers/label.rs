@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Machine;
+use crate::machine::Machine;
 use crate::store::Cell;
 use crate::types::TypeId;
 
@@ -26,11 +26,17 @@ fn mark(visits: &mut [Visit], mut at: Option<usize>) {
 
 impl Machine {
     /// The outermost nodes in a value that have an open cover, and that say more than appropriateness does.
-    pub(super) fn frontier(&mut self, root: Cell) -> Vec<Cell> {
-        if !self.program.types().has_relations() {
+    pub(in crate::machine) fn frontier(&mut self, root: Cell) -> Vec<Cell> {
+        if !self.code.program().types().has_relations() {
             return vec![];
         }
-        if !self.duties(self.store.type_of(root)).covers.is_empty() {
+        if !self
+            .covers
+            .duties
+            .of(&self.store, self.store.type_of(root))
+            .covers
+            .is_empty()
+        {
             return vec![root];
         }
         let visits = self.visits(root);
@@ -43,7 +49,9 @@ impl Machine {
             is_inside[at] = visit.parent.is_some_and(|parent| is_inside[parent]);
             if !is_inside[at]
                 && !self
-                    .duties(self.store.type_of(visit.node))
+                    .covers
+                    .duties
+                    .of(&self.store, self.store.type_of(visit.node))
                     .covers
                     .is_empty()
             {
@@ -106,10 +114,8 @@ impl Machine {
         let must_open = content.is_unbuilt()
             && !self.is_plain(content.ty())
             && !around.any(|ty| ty == content.ty());
-        let opened = must_open
-            .then(|| self.store.build(value))
-            .flatten()
-            .map(|_| content.ty());
+        let is_opened = must_open && self.store.build(value).is_some();
+        let opened = is_opened.then_some(content.ty());
         Visit {
             node: self.store.heap.resolve(value).0,
             parent,
@@ -132,12 +138,11 @@ impl Machine {
                 if template.cells.iter().any(|cell| cell.is_reference()) {
                     return false;
                 }
-                let inner = template
-                    .cells
-                    .iter()
-                    .filter(|cell| cell.is_unbuilt())
-                    .map(|cell| cell.ty());
-                todo.extend(inner.filter(|&inner| seen.insert(inner)));
+                for cell in &template.cells {
+                    if cell.is_unbuilt() && seen.insert(cell.ty()) {
+                        todo.push(cell.ty());
+                    }
+                }
             }
             true
         })

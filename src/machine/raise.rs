@@ -1,40 +1,15 @@
 //! Run-time errors: throwing them, catching them, and saying where they happened.
 
-use super::stack::Pc;
-use super::{Machine, WOKEN};
+use super::Machine;
+use super::code::{Fixed, Pc};
+use super::error::{Error, Fault, Runtime, Wanted};
 use crate::compile::{Op, Predicate, Role, Slot};
 use crate::diagnose::halt_error;
 use crate::source::{Diagnostic, Span};
-use crate::store::{Cell, Frozen, Stop};
+use crate::store::Cell;
 use crate::syntax::quote_name;
 use crate::syntax::tree::{MAX_INT, MIN_INT};
 use crate::types::TypeId;
-
-/// What ends a run before its answers do.
-#[derive(Debug)]
-pub enum Fault {
-    /// With the ball, for a machine that this one was running for.
-    Uncaught(Box<Diagnostic>, Frozen),
-    Limit(Stop, Box<Diagnostic>),
-    Output(std::io::Error),
-}
-
-#[derive(Debug)]
-pub(super) enum Error {
-    /// Thrown as a `runtime-error`.
-    Runtime {
-        kind: &'static str,
-        message: String,
-    },
-    /// `is_again` if a `catch` did not match, and passes it on.
-    Thrown {
-        ball: Cell,
-        is_again: bool,
-    },
-    Output(std::io::Error),
-    /// From a host predicate that runs a machine of its own.
-    Fault(Box<Fault>),
-}
 
 /// The exception under way, with the calls that were open when it was first thrown.
 pub(super) struct Raised {
@@ -48,65 +23,51 @@ const MAX_CALLERS: usize = 3;
 /// How many characters of a term a message shows.
 const MAX_SHOWN: usize = 200;
 
-impl Error {
-    pub fn new(kind: &'static str, message: impl Into<String>) -> Error {
-        Error::Runtime {
-            kind,
-            message: message.into(),
-        }
-    }
-
-    #[cold]
-    pub fn overflow() -> Error {
-        Error::new(
-            "overflow",
-            format!("integer overflow: the result is not between {MIN_INT} and {MAX_INT}"),
-        )
-    }
-
-    #[cold]
-    pub fn division_by_zero() -> Error {
-        Error::new("division-by-zero", "division by zero")
-    }
-
-    pub fn no_predicate(name: &str, arity: usize) -> Error {
-        Error::new(
-            "existence",
-            format!(
-                "the closure calls `{}/{arity}`, and there is no such predicate",
-                quote_name(name)
-            ),
-        )
-    }
-}
-
 impl Machine {
-    #[cold]
-    pub(super) fn not_an_integer(&mut self, value: Cell) -> Error {
-        self.wrong_type("an integer", value)
-    }
-
-    pub(super) fn wrong_type(&mut self, wanted: &str, value: Cell) -> Error {
-        let content = self.store.heap.resolve(value).1;
-        if content.is_unbuilt()
-            && [TypeId::TOP, TypeId::INT, TypeId::STRING].contains(&content.ty())
-        {
-            return Error::new(
-                "instantiation",
-                format!("expected {wanted}, but this value is not known yet"),
-            );
-        }
-        Error::new(
-            "type",
-            format!(
-                "expected {wanted}, but found `{}`",
-                self.show_briefly(value)
+    /// The kind of an error, and its message.
+    fn describe(&mut self, error: &Runtime) -> (&'static str, String) {
+        match error {
+            &Runtime::WrongType { wanted, value } => {
+                let wanted = match wanted {
+                    Wanted::Integer => "an integer",
+                    Wanted::String => "a string",
+                    Wanted::ClosedList => "a list with a known end",
+                    Wanted::Closure => "a closure such as `@name(…)`",
+                };
+                let content = self.store.heap.resolve(value).1;
+                if content.is_unbuilt()
+                    && [TypeId::TOP, TypeId::INT, TypeId::STRING].contains(&content.ty())
+                {
+                    return (
+                        "instantiation",
+                        format!("expected {wanted}, but this value is not known yet"),
+                    );
+                }
+                let found = self.show_briefly(value);
+                ("type", format!("expected {wanted}, but found `{found}`"))
+            }
+            Runtime::EndlessList => (
+                "type",
+                "expected a list that ends, but this one goes on for ever".to_owned(),
             ),
-        )
+            Runtime::Overflow => (
+                "overflow",
+                format!("integer overflow: the result is not between {MIN_INT} and {MAX_INT}"),
+            ),
+            Runtime::DivisionByZero => ("division-by-zero", "division by zero".to_owned()),
+            Runtime::NoPredicate(name, arity) => {
+                let name = quote_name(name);
+                (
+                    "existence",
+                    format!("the closure calls `{name}/{arity}`, and there is no such predicate"),
+                )
+            }
+            Runtime::Host(message) => ("host", message.clone()),
+        }
     }
 
     fn show_briefly(&mut self, value: Cell) -> String {
-        let text = self.show(value);
+        let text = self.printer.show(&mut self.store, value);
         text.char_indices()
             .nth(MAX_SHOWN)
             .map_or_else(|| text.clone(), |(end, _)| format!("{}…", &text[..end]))
@@ -124,7 +85,9 @@ impl Machine {
                 fault => return Err(fault),
             },
             Error::Thrown { ball, is_again } => (ball, None, is_again),
-            Error::Runtime { kind, message } => {
+            Error::Runtime(error) => {
+                let (kind, message) = self.describe(&error);
+                self.check_halt()?;
                 (self.runtime_error(kind, &message), Some(message), false)
             }
         };
@@ -146,27 +109,31 @@ impl Machine {
         };
         let ball = self.store.freeze(ball);
         self.forget_wake_ups();
-        self.cut_to(height + 1);
+        self.choices.cut_to(&mut self.store, height + 1);
         self.unwind_to(height);
-        let (recover, fp) = self.backtrack();
-        self.stack[fp + usize::from(slot)] = self.store.thaw(&ball);
+        let (recover, fp) = self.choices.backtrack(&mut self.store);
+        self.frames.at(fp).set(slot, self.store.thaw(&ball));
         (self.pc, self.fp) = (recover.next(), fp);
         Ok(())
     }
 
     /// The height of the newest `catch` that is still open, and the slot for its ball.
+    #[allow(unsafe_code)]
     fn catcher(&self) -> Option<(usize, Slot)> {
         self.choices
+            .all()
             .iter()
             .enumerate()
             .rev()
             .find_map(|(at, choice)| {
-                let Op::Recover { flag, ball } = choice.alternative.instr().op else {
+                // SAFETY: the alternative of a choice point has been reached.
+                let instr = unsafe { self.code.instr(choice.alternative) };
+                let Op::Recover { flag, ball } = instr.op else {
                     return None;
                 };
                 self.store
                     .heap
-                    .resolve(self.stack[choice.fp + usize::from(flag)])
+                    .resolve(self.frames.at(choice.fp).get(flag))
                     .1
                     .is_unbuilt()
                     .then_some((at, ball))
@@ -174,22 +141,23 @@ impl Machine {
     }
 
     fn runtime_error(&mut self, kind: &str, message: &str) -> Cell {
-        let (types, store) = (self.program.types(), &mut self.store);
+        let (types, store) = (self.code.program().types(), &mut self.store);
         let Some(row) = self
-            .program
+            .code
+            .program()
             .runtime_error
             .and_then(|ty| store.instantiate(ty))
         else {
             return store.string(message);
         };
         for (name, text) in [("error-kind", kind), ("error-message", message)] {
-            let (slot, text) = (
-                types
-                    .feature_named(name)
-                    .and_then(|id| store.feature(Cell::reference(row), id)),
-                store.string(text),
-            );
-            slot.inspect(|&slot| _ = store.unify(slot, text));
+            let slot = types
+                .feature_named(name)
+                .and_then(|id| store.feature(Cell::reference(row), id));
+            let text = store.string(text);
+            if let Some(slot) = slot {
+                store.unify(slot, text);
+            }
         }
         Cell::reference(row)
     }
@@ -213,7 +181,7 @@ impl Machine {
                 .count()
         };
         let (types, mut own) = (
-            self.program.types(),
+            self.code.program().types(),
             places
                 .iter()
                 .filter(|place| !place.name.starts_with('$'))
@@ -229,7 +197,7 @@ impl Machine {
         let is_search = |place: &&Predicate| {
             ["$groups", "$group", "$decide", "$label", "resolve"].contains(&place.name.as_str())
         };
-        if let (Some(ty), true) = (self.covers.last_decided, places.iter().any(is_search)) {
+        if let (Some(ty), true) = (self.covers.last_decided(), places.iter().any(is_search)) {
             error = error.note(format!(
                 "a search was still deciding the cover of `{}`",
                 types.name(ty)
@@ -239,18 +207,20 @@ impl Machine {
     }
 
     /// The current instruction, and then the instruction that each frame goes on at.
-    fn open_calls(&mut self) -> Vec<Pc> {
-        if self.stack.is_empty() {
+    fn open_calls(&self) -> Vec<Pc> {
+        if !self.frames.has_room(self.fp) {
             return vec![];
         }
-        self.frames(self.pc, self.fp)
+        self.frames
+            .chain(self.pc, self.fp)
             .take(MAX_FRAMES)
             .map(|(pc, _)| pc)
             .collect()
     }
 
     fn place(&self, pc: Pc) -> Option<(&Predicate, usize)> {
-        self.program
+        self.code
+            .program()
             .predicates
             .iter()
             .find_map(|predicate| Some((&**predicate, pc.index_in(&predicate.code)?)))
@@ -258,10 +228,8 @@ impl Machine {
 
     /// Points an error at the program's own code, and at what called or woke that.
     fn locate(&self, mut error: Diagnostic, calls: &[Pc]) -> Diagnostic {
-        let (types, woken) = (
-            self.program.types(),
-            [self.fixed(WOKEN), self.fixed(WOKEN + 1)],
-        );
+        let (types, woken) = (self.code.program().types(), self.code.fixed(Fixed::Woken));
+        let woken = [woken, woken.next()];
         let (mut labels, mut library, mut callers) = (Vec::<(Span, String)>::new(), None, 0);
         for (depth, &pc) in calls.iter().enumerate() {
             let Some((predicate, at)) = self.place(pc) else {

@@ -1,66 +1,15 @@
-//! Activating a node: queueing its attached goals, and propagating its covers.
+//! Activating a node: queueing its attached goals, and narrowing its covers.
 //!
 //! Each alternative of an open cover is tried and undone. A trial that fails goes on failing, and one that succeeds
 //! goes on succeeding until a cell that it wrote changes. So those cells are all that an open cover has to watch.
 
-use std::rc::Rc;
-
-use super::Machine;
-use crate::store::{Addr, Cell, Roster, Watcher};
-use crate::types::{GoalId, TypeId};
-
-#[derive(Default)]
-pub(super) struct Covers {
-    duties: Vec<Option<Rc<Duties>>>,
-    touched: Vec<Addr>,
-    /// Between the two halves of a satisfiability check: what the search did. Nothing may move then.
-    pub witness: Option<super::search::Witness>,
-    /// The cover at which an early check last gave up.
-    pub hard: Option<Cell>,
-    /// The type whose cover a search last decided.
-    pub last_decided: Option<TypeId>,
-    /// For labelling: whether a bare node of a type has only bare, unshared values below it.
-    pub is_plain: rustc_hash::FxHashMap<TypeId, bool>,
-}
-
-/// What a node of some type has to do.
-pub(super) struct Duties {
-    goals: Vec<GoalId>,
-    /// For each open cover, the cell of each alternative.
-    pub covers: Vec<Vec<Cell>>,
-    pub is_live: bool,
-}
+use super::duties::Duties;
+use crate::machine::{Machine, closures};
+use crate::store::{Cell, Roster, Watcher};
 
 impl Machine {
-    pub(super) fn duties(&mut self, ty: TypeId) -> Rc<Duties> {
-        if let Some(Some(known)) = self.covers.duties.get(ty.index()) {
-            return known.clone();
-        }
-        let relations = self.program.types().relations(ty);
-        let cells = |alternatives: &[TypeId]| {
-            alternatives
-                .iter()
-                .filter_map(|&ty| self.store.bare(ty))
-                .collect()
-        };
-        let covers = relations
-            .open
-            .iter()
-            .map(|cover| cells(&cover.alternatives))
-            .collect();
-        let duties = Rc::new(Duties {
-            goals: relations.goals.clone(),
-            covers,
-            is_live: relations.is_live,
-        });
-        self.covers
-            .duties
-            .resize(self.covers.duties.len().max(ty.index() + 1), None);
-        self.covers.duties[ty.index()].insert(duties).clone()
-    }
-
     /// Says whether the node's covers can still hold.
-    pub(super) fn activate(&mut self, value: Cell) -> bool {
+    pub(in crate::machine) fn activate(&mut self, value: Cell) -> bool {
         let (node, content) = self.store.heap.resolve(value);
         if !content.is_place() {
             return true;
@@ -69,7 +18,7 @@ impl Machine {
             // Building wakes its watchers, and activates whatever in its constraint has work to do.
             return self.store.build(node).is_some();
         }
-        let duties = self.duties(content.ty());
+        let duties = self.covers.duties.of(&self.store, content.ty());
         for &goal in &duties.goals {
             if self
                 .store
@@ -78,7 +27,11 @@ impl Machine {
             {
                 let done = self.store.new_watcher(Watcher::Done(goal));
                 self.store.watch(node, done);
-                let call = self.call_of(self.program.attached[goal as usize], &[node]);
+                let call = closures::call_of(
+                    &mut self.store,
+                    self.code.program().attached[goal as usize],
+                    &[node],
+                );
                 self.ready.push(call);
             }
         }
@@ -122,7 +75,7 @@ impl Machine {
         let savepoint = self.store.save();
         let log = self.store.pause_log();
         let mut holds = self.store.constrain(node, alternative);
-        if holds && self.program.is_acyclic {
+        if holds && self.code.program().is_acyclic {
             let changed: Vec<Cell> = self
                 .store
                 .heap

@@ -1,0 +1,121 @@
+//! The stack of choice points. `frames.rs` works an example.
+
+use super::code::Pc;
+use crate::store::{Mark, Stop, Store};
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Choice {
+    pub alternative: Pc,
+    pub fp: usize,
+    /// The end of the frames that this or an older choice point needs.
+    protected: usize,
+    pub mark: Mark,
+    /// For the instruction at `alternative`: the next clause, say.
+    note: usize,
+}
+
+#[derive(Default)]
+pub(super) struct Choices {
+    stack: Vec<Choice>,
+    /// The frames below this are kept for a choice point.
+    protected: usize,
+    /// What the choice point that was last gone back to had noted.
+    resumed: usize,
+}
+
+impl Choices {
+    /// Oldest first.
+    pub fn all(&self) -> &[Choice] {
+        &self.stack
+    }
+
+    #[inline(always)]
+    pub fn height(&self) -> usize {
+        self.stack.len()
+    }
+
+    #[inline(always)]
+    pub fn protected(&self) -> usize {
+        self.protected
+    }
+
+    #[inline(always)]
+    pub fn resumed(&self) -> usize {
+        self.resumed
+    }
+
+    /// For the collector, which moves the cells that the marks count.
+    pub fn set_marks(&mut self, marks: Vec<Mark>) {
+        for (choice, mark) in self.stack.iter_mut().zip(marks) {
+            choice.mark = mark;
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.stack.clear();
+        self.protected = 0;
+    }
+
+    /// After a failure, `alternative` will run in the frame at `fp`, which has `size` cells.
+    #[inline(always)]
+    pub fn push(
+        &mut self,
+        store: &mut Store,
+        alternative: Pc,
+        fp: usize,
+        size: usize,
+        note: usize,
+    ) {
+        while self.stack.len() == self.stack.capacity() {
+            self.grow(store);
+        }
+        let (mark, protected) = (store.heap.mark(), self.protected.max(fp + size));
+        self.stack.push(Choice {
+            alternative,
+            fp,
+            protected,
+            mark,
+            note,
+        });
+        self.protected = protected;
+        store.heap.set_barrier(mark.cells);
+        store.counts_mut().choice_points += 1;
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn grow(&mut self, store: &mut Store) {
+        if self.stack.try_reserve(64).is_err() {
+            store.stop(Stop::Memory(None), None);
+            self.stack.reserve_exact(1024);
+        }
+    }
+
+    /// Leaves `height` choice points.
+    #[inline(always)]
+    pub fn cut_to(&mut self, store: &mut Store, height: usize) {
+        self.stack.truncate(height);
+        self.follow_newest(store);
+    }
+
+    #[inline(always)]
+    fn follow_newest(&mut self, store: &mut Store) {
+        if let Some(newest) = self.stack.last() {
+            self.protected = newest.protected;
+            store.heap.set_barrier(newest.mark.cells);
+        }
+    }
+
+    /// Goes back to the newest choice point, and removes it.
+    #[inline(always)]
+    pub fn backtrack(&mut self, store: &mut Store) -> (Pc, usize) {
+        let choice = self
+            .stack
+            .pop()
+            .expect("the oldest choice point stops the machine");
+        self.resumed = choice.note;
+        self.follow_newest(store);
+        store.heap.undo(choice.mark);
+        (choice.alternative, choice.fp)
+    }
+}

@@ -1,0 +1,160 @@
+//! The code that a machine runs, and pointers into it.
+//!
+//! # Safety
+//!
+//! Fetching an instruction makes no check, so [`Listing::instr`] is `unsafe`. It asks for a pointer
+//! that has been *reached*. These are reached:
+//!
+//! - an entry of the listing, or one of the places in its fixed code;
+//! - the instruction after a reached one that continues, and the target of any of its jumps,
+//!   because the verifier has proved that those are inside the same code;
+//! - `Machine::pc`, the alternative of a choice point, and the continuation of a frame other than
+//!   the first, because only reached pointers are put there, and the verifier has proved that no
+//!   instruction writes to a frame's header.
+//!
+//! A listing owns all that it points to, and never moves, changes or drops any of it.
+#![allow(unsafe_code)]
+
+use crate::compile::{Args, FRAME_HEADER, Instr, Op, PredId, Program};
+
+/// Points at an instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Pc(*const Instr);
+
+impl Pc {
+    fn start(code: &[Instr]) -> Pc {
+        Pc(code.as_ptr())
+    }
+
+    #[inline(always)]
+    pub fn jump(self, distance: i32) -> Pc {
+        Pc(self.0.wrapping_offset(distance as isize))
+    }
+
+    #[inline(always)]
+    pub fn next(self) -> Pc {
+        self.jump(1)
+    }
+
+    /// Its place in `code`, if it points into that.
+    pub fn index_in(self, code: &[Instr]) -> Option<usize> {
+        code.as_ptr_range()
+            .contains(&self.0)
+            .then(|| (self.0.addr() - code.as_ptr().addr()) / size_of::<Instr>())
+    }
+
+    /// The pointer as a word, to keep in a frame.
+    #[inline(always)]
+    pub fn to_word(self) -> u64 {
+        self.0.expose_provenance() as u64
+    }
+
+    #[inline(always)]
+    pub fn from_word(word: u64) -> Pc {
+        Pc(std::ptr::with_exposed_provenance(word as usize))
+    }
+}
+
+/// The places in the code that every machine has.
+#[derive(Clone, Copy)]
+pub(super) enum Fixed {
+    /// Runs the call in its frame, checks the open covers, and stops with an answer.
+    Boot = 0,
+    /// Stops with no answer left.
+    Exhausted = 3,
+    /// Runs the woken goal in its frame, and returns.
+    Woken = 4,
+}
+
+/// The frame of the fixed code, which holds one call.
+pub(super) const CALL_FRAME: usize = FRAME_HEADER + 1;
+
+/// A program's code, with the little that a machine adds.
+pub(super) struct Listing {
+    program: Program,
+    fixed: Vec<Instr>,
+    wrappers: Vec<Vec<Instr>>,
+    /// Where each predicate starts. After those come the predicates that wrappers call.
+    entries: Vec<Pc>,
+}
+
+impl Listing {
+    pub fn new(program: Program) -> Listing {
+        let apply = Op::Apply {
+            is_last: false,
+            args: Args::own(1),
+        };
+        let satisfy = program.satisfiability_check().map_or(Op::Poll, Op::Satisfy);
+        let ops = [
+            apply.clone(),
+            satisfy,
+            Op::Stop { is_answer: true },
+            Op::Stop { is_answer: false },
+            apply,
+            Op::Proceed,
+        ];
+        Listing {
+            fixed: ops
+                .map(|op| Instr {
+                    op,
+                    frame: CALL_FRAME as u16,
+                })
+                .into(),
+            wrappers: vec![],
+            entries: program
+                .predicates
+                .iter()
+                .map(|predicate| Pc::start(&predicate.code))
+                .collect(),
+            program,
+        }
+    }
+
+    #[inline(always)]
+    pub fn program(&self) -> &Program {
+        &self.program
+    }
+
+    pub fn fixed(&self, place: Fixed) -> Pc {
+        Pc::start(&self.fixed).jump(place as i32)
+    }
+
+    #[inline(always)]
+    pub fn entry(&self, predicate: PredId) -> Pc {
+        self.entries[predicate.0 as usize]
+    }
+
+    /// # Safety
+    ///
+    /// `pc` must have been reached in this listing, as the module defines that.
+    #[inline(always)]
+    pub unsafe fn instr(&self, pc: Pc) -> &Instr {
+        // SAFETY: it points into code that lives as long as the listing.
+        unsafe { &*pc.0 }
+    }
+
+    /// Sends the calls of a predicate through code that reports its ports.
+    pub fn wrap(&mut self, predicate: PredId) {
+        let arity = self.program.predicate(predicate).arity;
+        let inner = PredId(self.entries.len() as u32);
+        let port = |port| Op::Port {
+            port,
+            predicate,
+            arity: arity as u16,
+        };
+        let ops = [
+            port(0),
+            Op::Try(4),
+            Op::Call(inner, Args::own(arity)),
+            port(1),
+            Op::Proceed,
+            port(2),
+            Op::Fail,
+        ];
+        // The slot after the arguments holds the depth.
+        let frame = (FRAME_HEADER + arity + 1) as u16;
+        self.wrappers.push(ops.map(|op| Instr { op, frame }).into());
+        self.entries.push(self.entry(predicate));
+        self.entries[predicate.0 as usize] = Pc::start(&self.wrappers[self.wrappers.len() - 1]);
+    }
+}

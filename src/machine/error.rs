@@ -1,0 +1,57 @@
+//! What can go wrong at run time, as data.
+
+use crate::source::{Diagnostic, Name};
+use crate::store::{Cell, Frozen, Stop};
+
+/// What ends a run before its answers do.
+#[derive(Debug)]
+pub enum Fault {
+    /// With the ball, for a machine that this one was running for.
+    Uncaught(Box<Diagnostic>, Frozen),
+    Limit(Stop, Box<Diagnostic>),
+    Output(std::io::Error),
+}
+
+/// What an instruction ends in, if it neither holds nor fails.
+#[derive(Debug)]
+pub(super) enum Error {
+    Runtime(Runtime),
+    /// `is_again` if a `catch` did not match, and passes it on.
+    Thrown {
+        ball: Cell,
+        is_again: bool,
+    },
+    Output(std::io::Error),
+    /// From a host predicate that runs a machine of its own.
+    Fault(Box<Fault>),
+}
+
+/// What is thrown as a `runtime-error`.
+#[derive(Debug)]
+pub(super) enum Runtime {
+    WrongType {
+        wanted: Wanted,
+        value: Cell,
+    },
+    EndlessList,
+    Overflow,
+    DivisionByZero,
+    /// A closure calls this name with this arity.
+    NoPredicate(Name, usize),
+    /// What a host predicate said.
+    Host(String),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Wanted {
+    Integer,
+    String,
+    ClosedList,
+    Closure,
+}
+
+impl Error {
+    pub fn wrong_type(wanted: Wanted, value: Cell) -> Error {
+        Error::Runtime(Runtime::WrongType { wanted, value })
+    }
+}

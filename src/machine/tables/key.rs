@@ -1,0 +1,75 @@
+//! What tells calls, and answers, apart.
+
+use rustc_hash::FxHashSet;
+
+use crate::outline::{Detail, KeyPart, outline};
+use crate::store::{Cell, Frozen, Roster, Store, Watcher};
+
+/// Equal for variants.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) enum Key {
+    Atoms(Box<[Cell]>),
+    Shape(Box<[KeyPart]>),
+}
+
+impl Key {
+    pub fn new(store: &mut Store, mut values: Vec<Cell>) -> Key {
+        values
+            .iter_mut()
+            .for_each(|value| *value = store.heap.resolve(*value).0);
+        match values.iter().all(|value| value.is_atom()) {
+            true => Key::Atoms(values.into()),
+            false => Key::Shape(outline(store, &values, Detail::Minimal).key().into()),
+        }
+    }
+
+    /// Two answers also differ if the goals or covers that constrain them do.
+    pub fn of_answer(store: &mut Store, answer: &Frozen) -> Key {
+        store.briefly(|store| {
+            let (start, copy) = (store.heap.top(), store.thaw(answer));
+            let mut values: Vec<Cell> = store.items(copy).collect();
+            let mut inside = FxHashSet::default();
+            if !store.agenda.pending().is_empty() {
+                inside.extend(
+                    outline(store, &values, Detail::Minimal)
+                        .nodes
+                        .iter()
+                        .map(|node| node.value),
+                );
+            }
+            values.extend(
+                store
+                    .agenda
+                    .pending()
+                    .iter()
+                    .filter(|node| !inside.contains(node)),
+            );
+            // The same goal twice says no more than once.
+            let mut goals = FxHashSet::default();
+            for (_, watcher) in store
+                .roster(Roster::Waiting)
+                .take_while(|(item, _)| item.addr() >= start)
+            {
+                if let Watcher::Waiting { call } = watcher
+                    && goals.insert(
+                        store
+                            .items(call)
+                            .map(|value| store.heap.resolve(value).0)
+                            .collect::<Vec<_>>(),
+                    )
+                {
+                    values.extend(store.items(call));
+                }
+            }
+            Key::new(store, values)
+        })
+    }
+
+    /// With its place in a hash table.
+    pub fn bytes(&self) -> usize {
+        80 + match self {
+            Key::Atoms(cells) => size_of_val(&**cells),
+            Key::Shape(shape) => size_of_val(&**shape),
+        }
+    }
+}
