@@ -1,6 +1,6 @@
 //! Making a term from its text, or from the name of a TDL instance.
 
-use super::{Error, ErrorKind, Program, Query, Report, Term};
+use super::{Error, Program, Query, Report, Term};
 use crate::source::Diagnostic;
 
 impl Program {
@@ -13,7 +13,7 @@ impl Program {
             .0
             .code
             .with_term(text, &self.0.limits.start(), &mut diagnostics);
-        let code = code.map_err(|sources| Error::new(ErrorKind::Load, diagnostics, &sources))?;
+        let code = code.map_err(|sources| Error::of_load(diagnostics, &sources, &self.0.limits))?;
         first_value(Query::new(
             self,
             code.queries[0].clone(),

@@ -4,7 +4,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::value::unify_values;
 use super::{Loader, Term, Value};
-use crate::compile::{self, HostDeclaration};
+use crate::compile;
+use crate::load::HostDeclaration;
 use crate::machine::{self, Host};
 use crate::store::{Cell, Spares, Store};
 

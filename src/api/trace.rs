@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::compiled::Compiled;
 use super::{Error, Query};
-use crate::compile::{self, Predicate, Role};
+use crate::compile::{self, Predicate};
+use crate::load::Role;
 use crate::machine::{Event, Machine, Port};
 use crate::show::{abbreviate, briefly};
 use crate::source::Diagnostic;

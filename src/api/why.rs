@@ -7,10 +7,11 @@ use serde_json::json;
 
 use super::{Answer, Error, ErrorKind, Limits, Location, Parser, Program, Query, Report};
 use crate::analysis::explain::{Constituents, Found, Inquest, Scene, Stopped, with_variable};
-use crate::compile::{self, of_goal};
+use crate::compile;
 use crate::source::Diagnostic;
 use crate::syntax::parse_term;
 use crate::syntax::tree::{Goal, GoalKind};
+use crate::syntax::variables::of_goal;
 
 /// How many trees over a daughter's words are tried.
 const MAX_TREES: usize = 200;
@@ -92,7 +93,7 @@ impl Program {
             &equation(with_variable(&name, &first)),
             &self.0.limits.start(),
         );
-        compiled.map_err(|errors| Error::new(ErrorKind::Load, errors, &code.sources))?;
+        compiled.map_err(|errors| Error::of_load(errors, &code.sources, &self.0.limits))?;
         let answer = Query::new(self, code.queries[0].clone(), Report::default(), code).first()?;
         Ok(answer.map_or(Unification::Fails(why), Unification::Holds))
     }
@@ -121,7 +122,7 @@ impl Program {
         });
         let result = result.map_err(|stopped| match stopped {
             Stopped::Fault(fault) => Error::of_fault(fault, sources),
-            Stopped::Load(errors) => Error::new(ErrorKind::Load, errors, sources),
+            Stopped::Load(errors) => Error::of_load(errors, sources, limits),
         });
         (
             result,

@@ -41,13 +41,11 @@ mod verify;
 mod words;
 
 pub use code::{Build, Flat, Instr, NodePattern, Op, PlainCons};
-pub use frame::{Args, FRAME_HEADER, MAX_FRAME, Slot};
+pub use frame::{Args, FRAME_HEADER, Slot};
 pub use index::{Column, Index};
 pub use predicate::Predicate;
 pub use program::Program;
 pub use steps::Loaded;
+pub use verify::Code;
 
-pub use crate::load::{
-    Builtin, Condition, Config, HostDeclaration, Item, Items, PredId, Query, Role, TdlInstance,
-};
-pub use crate::syntax::variables::{alone, of_goal, paths_to};
+pub use crate::load::{Config, Item, Items, PredId, Query, TdlInstance};

@@ -9,7 +9,7 @@ mod advice;
 mod blame;
 mod causes;
 mod explanation;
-mod former;
+
 mod halt;
 mod place;
 mod reason;

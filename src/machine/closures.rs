@@ -4,7 +4,8 @@ use rustc_hash::FxHashMap;
 
 use super::error::{Error, Runtime, Wanted};
 use super::frames::Frame;
-use crate::compile::{Args, PredId, Program};
+use crate::compile::{Args, Program};
+use crate::load::PredId;
 use crate::store::{Cell, Store};
 use crate::types::{Kind, TypeId};
 

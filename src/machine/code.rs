@@ -12,10 +12,12 @@
 //!   the first, because only reached pointers are put there, and the verifier has proved that no
 //!   instruction writes to a frame's header.
 //!
-//! A listing owns all that it points to, and never moves, changes or drops any of it.
+//! All of a listing is `Code`, which only the verifier makes. It owns all that it points to,
+//! and never moves, changes or drops any of it.
 #![allow(unsafe_code)]
 
-use crate::compile::{Args, FRAME_HEADER, Instr, Op, PredId, Program};
+use crate::compile::{Args, Code, FRAME_HEADER, Instr, Op, Program};
+use crate::load::PredId;
 
 /// Points at an instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -59,11 +61,11 @@ impl Pc {
 #[derive(Clone, Copy)]
 pub(super) enum Fixed {
     /// Runs the call in its frame, checks the open covers, and stops with an answer.
-    Boot = 0,
+    Boot,
     /// Stops with no answer left.
-    Exhausted = 3,
+    Exhausted,
     /// Runs the woken goal in its frame, and returns.
-    Woken = 4,
+    Woken,
 }
 
 /// The frame of the fixed code, which holds one call.
@@ -72,8 +74,8 @@ pub(super) const CALL_FRAME: usize = FRAME_HEADER + 1;
 /// A program's code, with the little that a machine adds.
 pub(super) struct Listing {
     program: Program,
-    fixed: Vec<Instr>,
-    wrappers: Vec<Vec<Instr>>,
+    fixed: [Code; 3],
+    wrappers: Vec<Code>,
     /// Where each predicate starts. After those come the predicates that wrappers call.
     entries: Vec<Pc>,
 }
@@ -85,21 +87,22 @@ impl Listing {
             args: Args::own(1),
         };
         let satisfy = program.satisfiability_check().map_or(Op::Poll, Op::Satisfy);
-        let ops = [
-            apply.clone(),
-            satisfy,
-            Op::Stop { is_answer: true },
-            Op::Stop { is_answer: false },
-            apply,
-            Op::Proceed,
+        let fixed = [
+            vec![apply.clone(), satisfy, Op::Stop { is_answer: true }],
+            vec![Op::Stop { is_answer: false }],
+            vec![apply, Op::Proceed],
         ];
+        let verify = |ops: Vec<Op>| {
+            let code = program.verify(in_frame(ops, CALL_FRAME), 1, &|id| program.arity_of(id));
+            code.expect("the fixed code is valid in every program")
+        };
+        let beyond = PredId(program.predicates.len() as u32);
+        assert!(
+            program.arity_of(beyond).is_none(),
+            "a predicate has no code"
+        );
         Listing {
-            fixed: ops
-                .map(|op| Instr {
-                    op,
-                    frame: CALL_FRAME as u16,
-                })
-                .into(),
+            fixed: fixed.map(verify),
             wrappers: vec![],
             entries: program
                 .predicates
@@ -116,12 +119,22 @@ impl Listing {
     }
 
     pub fn fixed(&self, place: Fixed) -> Pc {
-        Pc::start(&self.fixed).jump(place as i32)
+        Pc::start(&self.fixed[place as usize])
     }
 
     #[inline(always)]
     pub fn entry(&self, predicate: PredId) -> Pc {
-        self.entries[predicate.0 as usize]
+        self.entries[predicate.index()]
+    }
+
+    /// # Safety
+    ///
+    /// An instruction of this listing must call the predicate.
+    #[inline(always)]
+    pub unsafe fn entry_unchecked(&self, predicate: PredId) -> Pc {
+        debug_assert!(predicate.index() < self.entries.len());
+        // SAFETY: the verifier has proved that the predicate exists, and `new` that it has an entry.
+        unsafe { *self.entries.get_unchecked(predicate.index()) }
     }
 
     /// # Safety
@@ -142,7 +155,7 @@ impl Listing {
             predicate,
             arity: arity as u16,
         };
-        let ops = [
+        let ops = vec![
             port(0),
             Op::Try(4),
             Op::Call(inner, Args::own(arity)),
@@ -152,9 +165,25 @@ impl Listing {
             Op::Fail,
         ];
         // The slot after the arguments holds the depth.
-        let frame = (FRAME_HEADER + arity + 1) as u16;
-        self.wrappers.push(ops.map(|op| Instr { op, frame }).into());
+        let instrs = in_frame(ops, FRAME_HEADER + arity + 1);
+        let arity_of = |id| {
+            if id == inner {
+                Some(arity)
+            } else {
+                self.program.arity_of(id)
+            }
+        };
+        // Only a predicate whose arguments fill the largest frame is refused, and so goes untraced.
+        let Ok(wrapper) = self.program.verify(instrs, arity, &arity_of) else {
+            return;
+        };
+        self.wrappers.push(wrapper);
         self.entries.push(self.entry(predicate));
-        self.entries[predicate.0 as usize] = Pc::start(&self.wrappers[self.wrappers.len() - 1]);
+        self.entries[predicate.index()] = Pc::start(&self.wrappers[self.wrappers.len() - 1]);
     }
+}
+
+fn in_frame(ops: Vec<Op>, size: usize) -> Vec<Instr> {
+    let frame = size as u16;
+    ops.into_iter().map(|op| Instr { op, frame }).collect()
 }

@@ -5,7 +5,7 @@
 use super::error::{Error, Fault, Runtime, Wanted};
 use super::{Machine, terms};
 use crate::compile::{FRAME_HEADER, Op};
-use crate::store::Cell;
+use crate::store::{Cell, Found};
 use crate::syntax::tree::Operator;
 
 /// Why the loop returned.
@@ -64,12 +64,14 @@ impl Machine {
             macro_rules! integer {
                 ($slot:expr) => {{
                     let mut value = frame.get($slot);
-                    while !value.is_int() {
-                        if !value.is_reference() {
+                    if !value.is_int() {
+                        while value.is_reference() {
+                            value = self.store.heap.get(value.addr());
+                        }
+                        if !value.is_int() {
                             std::hint::cold_path();
                             break 'next Pause::NotAnInteger(frame.get($slot));
                         }
-                        value = self.store.heap.get(value.addr());
                     }
                     value.0 as i64
                 }};
@@ -105,7 +107,8 @@ impl Machine {
                     frame.take_arguments($caller, $args);
                     frame.set_barrier(self.choices.height());
                     self.store.heap.burn_fuel();
-                    go!(self.code.entry($predicate))
+                    // SAFETY: the current instruction calls this predicate.
+                    go!(unsafe { self.code.entry_unchecked($predicate) })
                 }};
             }
             // Opens a frame above all that are in use, and gives the one that it leaves.
@@ -308,7 +311,7 @@ impl Machine {
                     clause,
                 } => {
                     let heap = &self.store.heap;
-                    if let Some((row, content)) = heap.place_of(frame.get(source))
+                    if let Found::Place(row, content) = heap.find(frame.get(source))
                         && content == self.cons.header
                     {
                         let slots = heap.first_slots::<2>(row);

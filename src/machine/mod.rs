@@ -36,7 +36,8 @@ use smallvec::SmallVec;
 pub use trace::{Event, Port, Tracer};
 pub use wake::{DIF, Obstacle};
 
-use crate::compile::{PlainCons, PredId, Program};
+use crate::compile::{PlainCons, Program};
+use crate::load::PredId;
 use crate::store::{Cell, Counts, Savepoint, Store};
 
 /// What a machine needs from the layers that are built on it.

@@ -3,8 +3,9 @@
 use super::Machine;
 use super::code::{Fixed, Pc};
 use super::error::{Error, Fault, Runtime, Wanted};
-use crate::compile::{Op, Predicate, Role, Slot};
+use crate::compile::{Op, Predicate, Slot};
 use crate::diagnose::halt_error;
+use crate::load::Role;
 use crate::source::{Diagnostic, Span};
 use crate::store::Cell;
 use crate::syntax::quote_name;

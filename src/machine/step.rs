@@ -3,7 +3,8 @@
 use super::Machine;
 use super::code::Pc;
 use super::error::Error;
-use crate::compile::{Op, PredId};
+use crate::compile::Op;
+use crate::load::PredId;
 use crate::store::Cell;
 
 impl Machine {

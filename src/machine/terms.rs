@@ -2,7 +2,7 @@
 
 use super::frames::Frame;
 use crate::compile::{Build, Flat, NodePattern, PlainCons, Slot};
-use crate::store::{Addr, Cell, Store};
+use crate::store::{Addr, Cell, Found, Store};
 
 #[inline(never)]
 pub(super) fn put(store: &mut Store, to: Slot, term: &Build, frame: Frame) -> bool {
@@ -79,26 +79,40 @@ fn finish_build(store: &mut Store, term: &Build, frame: Frame, base: Addr) -> bo
 /// Binding a new variable, and comparing two atoms, are what most unifications come to.
 #[inline(always)]
 pub(super) fn unify(store: &mut Store, a: Cell, b: Cell) -> bool {
-    let ((a, x), (b, y)) = (store.heap.resolve(a), store.heap.resolve(b));
+    let (a, x) = match store.heap.find(a) {
+        Found::Atom(atom) => return get_atom(store, b, atom),
+        Found::Place(place, content) => (place, content),
+    };
+    let (b, y) = match store.heap.find(b) {
+        Found::Atom(atom) => return bind(store, (a, x), atom),
+        Found::Place(place, content) => (place, content),
+    };
     // Of two new variables the older stays, because a write to the newer seldom needs trailing.
-    if x == Cell::TOP && (y != Cell::TOP || a.0 > b.0) {
-        store.heap.write(a.addr(), x, b);
+    if x == Cell::TOP && (y != Cell::TOP || a > b) {
+        store.heap.write(a, x, Cell::reference(b));
     } else if y == Cell::TOP && a != b {
-        store.heap.write(b.addr(), y, a);
+        store.heap.write(b, y, Cell::reference(a));
     } else if a != b {
-        return (a.is_reference() || b.is_reference()) && store.unify_resolved((a, x), (b, y));
+        return store.unify_resolved((Cell::reference(a), x), (Cell::reference(b), y));
     }
     true
 }
 
 #[inline(always)]
 pub(super) fn get_atom(store: &mut Store, value: Cell, atom: Cell) -> bool {
-    let (node, content) = store.heap.resolve(value);
+    match store.heap.find(value) {
+        Found::Atom(other) => other == atom,
+        Found::Place(place, content) => bind(store, (place, content), atom),
+    }
+}
+
+#[inline(always)]
+fn bind(store: &mut Store, (place, content): (Addr, Cell), atom: Cell) -> bool {
     if content == Cell::TOP {
-        store.heap.write(node.addr(), content, atom);
+        store.heap.write(place, content, atom);
         return true;
     }
-    content == atom || content.is_unbuilt() && store.unify_resolved((node, content), (atom, atom))
+    content.is_unbuilt() && store.unify_resolved((Cell::reference(place), content), (atom, atom))
 }
 
 #[inline(always)]
@@ -184,10 +198,10 @@ pub(super) fn get_cons(
     first: Slot,
     rest: Slot,
 ) -> bool {
-    let slots = match store.heap.place_of(frame.get(source)) {
-        Some((row, content)) if content == cons.header => store.heap.first_slots(row),
-        Some(place @ (_, content)) if content == Cell::TOP || content == cons.rest => {
-            let row = write_cons(store, cons, place, Cell::TOP);
+    let slots = match store.heap.find(frame.get(source)) {
+        Found::Place(row, content) if content == cons.header => store.heap.first_slots(row),
+        Found::Place(place, content) if content == Cell::TOP || content == cons.rest => {
+            let row = write_cons(store, cons, (place, content), Cell::TOP);
             [0, 1].map(|offset| Cell::reference(row.slot(offset)))
         }
         _ => match other_cons(store, cons, frame.get(source)) {
@@ -209,13 +223,13 @@ pub(super) fn get_cons_value(
     first: Slot,
     rest: Slot,
 ) -> bool {
-    let slots = match store.heap.place_of(frame.get(source)) {
-        Some(place @ (_, content)) if content == cons.rest || content == Cell::TOP => {
-            let row = write_cons(store, cons, place, frame.get(first));
+    let slots = match store.heap.find(frame.get(source)) {
+        Found::Place(place, content) if content == cons.rest || content == Cell::TOP => {
+            let row = write_cons(store, cons, (place, content), frame.get(first));
             frame.set(rest, Cell::reference(row.slot(1)));
             return true;
         }
-        Some((row, content)) if content == cons.header => store.heap.first_slots(row),
+        Found::Place(row, content) if content == cons.header => store.heap.first_slots(row),
         _ => match other_cons(store, cons, frame.get(source)) {
             Some(slots) => slots,
             None => return false,

@@ -2,7 +2,8 @@
 
 use super::Machine;
 
-use crate::compile::{Op, PredId, Predicate, Program};
+use crate::compile::{Op, Predicate, Program};
+use crate::load::PredId;
 use crate::store::{Cell, Store};
 use crate::types::TypeId;
 

@@ -1,8 +1,10 @@
 //! What happens between two instructions when the alarm is raised: wake-ups, collection, and a look at the limits.
 
+use smallvec::SmallVec;
+
 use super::Machine;
 use super::code::Fixed;
-use crate::compile::{Condition, PredId, Role};
+use crate::load::{Condition, PredId, Role};
 use crate::store::{Addr, Cell, Roster, Watcher};
 
 /// Stands for the predicate in the call of a waiting `dif`.
@@ -108,7 +110,7 @@ impl Machine {
     }
 
     fn wake(&mut self, node: Cell, watchers: Addr) -> bool {
-        let items: Vec<Cell> = self
+        let items: SmallVec<[Cell; 8]> = self
             .store
             .watchers(watchers)
             .map(|(item, _)| item)
@@ -160,7 +162,8 @@ impl Machine {
     }
 
     fn verdict(&mut self, call: Cell) -> Verdict {
-        let (values, store): (Vec<Cell>, _) = (self.store.items(call).collect(), &mut self.store);
+        let values: SmallVec<[Cell; 8]> = self.store.items(call).collect();
+        let store = &mut self.store;
         if let [DIF, a, b] = values[..] {
             let ((a, x), (b, y)) = (store.heap.resolve(a), store.heap.resolve(b));
             return match a == b {

@@ -14,6 +14,14 @@ pub struct Mark {
     pub trail: usize,
 }
 
+/// What a value leads to.
+#[derive(Clone, Copy)]
+pub enum Found {
+    Atom(Cell),
+    /// With what is in it.
+    Place(Addr, Cell),
+}
+
 pub struct Heap {
     cells: Cells,
     trail: Vec<(Addr, Cell)>,
@@ -118,17 +126,17 @@ impl Heap {
         (value, value)
     }
 
-    /// The place that a value leads to, and what is in it. An atom has none.
+    /// The same as `resolve`, in a form that spares a later use of the place its check.
     #[inline(always)]
-    pub fn place_of(&self, mut value: Cell) -> Option<(Addr, Cell)> {
+    pub fn find(&self, mut value: Cell) -> Found {
         while value.is_reference() {
             let content = self.get(value.addr());
             if content.is_place() {
-                return Some((value.addr(), content));
+                return Found::Place(value.addr(), content);
             }
             value = content;
         }
-        None
+        Found::Atom(value)
     }
 
     /// The same as `resolve`, for a cell that has been read already.

@@ -49,25 +49,26 @@ pub(super) struct MeetCache {
     all: FxHashMap<u64, Meet>,
 }
 
+/// The key of no pair of types.
+const NO_KEY: u64 = u64::MAX;
+
 impl MeetCache {
     pub fn new(types: &Hierarchy) -> MeetCache {
         let size = (types.declared_types().size_hint().0 * 8)
             .next_power_of_two()
             .clamp(1 << 10, 1 << 16);
         MeetCache {
-            recent: vec![(0, 0); size].into(),
+            recent: vec![(NO_KEY, 0); size].into(),
             all: FxHashMap::default(),
         }
     }
 
     #[inline(always)]
     fn place(&self, a: TypeId, b: TypeId) -> (u64, usize) {
-        let key = 1 << 63 | u64::from(a.0) << 32 | u64::from(b.0);
-        (
-            key,
-            (key.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 44) as usize
-                & self.recent.len().wrapping_sub(1),
-        )
+        let key = u64::from(a.0) << 32 | u64::from(b.0);
+        // 2^16 over the golden ratio, which sets the rows of neighbouring types far apart.
+        let hash = a.0.wrapping_mul(40_503).wrapping_add(b.0);
+        (key, hash as usize & self.recent.len().wrapping_sub(1))
     }
 }
 

@@ -32,7 +32,7 @@ pub use addr::Addr;
 pub use agenda::Agenda;
 pub use block::{Block, Frozen};
 pub use cell::{Cell, View};
-pub use heap::{Heap, Mark};
+pub use heap::{Found, Heap, Mark};
 pub use journal::{Journal, Origin, Pair, Region};
 pub use limits::{Counts, Halt, Limits, Stop};
 pub use meets::plain_cell;
@@ -42,11 +42,6 @@ pub use signature::{Flaw, Signature};
 pub use spares::Spares;
 use unicode_normalization::UnicodeNormalization;
 pub use watch::{Roster, Watcher};
-
-// Until the compiler and the analyses import these from their own layers.
-pub use crate::diagnose::{Explanation, Step, Voice, clash_error};
-pub use crate::outline::Detail;
-pub use crate::resolvant::has_resolvant;
 
 use crate::types::{FeatureId, Hierarchy, TypeId};
 
@@ -58,7 +53,7 @@ pub struct Store {
     pub heap: Heap,
     pub agenda: Agenda,
     signature: Arc<Signature>,
-    pub limits: Limits,
+    limits: Limits,
     meter: limits::Meter,
     meets: meets::MeetCache,
     templates: templates::Templates,
@@ -66,7 +61,7 @@ pub struct Store {
     /// Pairs still to be unified.
     work: Vec<(Cell, Cell)>,
     /// Where tracing is on, each promotion: the two types and their meet.
-    pub promotions: Option<Vec<[TypeId; 3]>>,
+    promotions: Option<Vec<[TypeId; 3]>>,
     journal: Option<Box<Journal>>,
 }
 

@@ -42,8 +42,8 @@ use crate::types::TypeId;
 enum Shallow {
     Done,
     Clash,
-    /// A node must absorb another, or be promoted. The values are resolved.
-    Deep(Cell, Cell),
+    /// A node must absorb another, or be promoted.
+    Deep,
 }
 
 impl Store {
@@ -59,8 +59,8 @@ impl Store {
         match self.shallow(a, b) {
             Shallow::Done => true,
             Shallow::Clash => false,
-            Shallow::Deep(..) if self.atoms_differ(a, b) => false,
-            Shallow::Deep(a, b) => {
+            Shallow::Deep if self.atoms_differ(a, b) => false,
+            Shallow::Deep => {
                 let base = self.work.len();
                 let merged = self.merge(a, b);
                 if self.work.len() == base {
@@ -97,10 +97,11 @@ impl Store {
             if let Some(journal) = &mut self.journal {
                 journal.add_pair(a, b);
             }
-            holds = match self.shallow(self.heap.resolve(a), self.heap.resolve(b)) {
+            let (a, b) = (self.heap.resolve(a), self.heap.resolve(b));
+            holds = match self.shallow(a, b) {
                 Shallow::Done => true,
                 Shallow::Clash => false,
-                Shallow::Deep(a, b) => self.merge(a, b),
+                Shallow::Deep => self.merge(a, b),
             };
         }
         self.work.truncate(base);
@@ -122,14 +123,14 @@ impl Store {
             }
             (true, false) => ((a, x), (b, y)),
             (false, true) => ((b, y), (a, x)),
-            _ if x.is_header() && y.is_header() => return Shallow::Deep(a, b),
+            _ if x.is_header() && y.is_header() => return Shallow::Deep,
             _ => return Shallow::Clash,
         };
         if unbuilt != Cell::TOP && unbuilt.place_type() != content.ty() {
             let meet = self.meet(content.ty(), unbuilt.place_type());
             if !meet.is(content.ty()) {
                 return if meet.exists() && content.is_header() {
-                    Shallow::Deep(a, b)
+                    Shallow::Deep
                 } else {
                     Shallow::Clash
                 };
@@ -195,8 +196,7 @@ impl Store {
 
     /// Merges two places, of which at least one is built.
     #[inline(always)]
-    fn merge(&mut self, a: Cell, b: Cell) -> bool {
-        let (x, y) = (self.heap.get(a.addr()), self.heap.get(b.addr()));
+    fn merge(&mut self, (a, x): (Cell, Cell), (b, y): (Cell, Cell)) -> bool {
         let (into, from) = if x.place_type() == y.place_type() {
             if a.0 < b.0 { (a, b) } else { (b, a) }
         } else {
@@ -255,7 +255,11 @@ impl Store {
         }
         for offset in 1..self.width(content) + 1 {
             let (ours, theirs) = (row + offset, from.addr() + offset);
-            let (x, y) = (self.heap.get(ours), self.heap.get(theirs));
+            let y = self.heap.get(theirs);
+            if y == Cell::HOLE {
+                continue;
+            }
+            let x = self.heap.get(ours);
             if x == y {
                 if x.is_unbuilt() {
                     self.replace(
@@ -264,14 +268,15 @@ impl Store {
                         Cell::reference(ours.min(theirs)),
                     );
                 }
-            } else if y != Cell::HOLE {
-                match self.shallow(
+            } else {
+                let (a, b) = (
                     self.heap.resolve_at(ours, x),
                     self.heap.resolve_at(theirs, y),
-                ) {
+                );
+                match self.shallow(a, b) {
                     Shallow::Done => {}
                     Shallow::Clash => return false,
-                    Shallow::Deep(a, b) => self.work.push((a, b)),
+                    Shallow::Deep => self.work.push((a.0, b.0)),
                 }
             }
         }

@@ -3,7 +3,7 @@
 //! A *record* is a node of two slots. A list is a chain of records, each an item and the rest. When a watched place
 //! changes, its whole list is taken off and queued, and the machine puts back the watchers that still apply.
 
-use super::{Addr, Cell, Mark, Store};
+use super::{Addr, Cell, Found, Mark, Store};
 use crate::types::{GoalId, TypeId};
 
 const RECORD: Cell = Cell::header(TypeId::RECORD, 2);
@@ -67,7 +67,9 @@ impl Store {
 
     /// The first item of a list of records, and the rest.
     pub fn uncons(&self, list: Cell) -> Option<(Cell, Cell)> {
-        let (row, _) = self.heap.place_of(list)?;
+        let Found::Place(row, _) = self.heap.find(list) else {
+            return None;
+        };
         Some(self.heap.first_slots::<2>(row).into())
     }
 

@@ -6,15 +6,17 @@ use std::rc::Rc;
 use super::covers::OpenCovers;
 pub use super::scene::Attempt;
 use super::scene::{Landmarks, NODE, Scene, TOP};
-use super::syntax::with_variable;
+
 use super::{Found, Inquest, VALUE_WIDTH};
-use crate::compile::{PredId, Predicate, Program, Role, alone, of_goal, paths_to};
+use crate::compile::{Predicate, Program};
 use crate::diagnose::{Explanation, Voice, explain_claims};
+use crate::load::{PredId, Role};
 use crate::machine::{Event, Machine, Obstacle, Port};
 use crate::show::briefly;
 use crate::source::{Location, Name, Span};
 use crate::store::Store;
 use crate::syntax::tree::{Goal, GoalKind, Term};
+use crate::syntax::variables::{alone, of_goal, paths_to, with_variable};
 use crate::types::TypeId;
 
 /// What failed first, once the store was at rest.

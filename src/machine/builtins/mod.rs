@@ -13,7 +13,8 @@ pub(super) use printer::Printer;
 
 use super::error::Error;
 use super::{DIF, Machine};
-use crate::compile::{Args, Builtin};
+use crate::compile::Args;
+use crate::load::Builtin;
 use crate::store::{Cell, Store};
 
 /// A count or an index that the library passes back to a built-in.
