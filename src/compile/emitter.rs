@@ -72,10 +72,14 @@ impl<'a, 'b> Emitter<'a, 'b> {
                 variables[variable.index()].last_use = span.start
             });
         }
+        // This is exact for a fact of atoms, of which there may be millions.
+        let arity = clause.head.len();
         Emitter {
+            code: Vec::with_capacity(arity + if clause.body.is_some() { 12 } else { 1 }),
+            keys: Vec::with_capacity(if variables.is_empty() { arity } else { 0 }),
             cons,
             variables,
-            ..Emitter::new(loading, clause.head.len(), clause.span)
+            ..Emitter::new(loading, arity, clause.span)
         }
     }
 

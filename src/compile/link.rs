@@ -19,9 +19,19 @@ pub(super) fn link(
     arity: usize,
     store: &mut Store,
 ) -> (Vec<Instr>, Box<[Span]>) {
+    // Choosing among several clauses takes a few instructions more.
+    let least = clauses
+        .iter()
+        .map(|clause| clause.code.len())
+        .sum::<usize>();
+    let room = if clauses.len() == 1 {
+        least
+    } else {
+        least + 16
+    };
     let mut linker = Linker {
-        code: vec![],
-        spans: vec![],
+        code: Vec::with_capacity(room),
+        spans: Vec::with_capacity(room),
         frame: (FRAME_HEADER + arity) as u16,
     };
     let columns = match clauses {

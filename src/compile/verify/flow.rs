@@ -104,6 +104,13 @@ impl Arrivals {
 
 /// The slots and the jumps must be known to be in range.
 pub(super) fn check(code: &[Instr], arity: usize) -> Result<(), Rejection> {
+    // A table of facts has no slots but its arguments.
+    if code
+        .iter()
+        .all(|instr| usize::from(instr.frame) == FRAME_HEADER + arity)
+    {
+        return Ok(());
+    }
     let (mut arrivals, mut path) = (Arrivals::new(code), None);
     for (at, Instr { op, frame }) in code.iter().enumerate() {
         arrivals.join(at, &mut path);

@@ -234,6 +234,7 @@ fn a_slot_must_be_written_on_every_path_to_a_read() {
     let unwritten = Some(Fault::Unwritten(4));
     assert_eq!(fault(&[Op::Fresh(4), READ, Op::Proceed]), None);
     assert_eq!(fault(&[READ, Op::Fresh(4), Op::Proceed]), unwritten);
+    assert_eq!(fault_in_frames([(READ, 5), (Op::Proceed, 4)]), unwritten);
     assert_eq!(fault_of(Op::Move { to: 4, from: 4 }), unwritten);
     assert_eq!(
         fault(&[Op::Try(2), Op::Fresh(4), READ, Op::Proceed]),
