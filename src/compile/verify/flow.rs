@@ -1,4 +1,4 @@
-//! That a slot is written before it is read.
+//! That a slot is written before it is read, and that a frame does not grow under another.
 //!
 //! One pass in order carries the set of slots that are sure to be written. A jump leaves a copy of the set for its
 //! target, and where paths join, only what they all wrote is kept. A choice point counts as a jump to its alternative.
@@ -15,38 +15,44 @@ use super::rejection::{Fault, Rejection};
 use crate::compile::code::{Instr, Op};
 use crate::compile::frame::{FRAME_HEADER, Slot};
 
-/// The slots that are sure to be written, apart from the arguments: a bit for each.
+/// What the paths to an instruction have done to the frame.
 #[derive(Clone, Default)]
-struct Written(SmallVec<[u64; 2]>);
+struct Written {
+    /// A bit for each slot that all of them wrote, apart from the arguments.
+    slots: SmallVec<[u64; 2]>,
+    /// Where another frame may start, if one of them has made a call or run woken goals.
+    ceiling: Option<u16>,
+}
 
 impl Written {
     fn has(&self, slot: Slot) -> bool {
-        self.0
+        self.slots
             .get(usize::from(slot / 64))
             .is_some_and(|word| word >> (slot % 64) & 1 != 0)
     }
 
     fn add(&mut self, slot: Slot) {
         let word = usize::from(slot / 64);
-        if self.0.len() <= word {
-            self.0.resize(word + 1, 0);
+        if self.slots.len() <= word {
+            self.slots.resize(word + 1, 0);
         }
-        self.0[word] |= 1 << (slot % 64);
+        self.slots[word] |= 1 << (slot % 64);
     }
 
     fn intersect(&mut self, other: &Written) {
-        self.0.truncate(other.0.len());
-        self.0
+        self.ceiling = self.ceiling.into_iter().chain(other.ceiling).min();
+        self.slots.truncate(other.slots.len());
+        self.slots
             .iter_mut()
-            .zip(&other.0)
+            .zip(&other.slots)
             .for_each(|(own, other)| *own &= other);
     }
 
     /// What lies beyond a frame may be overwritten by the next one.
     fn confine(&mut self, frame: u16) {
         let last = usize::from(frame / 64);
-        self.0.truncate(last + 1);
-        if let Some(word) = self.0.get_mut(last) {
+        self.slots.truncate(last + 1);
+        if let Some(word) = self.slots.get_mut(last) {
             *word &= (1 << (frame % 64)) - 1;
         }
     }
@@ -88,6 +94,13 @@ impl Arrivals {
         }
     }
 
+    /// Whether an instruction can lead to one where all that its path has done is forgotten.
+    fn starts_afresh_after(&self, at: usize, op: &Op) -> bool {
+        let mut found = op.continues() && self.bare[at + 1];
+        op.jumps(|distance| found |= self.bare[at.wrapping_add_signed(distance as isize)]);
+        found
+    }
+
     /// Joins the jumps to an instruction with the path from the one before. `None` stands for no path.
     fn join(&mut self, at: usize, path: &mut Option<Written>) {
         if self.bare[at] {
@@ -116,6 +129,16 @@ pub(super) fn check(code: &[Instr], arity: usize) -> Result<(), Rejection> {
         arrivals.join(at, &mut path);
         let Some(written) = &mut path else { continue };
         written.confine(*frame);
+        let has_grown = written.ceiling.is_some_and(|ceiling| *frame > ceiling);
+        if op.polls() {
+            written.ceiling = Some(*frame);
+        }
+        if has_grown || written.ceiling.is_some() && arrivals.starts_afresh_after(at, op) {
+            return Err(Rejection {
+                at,
+                fault: Fault::FrameGrows,
+            });
+        }
         let (mut unwritten, mut writes) = (None, SmallVec::<[Slot; 8]>::new());
         op.slots(|slot, is_written| {
             if is_written {

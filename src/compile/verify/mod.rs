@@ -29,6 +29,8 @@ use super::code::Instr;
 /// 5. **Cells.** A cell that can reach a slot or the heap is an atom, an unbuilt cell or header with no watchers, or
 ///    part of a block whose references all point at its own places. An offset is within its node. The words of a
 ///    `Switch` and the keys of a `Select` are only compared, and may be anything.
+/// 6. **Frames.** On no path from the first instruction does the frame grow after an instruction that
+///    [`polls`](super::Op::polls). Another frame may have started at its end, and a choice point may still need that.
 #[derive(Clone, Debug)]
 pub struct Code(Box<[Instr]>);
 

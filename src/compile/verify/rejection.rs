@@ -23,6 +23,7 @@ pub enum Fault {
     NoSuchCallee,
     WrongArity,
     Unwritten(Slot),
+    FrameGrows,
     BadCell,
     BadBlock,
     /// An offset, an index or a number is out of its range.
@@ -42,6 +43,7 @@ impl fmt::Display for Rejection {
             Fault::NoSuchCallee => write!(f, "calls a predicate that does not exist"),
             Fault::WrongArity => write!(f, "passes the wrong number of arguments"),
             Fault::Unwritten(slot) => write!(f, "may read slot {slot} before it is written"),
+            Fault::FrameGrows => write!(f, "may let its frame grow after a call"),
             Fault::BadCell => write!(f, "has a cell of the wrong kind"),
             Fault::BadBlock => write!(f, "has a block that is not self-contained"),
             Fault::BadOperand => write!(f, "has an operand that is out of range"),

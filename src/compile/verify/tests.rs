@@ -252,7 +252,7 @@ fn a_slot_must_be_written_on_every_path_to_a_read() {
     assert_eq!(
         fault_in_frames([
             (Op::Fresh(4), 8),
-            (Op::Poll, 4),
+            (Op::Jump(1), 4),
             (READ, 8),
             (Op::Proceed, 8)
         ]),
@@ -292,6 +292,35 @@ fn an_instruction_with_two_ways_writes_its_own_slots_on_each() {
     assert_eq!(
         [get(4, 4), get(4, 5), get(5, 4)],
         [None, Some(Fault::Unwritten(4)), Some(Fault::Unwritten(4))]
+    );
+}
+
+#[test]
+fn a_frame_must_not_grow_after_a_call() {
+    let grows = Some(Fault::FrameGrows);
+    assert_eq!(fault_in_frames([(Op::Poll, 5), (Op::Proceed, 6)]), grows);
+    assert_eq!(fault_in_frames([(Op::Poll, 6), (Op::Proceed, 5)]), None);
+    // Backtracking to the second branch undoes the call.
+    assert_eq!(
+        fault_in_frames([
+            (Op::Try(3), 5),
+            (Op::Poll, 5),
+            (Op::Proceed, 5),
+            (Op::Proceed, 6)
+        ]),
+        None
+    );
+    assert_eq!(
+        fault_in_frames([(Op::Try(2), 5), (Op::Poll, 5), (Op::Proceed, 6)]),
+        grows
+    );
+    assert_eq!(
+        fault_in_frames([(Op::Fresh(5), 6), (Op::Poll, 5), (Op::Jump(-2), 5)]),
+        grows
+    );
+    assert_eq!(
+        fault_in_frames([(Op::Poll, 5), (Op::Fresh(5), 6), (Op::Jump(-1), 6)]),
+        grows
     );
 }
 
