@@ -40,7 +40,13 @@ impl Machine {
                 Pause::DivisionByZero => Err(Error::Runtime(Runtime::DivisionByZero)),
                 Pause::Stop(is_answer) => return self.check_halt().map(|()| is_answer),
             };
-            has_failed = !holds.or_else(|error| self.raise(error).map(|()| true))?;
+            has_failed = match holds {
+                Ok(holds) => !holds,
+                Err(error) => {
+                    self.raise(error)?;
+                    false
+                }
+            };
         }
     }
 

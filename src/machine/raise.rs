@@ -1,4 +1,4 @@
-//! Run-time errors: throwing them, catching them, and saying where they happened.
+//! Throwing errors, catching them, and saying where they happened.
 
 use super::Machine;
 use super::code::{Fixed, Pc};

@@ -34,6 +34,7 @@ impl Machine {
                 next = self.enter(predicate);
             }
             Op::Satisfy(check) => {
+                // This also takes the covers that need no check off the roster.
                 let unchecked = self.newest_unchecked();
                 if unchecked.is_some() {
                     self.open_frame((next, fp));

@@ -3,8 +3,6 @@
 //! Two programs number their types and order their features differently, and the same type may imply different things
 //! in each. So this says everything, takes features in order of name, and numbers nodes as it meets them.
 
-use std::fmt::Write;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::solution::{Solution, goal_text};
@@ -73,16 +71,20 @@ fn canonical(store: &mut Store, outline: &Outline) -> String {
         let (feature, value) = match step {
             Step::Enter(feature, value) => (feature, store.heap.resolve(value).0),
             Step::Leave(ty) => {
-                ty.inspect(|ty| _ = open.remove(ty));
+                if let Some(ty) = ty {
+                    open.remove(&ty);
+                }
                 out.push('}');
                 continue;
             }
         };
         let view = store.view(value);
-        _ = match numbers.get(&value) {
-            Some(number) => write!(out, " {feature}#{number}"),
-            None => write!(out, " {feature}{}", name(store, view)),
-        };
+        out.push(' ');
+        out.push_str(&feature);
+        match numbers.get(&value) {
+            Some(number) => out.push_str(&format!("#{number}")),
+            None => out.push_str(&name(store, view)),
+        }
         let (View::Type(ty), true) = (view, value.is_reference() && !numbers.contains_key(&value))
         else {
             continue;

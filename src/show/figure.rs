@@ -111,9 +111,9 @@ impl Figure {
         if let Kind::Closure(name) = self.types.kind(ty) {
             let mut args = vec![None; self.types.width(ty)];
             for child in self.outline.kept_children(visit) {
-                self.outline.nodes[child]
-                    .parent
-                    .inspect(|&(_, _, offset)| args[offset] = Some(child));
+                if let Some((_, _, offset)) = self.outline.nodes[child].parent {
+                    args[offset] = Some(child);
+                }
             }
             return Node {
                 tag,

@@ -81,7 +81,9 @@ pub fn lay_out(pieces: &[Piece], style: Style) -> String {
             Piece::Open { indent, fills } => {
                 groups.push(((margin + indent).min(limit / 2), overflows, *fills))
             }
-            Piece::Close => _ = groups.pop(),
+            Piece::Close => {
+                groups.pop();
+            }
             Piece::Gap(_) if is_broken && (overflows || !fills) => {
                 out.push('\n');
                 out.extend(std::iter::repeat_n(' ', margin));

@@ -50,7 +50,9 @@ impl Figure {
         }: Node<'a>,
     ) -> Vec<Part<'a>> {
         let mut parts = Parts(vec![]);
-        tag.inspect(|&tag| parts.conjunct(Piece::Text(tag.into(), Ink::Variable)));
+        if let Some(tag) = tag {
+            parts.conjunct(Piece::Text(tag.into(), Ink::Variable));
+        }
         // Braces stick to a type's name. An added introducer is written as braces itself.
         let follows_name = types.last().is_some_and(|name| !name.starts_with('{'));
         types

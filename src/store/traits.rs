@@ -88,7 +88,8 @@ impl Store {
         }
         let mut graph = Graph::default();
         // Depth first, so that instances that grow without end soon meet their limit.
-        let mut todo = vec![graph.place(ty).0];
+        let (first, _) = graph.place(ty);
+        let mut todo = vec![first];
         while let Some(at) = todo.pop() {
             let known = self.signature.known_traits(graph.types[at]);
             let (own, mentioned) =

@@ -89,10 +89,8 @@ impl Inquest<'_> {
             label,
             ..Voice::at_top(node, speaker)
         };
-        let (voices, (mut machine, _)) = (
-            Vec::from_iter(nodes.into_iter().zip(all).map(voice)),
-            self.stage(&Scene::default()),
-        );
+        let voices = Vec::from_iter(nodes.into_iter().zip(all).map(voice));
+        let (mut machine, _) = self.stage(&Scene::default());
         let clash = explain_claims(&mut machine.store, &description, &voices, &[]);
         machine.check_halt()?;
         Ok(clash)
@@ -105,7 +103,8 @@ impl Inquest<'_> {
         } = attempt;
         let (mut machine, cells) = self.stage(scene);
         let store = &mut machine.store;
-        let (values, savepoint) = (attempt.values(scene, &cells), store.save());
+        let values = attempt.values(scene, &cells);
+        let savepoint = store.save();
         let Some((top, nodes)) = attempt.make(store, &values) else {
             store.undo(savepoint);
             let clash = explain_claims(store, description, voices, &values);

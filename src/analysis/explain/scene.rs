@@ -121,10 +121,8 @@ impl Attempt<'_> {
 
     /// The top, and the value of each node, unless there is a clash.
     pub(super) fn make(&self, store: &mut Store, values: &[Given]) -> Option<(Cell, Vec<Cell>)> {
-        let (top, mut nodes) = (
-            store.fresh(),
-            vec![Cell::HOLE; self.description.nodes as usize],
-        );
+        let top = store.fresh();
+        let mut nodes = vec![Cell::HOLE; self.description.nodes as usize];
         self.voices
             .iter()
             .filter(|voice| voice.label.is_empty())

@@ -26,7 +26,8 @@ impl Key {
     /// Two answers also differ if the goals or covers that constrain them do.
     pub fn of_answer(store: &mut Store, answer: &Frozen) -> Key {
         store.briefly(|store| {
-            let (start, copy) = (store.heap.top(), store.thaw(answer));
+            let start = store.heap.top();
+            let copy = store.thaw(answer);
             let mut values: Vec<Cell> = store.items(copy).collect();
             let mut inside = FxHashSet::default();
             if !store.agenda.pending().is_empty() {

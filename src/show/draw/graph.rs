@@ -230,10 +230,11 @@ impl Vertex {
 fn subtypes(types: &Hierarchy, among: &FxHashSet<TypeId>) -> FxHashMap<TypeId, Vec<TypeId>> {
     let mut subs: FxHashMap<TypeId, Vec<TypeId>> = among.iter().map(|&ty| (ty, vec![])).collect();
     for &ty in among {
-        types
-            .supers(ty)
-            .iter()
-            .for_each(|&above| _ = subs.entry(above).and_modify(|below| below.push(ty)));
+        for above in types.supers(ty) {
+            if let Some(below) = subs.get_mut(above) {
+                below.push(ty);
+            }
+        }
     }
     subs.values_mut().for_each(|below| below.sort_unstable());
     subs
@@ -250,12 +251,11 @@ fn reach<'a>(
         0..steps.unwrap_or(usize::MAX),
     );
     while !frontier.is_empty() && steps.next().is_some() {
-        frontier = frontier
-            .into_iter()
-            .flat_map(&next)
-            .copied()
-            .filter(|&ty| seen.insert(ty))
-            .collect();
+        for &ty in std::mem::take(&mut frontier).into_iter().flat_map(&next) {
+            if seen.insert(ty) {
+                frontier.push(ty);
+            }
+        }
     }
     seen
 }

@@ -128,7 +128,9 @@ fn middles(nodes: &[Node]) -> (Vec<f64>, f64) {
     let (mut strips, mut below) = (vec![0.0; nodes.len()], vec![0.0; nodes.len()]);
     for (at, node) in nodes.iter().enumerate().rev() {
         strips[at] = (node.width() + GAP).max(below[at]);
-        node.parent.inspect(|&parent| below[parent] += strips[at]);
+        if let Some(parent) = node.parent {
+            below[parent] += strips[at];
+        }
     }
     let (mut lefts, mut next) = (vec![0.0; nodes.len()], vec![0.0; nodes.len()]);
     for (at, node) in nodes.iter().enumerate() {
