@@ -10,7 +10,7 @@
 //!   because the verifier has proved that those are inside the same code;
 //! - `Machine::pc`, the alternative of a choice point, and the continuation of a frame other than
 //!   the first, because only reached pointers are put there, and the verifier has proved that no
-//!   instruction writes to a frame's header.
+//!   instruction writes to a frame's header, and that no frame grows over one that it has called.
 //!
 //! All of a listing is `Code`, which only the verifier makes. It owns all that it points to,
 //! and never moves, changes or drops any of it.

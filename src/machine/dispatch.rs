@@ -15,7 +15,8 @@ enum Pause {
     Failed,
     /// The instruction is one for `Machine::step`.
     Rare,
-    NotAnInteger(Cell),
+    /// With its place in the stack.
+    NotAnInteger(usize),
     Overflow,
     DivisionByZero,
     Stop(bool),
@@ -35,7 +36,10 @@ impl Machine {
                 Pause::OutOfFuel => Ok(self.attend()),
                 Pause::Failed => Ok(false),
                 Pause::Rare => self.step(),
-                Pause::NotAnInteger(value) => Err(Error::wrong_type(Wanted::Integer, value)),
+                Pause::NotAnInteger(at) => {
+                    let value = self.frames.word(at).get();
+                    Err(Error::wrong_type(Wanted::Integer, value))
+                }
                 Pause::Overflow => Err(Error::Runtime(Runtime::Overflow)),
                 Pause::DivisionByZero => Err(Error::Runtime(Runtime::DivisionByZero)),
                 Pause::Stop(is_answer) => return self.check_halt().map(|()| is_answer),
@@ -70,13 +74,17 @@ impl Machine {
             macro_rules! integer {
                 ($slot:expr) => {{
                     let mut value = frame.get($slot);
+                    // Testing first keeps the heap out of the commonest case.
                     if !value.is_int() {
-                        while value.is_reference() {
+                        loop {
+                            if !value.is_reference() {
+                                std::hint::cold_path();
+                                break 'next Pause::NotAnInteger(fp + usize::from($slot));
+                            }
                             value = self.store.heap.get(value.addr());
-                        }
-                        if !value.is_int() {
-                            std::hint::cold_path();
-                            break 'next Pause::NotAnInteger(frame.get($slot));
+                            if value.is_int() {
+                                break;
+                            }
                         }
                     }
                     value.0 as i64

@@ -164,7 +164,7 @@ impl Frames {
         Frame(unsafe { &*self.words.as_ptr().add(fp).cast() })
     }
 
-    /// A word of the stack, for the collector.
+    /// A word by its place in the whole stack.
     pub fn word(&self, at: usize) -> &Word {
         &self.words[at]
     }
