@@ -109,6 +109,39 @@ impl Report {
         }
     }
 
+    /// These messages and some more.
+    pub(super) fn followed_by(&self, more: Vec<Diagnostic>) -> Report {
+        Report::new([self.diagnostics.clone(), more].concat(), &self.sources)
+    }
+
+    /// Those of these messages whose place `is_kept` says yes to, given the name of its file.
+    pub(super) fn in_files(&self, is_kept: impl Fn(&str) -> bool) -> Report {
+        let has_place = |found: &&Diagnostic| {
+            found
+                .labels
+                .first()
+                .is_none_or(|label| is_kept(self.sources.name(label.span.file)))
+        };
+        Report::new(
+            self.diagnostics.iter().filter(has_place).cloned().collect(),
+            &self.sources,
+        )
+    }
+
+    /// Gives an empty report back. Otherwise it is an error, in which each warning has become one.
+    pub fn refuse_warnings(mut self) -> Result<Report, Error> {
+        if self.is_empty() {
+            return Ok(self);
+        }
+        self.diagnostics
+            .iter_mut()
+            .for_each(|found| found.severity = crate::source::Severity::Error);
+        Err(Error {
+            kind: ErrorKind::Load,
+            report: Box::new(self),
+        })
+    }
+
     /// Whether there is nothing to report.
     pub fn is_empty(&self) -> bool {
         self.diagnostics.is_empty()

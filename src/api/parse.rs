@@ -1,15 +1,18 @@
 //! Parsing sentences with a program's grammar.
 
-use std::sync::Arc;
+use std::sync::OnceLock;
 
-use super::{Counts, Error, ErrorKind, Limits, Program, Style};
-use crate::grammar::{self, Forest, Mrs, Token, Trouble};
-use crate::outline::Detail;
-use crate::show::Figure;
-use crate::source::Diagnostic;
+use super::{Counts, Error, ErrorKind, Limits, Parse, Piece, Program};
+use crate::grammar::{self, Input, Readings, Sentence, Trouble, read_yy};
+use crate::source::{Diagnostic, Span, normalise_line};
 
-/// Where results are limited, a restricted chart with no more trees than this is still unpacked to count them exactly.
-const MAX_VERIFIED: u128 = 1000;
+/// Where results are limited, a rough chart with no more trees than this is still unpacked, to count its readings exactly.
+const MAX_VERIFIED: u128 = 10_000;
+/// The same, where the best readings are wanted at once.
+const MAX_VERIFIED_RANKED: u128 = 30;
+
+/// How many words of one sentence get an explanation or a suggestion.
+const MAX_EXPLAINED: usize = 3;
 
 /// About how many bytes the text of a reading's tree takes for each word.
 const TEXT_PER_WORD: usize = 192;
@@ -43,37 +46,8 @@ pub enum Shortcut {
     QuickCheck,
     /// Remembering which rules can never feed which.
     RuleFilter,
-    /// Building only once on equal edges.
+    /// Building only once on edges that are alike.
     Packing,
-}
-
-/// What a grammar makes of one sentence.
-pub struct Parse {
-    pub(super) program: Program,
-    pub(super) tokens: Vec<Token>,
-    pub(super) trees: Vec<grammar::Tree>,
-    pub(super) readings: Vec<(grammar::Reading, Option<Mrs>)>,
-    count: u128,
-    is_count_exact: bool,
-    edges: usize,
-    pieces: Vec<Piece>,
-}
-
-/// One analysis of a sentence.
-#[derive(Clone, Copy)]
-pub struct Reading<'a> {
-    pub(super) parse: &'a Parse,
-    pub(super) number: usize,
-}
-
-/// Part of a sentence that has no reading.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Piece {
-    /// Its words.
-    pub text: String,
-    /// The rule or entry that spans them. A word whose affixes did not apply has none.
-    pub name: Option<String>,
 }
 
 impl Program {
@@ -89,12 +63,14 @@ impl Program {
                 &shared.code.sources,
             ));
         }
-        let environment = shared
-            .parse
-            .environment(crate::machine::Output::new(std::io::stderr()));
+        let environment = || {
+            shared
+                .parse
+                .environment(crate::machine::Output::new(std::io::stderr()))
+        };
         let inner = grammar::Parser::new(
             shared.grammar.clone(),
-            shared.code.clone(),
+            &shared.code,
             environment,
             shared.limits.start(),
         );
@@ -115,11 +91,11 @@ impl Parser {
 
     /// Sets how many edges a sentence may have. The default is 100,000.
     pub fn max_edges(mut self, count: usize) -> Parser {
-        self.inner.options.max_edges = count;
+        self.inner.max_edges = count;
         self
     }
 
-    /// Builds only this many readings of each sentence. The others are still counted.
+    /// Builds only this many readings of each sentence: the best, if the grammar has a model. The others are still counted.
     pub fn max_results(self, count: usize) -> Parser {
         Parser {
             max_results: count,
@@ -130,131 +106,224 @@ impl Parser {
     /// Switches a shortcut off, to test it or to measure it.
     pub fn without(mut self, shortcut: Shortcut) -> Parser {
         *match shortcut {
-            Shortcut::QuickCheck => &mut self.inner.options.quick_check,
-            Shortcut::RuleFilter => &mut self.inner.options.rule_filter,
-            Shortcut::Packing => &mut self.inner.options.packing,
+            Shortcut::QuickCheck => &mut self.inner.shortcuts.quick_check,
+            Shortcut::RuleFilter => &mut self.inner.shortcuts.rule_filter,
+            Shortcut::Packing => &mut self.inner.shortcuts.packing,
         } = false;
         self
     }
 
     /// The work done for all sentences so far.
     pub fn counts(&self) -> Counts {
-        self.inner.machine.counts()
+        self.inner.counts()
     }
 
     /// Finds the readings of a sentence. An unknown word, a limit or an error in a goal is an error, and the parser
     /// stays good for the next sentence.
     pub fn parse(&mut self, sentence: &str) -> Result<Parse, Error> {
-        let (tokens, mut forest) = self.forest(sentence)?;
-        let (bound, mut readings, mut found) = (forest.count(), vec![], 0);
-        let needs_all = !forest.is_count_exact() && bound <= MAX_VERIFIED;
-        let mut is_exhausted = bound == 0;
-        while !is_exhausted && (needs_all || readings.len() < self.max_results) {
-            let next = self
-                .inner
-                .next_reading(&mut forest)
-                .map_err(|trouble| self.error(trouble, sentence, &tokens))?;
-            (is_exhausted, found) = (next.is_none(), found + u128::from(next.is_some()));
-            if let Some(reading) = next.filter(|_| readings.len() < self.max_results) {
-                let mrs = self.inner.mrs(&reading.sign);
-                // What a caller writes for each reading counts too, or a sentence could pass here and still end a batch.
-                self.inner
-                    .hold(2 * reading.sign.bytes() + TEXT_PER_WORD * tokens.len());
-                self.inner
-                    .machine
-                    .store
-                    .check_limits(crate::show::WRITING_FACTOR * reading.sign.bytes(), None);
-                let within = self
-                    .inner
-                    .check_limits(|| "while building the readings".to_owned());
-                within.map_err(|trouble| self.error(trouble, sentence, &tokens))?;
-                readings.push((reading, mrs));
-            }
-        }
-        let (count, is_count_exact) = if is_exhausted {
-            (found, true)
-        } else {
-            (bound, forest.is_count_exact() && bound < u128::MAX)
-        };
-        let piece = |grammar::Piece { start, end, name }| Piece {
-            text: words(&tokens[start..end]).join(" "),
-            name: name.map(String::from),
-        };
-        let pieces = if count == 0 {
-            self.inner
-                .grammar
-                .pieces(&forest.chart)
-                .into_iter()
-                .map(piece)
-                .collect()
-        } else {
-            vec![]
-        };
-        let edges = forest.chart.edge_count();
-        Ok(Parse {
-            program: self.program.clone(),
-            tokens,
-            trees: forest.trees,
-            readings,
-            count,
-            is_count_exact,
-            edges,
-            pieces,
-        })
+        let readings = self.readings(sentence)?;
+        self.unpack(readings)
     }
 
-    /// The tokens of a text, and its chart, ready to be unpacked.
-    pub(super) fn forest(&mut self, text: &str) -> Result<(Vec<Token>, Forest), Error> {
-        self.inner.reset(self.limits.start());
-        let tokens = self
-            .inner
-            .grammar
-            .tokens(&crate::source::normalise_line(text));
-        let tokens = tokens.map_err(|why| {
+    /// The same, for a lattice of tokens in the YY format. The grammar's tokeniser and tagger are not run.
+    ///
+    /// ```
+    /// let program = tfl::Program::from_text(r#"type city. word "new york": city."#)?;
+    /// let tokens = r#"(1, 0, 1, <0:8>, 1, "New York", 0, "null", "NNP" 0.9)"#;
+    /// assert_eq!(program.parser()?.parse_yy(tokens)?.count(), 1);
+    /// # Ok::<(), tfl::Error>(())
+    /// ```
+    pub fn parse_yy(&mut self, line: &str) -> Result<Parse, Error> {
+        let line = normalise_line(line);
+        let tokens = read_yy(&line).map_err(|(why, bytes)| {
+            let mut sources = self.program.0.code.sources.clone();
+            let span = Span::new(sources.add("<sentence>", &line), bytes.start, bytes.end);
+            let help = r#"a token is like `(1, 0, 1, <0:3>, 1, "The", 0, "null", "DT" 0.9)`"#;
+            let error = Diagnostic::error(format!("this is no YY input: {why}"))
+                .at(span)
+                .help(help);
+            Error::new(ErrorKind::Load, vec![error], &sources)
+        })?;
+        let readings = self.fill_chart(Input::Tagged(tokens), None)?;
+        self.unpack(readings)
+    }
+
+    /// The chart of a text, ready to be unpacked.
+    pub(super) fn readings(&mut self, text: &str) -> Result<Readings, Error> {
+        let text = normalise_line(text);
+        let tokens = self.inner.grammar.tokenize(&text).map_err(|why| {
             Error::new(
                 ErrorKind::Limit,
                 vec![Diagnostic::error(why)],
                 &self.program.0.code.sources,
             )
         })?;
-        match self
+        self.fill_chart(Input::Untagged(tokens), Some(&text))
+    }
+
+    /// `text` is what the tokens' spans point into, if that is known.
+    fn fill_chart(&mut self, input: Input, text: Option<&str>) -> Result<Readings, Error> {
+        self.inner.reset(self.limits.start());
+        let sentence = self
             .inner
-            .chart(&words(&tokens))
-            .and_then(|chart| self.inner.forest(chart))
-        {
-            Ok(forest) => Ok((tokens, forest)),
-            Err(trouble) => Err(self.error(trouble, text, &tokens)),
+            .prepare(input)
+            .map_err(|trouble| self.error(trouble))?;
+        self.inner
+            .parse(&sentence)
+            .map_err(|trouble| match trouble {
+                Trouble::UnknownWords(unknown) => self.unknown_words(&sentence, &unknown, text),
+                trouble => self.error(trouble),
+            })
+    }
+
+    fn unpack(&mut self, mut all: Readings) -> Result<Parse, Error> {
+        let (grammar, bound) = (self.inner.grammar.clone(), all.count());
+        all.come_ranked = bound > self.max_results as u128 && self.max_results > 0;
+        let max_verified = if all.come_ranked && grammar.has_model() {
+            MAX_VERIFIED_RANKED
+        } else {
+            MAX_VERIFIED
+        };
+        let needs_all = !all.is_count_exact(&grammar) && bound <= max_verified;
+        let (mut readings, mut found, mut is_exhausted) = (vec![], 0, bound == 0);
+        while !is_exhausted && (needs_all || readings.len() < self.max_results) {
+            let is_wanted = readings.len() < self.max_results;
+            let next = self
+                .inner
+                .next_reading(&mut all, is_wanted)
+                .map_err(|trouble| self.error(trouble))?;
+            is_exhausted = next.is_none();
+            found += u128::from(next.is_some());
+            if let Some(reading) = next.filter(|_| is_wanted) {
+                self.allow_for_writing(&all, &reading.0)
+                    .map_err(|trouble| self.error(trouble))?;
+                readings.push(reading);
+            }
+        }
+        readings.sort_by_key(|(reading, _)| reading.rank());
+        let (count, is_count_exact) = match is_exhausted {
+            true => (found, true),
+            false => (
+                bound.max(found),
+                all.is_count_exact(&grammar) && bound < u128::MAX,
+            ),
+        };
+        let pieces = if count == 0 {
+            self.pieces(&all)
+        } else {
+            vec![]
+        };
+        let (edges, (sentence, trees)) = (all.edge_count(), all.into_parts());
+        let (program, numbering) = (self.program.clone(), OnceLock::new());
+        Ok(Parse {
+            program,
+            sentence,
+            trees,
+            readings,
+            count,
+            is_count_exact,
+            edges,
+            unifications: self.inner.unifications(),
+            pieces,
+            numbering,
+        })
+    }
+
+    /// Counts what a caller will write for a reading. Otherwise a sentence could pass here, and still end a batch.
+    fn allow_for_writing(
+        &mut self,
+        all: &Readings,
+        reading: &grammar::Reading,
+    ) -> Result<(), Trouble> {
+        let (worker, bytes) = (
+            &mut self.inner.exact,
+            all.trees()[reading.tree].sign.bytes(),
+        );
+        worker.hold(bytes + TEXT_PER_WORD * all.sentence.tokens.len());
+        worker
+            .store()
+            .check_limits(crate::show::WRITING_FACTOR * bytes, None);
+        worker.check_limits(|| "while building the readings".to_owned())
+    }
+
+    fn pieces(&mut self, all: &Readings) -> Vec<Piece> {
+        let (mut pieces, mut explained) = (vec![], 0);
+        for grammar::Piece { start, top, .. } in all.pieces(&self.inner.grammar) {
+            if let Some((name, text)) = top {
+                pieces.push(Piece {
+                    text,
+                    name: Some(name.into()),
+                    why: None,
+                });
+                continue;
+            }
+            let here = all
+                .sentence
+                .tokens
+                .iter()
+                .filter(|token| token.start == start);
+            let Some(token) = here.min_by_key(|token| token.end) else {
+                continue;
+            };
+            // Each explanation looks the whole sentence up again, so only the first few get one.
+            explained += 1;
+            let why = (explained <= MAX_EXPLAINED)
+                .then(|| self.inner.why_no_word(&all.sentence, start))
+                .flatten();
+            pieces.push(Piece {
+                text: token.text.clone(),
+                name: None,
+                why,
+            });
+        }
+        pieces
+    }
+
+    pub(super) fn error(&self, trouble: Trouble) -> Error {
+        let sources = &self.program.0.code.sources;
+        match trouble {
+            Trouble::Fault(fault) => Error::of_fault(fault, sources),
+            Trouble::Endless(error) => Error::new(ErrorKind::Limit, vec![error], sources),
+            Trouble::UnknownWords(_) => Error::new(
+                ErrorKind::UnknownWord,
+                vec![Diagnostic::error("unknown word")],
+                sources,
+            ),
         }
     }
 
-    pub(super) fn error(&self, trouble: Trouble, sentence: &str, tokens: &[Token]) -> Error {
+    fn unknown_words(&self, sentence: &Sentence, unknown: &[usize], text: Option<&str>) -> Error {
         let mut sources = self.program.0.code.sources.clone();
-        let unknown = match trouble {
-            Trouble::Fault(fault) => return Error::of_fault(fault, &sources),
-            Trouble::Endless(error) => return Error::new(ErrorKind::Limit, vec![error], &sources),
-            Trouble::UnknownWords(unknown) => unknown,
-        };
-        let text = crate::source::normalise_line(sentence);
-        let (file, offsets): (_, Vec<usize>) = (
-            sources.add("<sentence>", &text),
-            text.char_indices().map(|(at, _)| at).collect(),
-        );
-        let offset = |character: usize| offsets.get(character).copied().unwrap_or(text.len());
-        let error = |(number, at): (usize, usize)| {
-            let Token {
-                text: word,
-                from,
-                to,
-            } = &tokens[at];
+        let source = text.map(|text| {
+            let offsets: Vec<usize> = text
+                .char_indices()
+                .map(|(at, _)| at)
+                .chain([text.len()])
+                .collect();
+            (sources.add("<sentence>", text), offsets)
+        });
+        let error = |(number, &at): (usize, &usize)| {
+            let token = &sentence.tokens[at];
+            let character = token.span.map_or(String::new(), |(from, _)| {
+                format!(", at character {}", from + 1)
+            });
             let error = Diagnostic::error(format!(
-                "unknown word `{word}` (word {}, at character {})",
-                at + 1,
-                from + 1
+                "unknown word `{}` (word {}{character})",
+                token.text,
+                token.start + 1
             ));
-            let error = error.at(crate::source::Span::new(file, offset(*from), offset(*to)));
-            // Looking for a near word reads the whole lexicon, so only the first few get one.
-            match (number < 3)
-                .then(|| self.inner.grammar.nearest_word(word))
+            let error = error.maybe_at(source.as_ref().zip(token.span).and_then(
+                |((file, offsets), (from, to))| {
+                    Some(Span::new(
+                        *file,
+                        *offsets.get(from.min(to))?,
+                        *offsets.get(to)?,
+                    ))
+                },
+            ));
+            // Looking for a near word reads the whole lexicon.
+            match (number < MAX_EXPLAINED)
+                .then(|| self.inner.grammar.nearest_word(&token.text))
                 .flatten()
             {
                 Some(near) => error.help(format!("did you mean `{near}`?")),
@@ -263,102 +332,8 @@ impl Parser {
         };
         Error::new(
             ErrorKind::UnknownWord,
-            unknown.into_iter().enumerate().map(error).collect(),
+            unknown.iter().enumerate().map(error).collect(),
             &sources,
         )
-    }
-}
-
-pub(super) fn words(tokens: &[Token]) -> Vec<&str> {
-    tokens.iter().map(|token| token.text.as_str()).collect()
-}
-
-impl Parse {
-    /// How many readings there are, whether or not they were all built.
-    pub fn count(&self) -> u128 {
-        self.count
-    }
-
-    /// If not, `count` is that of the packed chart, and the features that the grammar's restrictor hides may rule some
-    /// of those readings out. This happens only if results are limited and the chart has over 1,000 readings.
-    ///
-    /// A count that has stopped at `u128::MAX` is not exact either.
-    pub fn is_count_exact(&self) -> bool {
-        self.is_count_exact
-    }
-
-    /// The count for a message, with "at most" or "at least" before it if it is not exact.
-    pub fn count_text(&self) -> String {
-        match self.count {
-            count if self.is_count_exact => count.to_string(),
-            u128::MAX => format!("at least {}", u128::MAX),
-            count => format!("at most {count}"),
-        }
-    }
-
-    /// The readings that were built, always in the same order.
-    pub fn readings(&self) -> impl ExactSizeIterator<Item = Reading<'_>> {
-        (0..self.readings.len()).map(|number| Reading {
-            parse: self,
-            number,
-        })
-    }
-
-    /// If there is no reading, the longest pieces that did parse.
-    pub fn pieces(&self) -> &[Piece] {
-        &self.pieces
-    }
-
-    /// How many edges the chart had.
-    pub fn edges(&self) -> usize {
-        self.edges
-    }
-}
-
-impl Reading<'_> {
-    /// The derivation, in DELPH-IN's Unified Derivation Format.
-    pub fn derivation(&self) -> String {
-        self.parse.readings[self.number]
-            .0
-            .udf(&self.parse.trees, &words(&self.parse.tokens))
-    }
-
-    /// The derivation as an indented tree.
-    pub fn tree(&self) -> String {
-        self.parse.readings[self.number]
-            .0
-            .outline(&self.parse.trees, &words(&self.parse.tokens))
-    }
-
-    /// The semantics as SimpleMRS, if the grammar's config says where they are. It is on one line unless `indented`.
-    pub fn mrs(&self, indented: bool) -> Option<String> {
-        self.parse.readings[self.number]
-            .1
-            .as_ref()
-            .map(|mrs| mrs.text(indented))
-    }
-
-    /// The whole sign.
-    pub fn sign(&self, style: Style) -> String {
-        self.parse
-            .figure(&self.parse.readings[self.number].0.sign, style.full)
-            .text(0, style)
-    }
-}
-
-impl Parse {
-    pub(super) fn figure(&self, sign: &Arc<crate::store::Frozen>, is_full: bool) -> Figure {
-        self.program.with_spare_store(|store| {
-            let sign = store.thaw(sign);
-            Figure::of_term(
-                store,
-                sign,
-                if is_full {
-                    Detail::Full
-                } else {
-                    Detail::Minimal
-                },
-            )
-        })
     }
 }

@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashMap;
 
-use super::parse::words;
 use super::{Error, Parse};
 use crate::grammar::TreeId;
 use crate::show::draw::TreePage;
@@ -16,23 +15,20 @@ impl ParsePage {
     pub fn add(&mut self, sentence: &str, result: &Result<Parse, Error>) {
         self.0.heading(sentence, &summary(result));
         let Ok(parse) = result else { return };
-        let (words, mut known) = (words(&parse.tokens), FxHashMap::default());
-        for ((reading, _), public) in parse.readings.iter().zip(parse.readings()) {
+        let mut known = FxHashMap::default();
+        for reading in parse.readings() {
+            let top = reading.inner().tree;
             let sign_of = |page: &mut TreePage, id: TreeId| {
-                let mut add = |sign| page.sign(parse.figure(sign, true).into());
-                match id == reading.tree {
-                    true => add(&reading.sign),
+                let figure = || parse.figure(true, |store| store.thaw(&parse.trees[id].sign));
+                match id == top {
+                    true => page.sign(reading.figure(true).into()),
                     false => *known
                         .entry(id)
-                        .or_insert_with(|| add(&parse.trees[id].sign)),
+                        .or_insert_with(|| page.sign(figure().into())),
                 }
             };
-            self.0.reading(
-                (&parse.trees, reading.tree),
-                &words,
-                public.mrs(true).as_deref(),
-                sign_of,
-            );
+            self.0
+                .reading((&parse.trees, top), reading.mrs(true).as_deref(), sign_of);
         }
     }
 

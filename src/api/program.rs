@@ -219,6 +219,38 @@ impl Program {
         self.0.code.listing()
     }
 
+    /// What loading warned of, but for the files of an imported grammar, which can have hundreds of warnings.
+    pub fn own_warnings(&self) -> Report {
+        let has_no_grammar = self.0.code.items.config.is_none();
+        self.0.warnings.in_files(|name| {
+            has_no_grammar || name.to_lowercase().ends_with(".tfl") || name.starts_with('<')
+        })
+    }
+
+    /// What loading warned of, and what building every entry of the grammar finds besides: entries that
+    /// cannot be satisfied, are cyclic, lose a relation, or have a word that the tokeniser cuts.
+    ///
+    /// That takes too long to do at each load. It is an error only if a limit is met.
+    pub fn check(&self) -> Result<Report, Error> {
+        let Shared {
+            code,
+            grammar,
+            limits,
+            warnings,
+            ..
+        } = &*self.0;
+        let mut store = grammar.rough_store(limits.start());
+        let found = grammar.check_entries(&mut store);
+        match store.halt() {
+            Some(halt) => {
+                let error =
+                    crate::diagnose::halt_error(halt, store.types(), "while checking the entries");
+                Err(Error::of_load(vec![error], &code.sources, limits))
+            }
+            None => Ok(warnings.followed_by(found)),
+        }
+    }
+
     /// Compiles a goal, written with no `?-`.
     pub fn query(&self, goal: &str) -> Result<Query, Error> {
         let mut diagnostics = vec![];

@@ -177,16 +177,16 @@ impl Parser {
     }
 
     fn constituents(&mut self, text: &str) -> Result<Constituents, Error> {
-        let (tokens, mut forest) = self.forest(text)?;
+        let mut readings = self.readings(text)?;
         let whole = self
             .inner
-            .constituents(&mut forest, MAX_TREES)
-            .map_err(|trouble| self.error(trouble, text, &tokens))?;
-        Ok(Constituents {
-            words: tokens.into_iter().map(|token| token.text).collect(),
-            trees: forest.trees,
-            whole,
-        })
+            .constituents(&mut readings, MAX_TREES)
+            .map_err(|trouble| self.error(trouble))?;
+        let (sentence, trees) = readings.into_parts();
+        let text = whole
+            .first()
+            .map_or_else(|| sentence.first_path(), |&tree| trees[tree].text(&trees));
+        Ok(Constituents { text, trees, whole })
     }
 }
 

@@ -48,4 +48,4 @@ pub use program::Program;
 pub use steps::Loaded;
 pub use verify::Code;
 
-pub use crate::load::{Config, Item, Items, PredId, Query, TdlInstance};
+pub use crate::load::{PredId, Query};

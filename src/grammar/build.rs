@@ -1,50 +1,27 @@
-//! Making a grammar from a program's words, rules, roots and TDL instances.
+//! Making a grammar from a program's words, rules, roots, TDL instances and config.
 
 use std::sync::{Arc, Mutex};
 
-use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
-use super::lexicon::{Entry, Lexicon};
-use super::morphology::Morphology;
-use super::mrs::MrsPaths;
-use super::parser::Workspace;
-use super::repp::{Token, Tokenizer};
-use super::restrictor::Restrictor;
-use super::rules::{Kind, Pattern, Rule, item_nodes, key_first, tdl_nodes};
-use super::settings::Settings;
+use super::chart::Model;
+use super::config::{Path, Settings, check_settings, check_statuses};
+use super::definition::{Grammar, Root};
+use super::mrs::{Idioms, Semantics};
+use super::signs::{Entry, Kind, Pattern, Rules, item_nodes};
+use super::text::{Mistake, read_table};
+use super::words::{
+    Filters, Lexicon, Morphology, Tagger, TokenMapping, Tokenizer, Vocabulary, words_of,
+};
 use crate::diagnose::halt_error;
-use crate::load::{Config, Item, Items, Program};
-use crate::source::{Diagnostic, Name};
+use crate::load::{Config, Item, Items, Program, TdlInstance};
+use crate::source::{Diagnostic, FileId, Name};
 use crate::store::{Cell, Limits, Store};
-use crate::syntax::tree::{Affix, Ident};
-use crate::types::FeatureId;
+use crate::syntax::quote_name;
+use crate::syntax::tree::Ident;
 
-/// How many affixes a word may have, unless the grammar says.
-const MAX_AFFIXES: usize = 20;
-
-pub struct Grammar {
-    pub items: Arc<Items>,
-    pub(super) rules: Vec<Rule>,
-    /// The daughters of all rules, numbered through: the rule of each, and those that are the key of their rule.
-    pub(super) places: Vec<usize>,
-    pub(super) keys: FixedBitSet,
-    pub(super) roots: Vec<(Name, Pattern)>,
-    /// Whether any edge over all the words is a reading.
-    pub(super) has_no_root: bool,
-    pub(super) lexicon: Lexicon,
-    tokenizer: Tokenizer,
-    pub(super) morphology: Morphology,
-    pub(super) max_affixes: usize,
-    pub(super) deleted: Vec<FeatureId>,
-    /// What the chart leaves out until unpacking. Goals and covers may look at anything, so with those it is nothing.
-    pub(super) hidden: Vec<FeatureId>,
-    /// Whether a unification can leave something for the machine to do.
-    pub(super) needs_machine: bool,
-    pub(super) semantics: Option<MrsPaths>,
-    /// What parsers that are no longer in use have learnt.
-    pub(super) spare: Mutex<Vec<Workspace>>,
-}
+/// A word has fewer affixes than this, unless the config says otherwise.
+const ORTHO_MAX_RULES: usize = 7;
 
 impl Grammar {
     /// Reads the files that the config names into the program's sources.
@@ -59,61 +36,55 @@ impl Grammar {
             Config::default(),
         );
         let config = items.config.as_ref().unwrap_or(&no_config);
-        let mut settings = Settings {
-            config,
-            types: &signature.types,
-            sources: &mut program.sources,
-            diagnostics,
-        };
-        settings.warn_of_unsupported();
-        let needs_machine = signature.types.has_relations() || program.is_acyclic;
-        let has_goals = items
-            .rules
-            .iter()
-            .chain(&items.words)
-            .any(|item| item.goal.is_some());
-        let mut grammar = Grammar {
-            items: items.clone(),
-            rules: vec![],
-            places: vec![],
-            keys: FixedBitSet::new(),
-            roots: vec![],
-            has_no_root: items.roots.is_empty() && config.values("parsing-roots").is_empty(),
-            lexicon: Lexicon::default(),
-            tokenizer: settings.tokenizer(),
-            morphology: Morphology::default(),
-            max_affixes: settings.number("ortho-max-rules").unwrap_or(MAX_AFFIXES),
-            deleted: settings.features("deleted-daughters"),
-            hidden: if needs_machine || has_goals {
-                vec![]
-            } else {
-                settings.features("parsing-packing-restrictor")
+        let mut builder = Builder {
+            left_out: left_out(&items, diagnostics),
+            settings: Settings {
+                config,
+                types: &signature.types,
+                sources: &mut program.sources,
+                diagnostics,
             },
-            needs_machine,
-            semantics: MrsPaths::new(&mut settings),
+            store: Store::new(signature.clone(), limits),
+            items: &items,
+        };
+        check_settings(&mut builder.settings);
+        check_statuses(&items, builder.settings.diagnostics);
+        let args = builder.settings.required_path("rule-args-path", &["args"]);
+        let (rules, morphology) = builder.rules(&args);
+        let vocabulary = builder.vocabulary(morphology);
+        let semantics = Semantics::new(&mut builder.settings, vocabulary.token_mapping.is_some());
+        let filtering = builder.kept_with_status("lexical-filtering-rule");
+        let Builder {
+            settings, store, ..
+        } = &mut builder;
+        let grammar = Grammar {
+            items: items.clone(),
+            rough_signature: if signature.has_relations {
+                Arc::new(signature.without_relations())
+            } else {
+                signature.clone()
+            },
+            signature: signature.clone(),
+            filters: Filters::new(settings, store, &filtering),
+            idioms: semantics
+                .as_ref()
+                .and_then(|semantics| Idioms::new(settings, store, &semantics.paths, &items)),
+            tokenizer: builder.tokenizer(),
+            tagger: builder.tagger(),
+            roots: builder.roots(),
+            model: builder.table("maxent-model", |text| Model::read(text, &rules)),
+            vocabulary,
+            rules,
+            args,
+            semantics,
             spare: Mutex::default(),
         };
-        if items.config.is_some()
-            || !(items.words.is_empty() && items.instances.is_empty() && items.without.is_empty())
-        {
-            let mut store = Store::new(signature.clone(), limits);
-            Builder {
-                left_out: left_out(&items, settings.diagnostics),
-                grammar: &mut grammar,
-                store: &mut store,
-                settings,
-            }
-            .build(&items);
-        }
+        let halt = builder
+            .store
+            .halt()
+            .map(|halt| halt_error(halt, &signature.types, "while building the grammar"));
+        builder.settings.diagnostics.extend(halt);
         grammar
-    }
-
-    pub fn has_words(&self) -> bool {
-        !self.lexicon.is_empty()
-    }
-
-    pub fn tokens(&self, sentence: &str) -> Result<Vec<Token>, String> {
-        self.tokenizer.tokens(sentence)
     }
 }
 
@@ -145,202 +116,348 @@ fn left_out(items: &Items, diagnostics: &mut Vec<Diagnostic>) -> FxHashSet<Name>
 }
 
 struct Builder<'a> {
-    grammar: &'a mut Grammar,
-    store: &'a mut Store,
     settings: Settings<'a>,
+    store: Store,
+    items: &'a Items,
     left_out: FxHashSet<Name>,
 }
 
-impl Builder<'_> {
-    fn build(mut self, items: &Items) {
-        let affixes = self.instances(items);
-        // A rule or word of the program's own may take the name of an imported one that is left out.
-        let is_kept = |this: &Self, item: &Item| {
-            !this.left_out.contains(&item.name) || items.instance_names.contains_key(&item.name)
-        };
-        for (at, word) in (0..).zip(&items.words) {
-            if is_kept(&self, word)
-                && !self
-                    .grammar
-                    .lexicon
-                    .add(Entry::Word(at), [word.name.as_str()])
-            {
-                self.settings
-                    .diagnostics
-                    .push(Diagnostic::error("a word cannot be empty").at(word.span));
-            }
-        }
-        for rule in &items.rules {
-            if items.instance_names.contains_key(&rule.name) && !self.left_out.contains(&rule.name)
-            {
-                let warning = Diagnostic::warning(format!(
-                    "the grammar has a `{}` too, and both apply",
-                    rule.name
-                ));
-                let help = format!(
-                    "to replace it, add `without {}.`",
-                    crate::syntax::quote_name(&rule.name)
-                );
-                self.settings
-                    .diagnostics
-                    .push(warning.at(rule.span).help(help));
-            }
-            if let Some(nodes) = item_nodes(self.store, rule).filter(|_| is_kept(&self, rule)) {
-                self.add_rule(
-                    rule,
-                    &rule.name,
-                    Kind::Phrasal,
-                    &nodes,
-                    rule.nodes.len() - 1,
-                );
-            }
-        }
-        let named = self.instances_named("parsing-roots", items);
-        for root in named
-            .into_iter()
-            .chain(&items.roots)
-            .filter(|root| !self.left_out.contains(&root.name))
-        {
-            let pattern = item_nodes(self.store, root)
-                .map(|nodes| Pattern::new(self.store, &mut Restrictor::default(), &nodes));
-            self.grammar
-                .roots
-                .extend(pattern.map(|pattern| (root.name.clone(), pattern)));
-        }
-        for item in self.instances_named("spanning-only-rules", items) {
-            self.grammar
-                .rules
-                .iter_mut()
-                .filter(|rule| rule.span == item.span)
-                .for_each(|rule| rule.is_spanning_only = true);
-        }
-        let Grammar {
-            morphology, rules, ..
-        } = self.grammar;
-        *morphology = Morphology::new(&affixes, &items.letter_sets, self.settings.diagnostics);
-        // A rule that is left out still has its irregular forms in the table. They get a number that no rule has.
-        let rule_named = |name: &str| {
-            rules
-                .iter()
-                .position(|rule| rule.name.to_lowercase() == name)
-                .or(self.left_out.contains(name).then_some(rules.len()))
-        };
-        self.settings.add_irregulars(morphology, &rule_named);
-        if let Some(halt) = self.store.halt() {
-            self.settings.diagnostics.push(halt_error(
-                halt,
-                self.settings.types,
-                "while building the grammar",
-            ));
-        }
+impl<'a> Builder<'a> {
+    fn report(&mut self, fault: Diagnostic) {
+        self.settings.diagnostics.push(fault);
     }
 
-    /// Adds the TDL entries and rules, and gives the affix of each rule that has one.
-    fn instances<'a>(&mut self, items: &'a Items) -> Vec<(usize, &'a Affix)> {
-        let (orth, args) = (
-            self.settings.path("orth-path", &["stem"]),
-            self.settings.path("rule-args-path", &["args"]),
+    /// A rule or word of the program's own may take the name of an imported one that is left out.
+    fn keeps_own(&self, item: &Item) -> bool {
+        !self.left_out.contains(&item.name) || self.items.instance_names.contains_key(&item.name)
+    }
+
+    fn kept_with_status(&self, status: &'a str) -> Vec<&'a Item> {
+        self.items
+            .with_status(status)
+            .filter(|item| !self.left_out.contains(&item.name))
+            .collect()
+    }
+
+    fn rules(&mut self, args: &Option<Path>) -> (Rules, Morphology) {
+        let (items, settings) = (self.items, &mut self.settings);
+        let (deleted, hidden) = (
+            settings.features("deleted-daughters"),
+            settings.features("parsing-packing-restrictor"),
         );
-        // A path that is wrong has had its error.
-        let has_entries = orth.is_some() || self.settings.config.values("orth-path").is_empty();
-        let orth = orth
-            .or_else(|| Some(vec![self.settings.types.feature_named("orth")?]))
-            .unwrap_or_default();
-        let mut affixes = vec![];
-        for (at, instance) in (0..).zip(&items.instances) {
-            let (item, status) = (
-                &instance.item,
-                instance
-                    .status
-                    .as_deref()
-                    .filter(|_| !self.left_out.contains(&instance.item.name)),
-            );
-            let kind = match status {
-                Some("lex-entry") if has_entries => {
-                    self.settings.diagnostics.extend(
-                        self.grammar
-                            .lexicon
-                            .add_instance(self.store, at, item, &orth)
-                            .err(),
-                    );
-                    continue;
-                }
+        let mut rules = Rules::new(deleted, hidden);
+        let mut morphology = Morphology::new(
+            settings
+                .number("ortho-max-rules")
+                .unwrap_or(ORTHO_MAX_RULES)
+                .saturating_sub(1),
+        );
+        for instance in items
+            .instances
+            .iter()
+            .filter(|instance| !self.left_out.contains(&instance.item.name))
+            .collect::<Vec<_>>()
+        {
+            let kind = match instance.status.as_deref() {
                 Some("rule" | "lex-rule") if instance.affix.is_some() => Kind::Affixing,
                 Some("rule") => Kind::Phrasal,
                 Some("lex-rule") => Kind::Lexical,
                 _ => continue,
             };
-            match item_nodes(self.store, item)
-                .map(|nodes| tdl_nodes(self.store, instance, nodes[0], args.as_deref()))
-            {
-                Some(Ok(nodes)) => {
-                    affixes.extend(
-                        instance
-                            .affix
-                            .as_ref()
-                            .map(|affix| (self.grammar.rules.len(), affix)),
+            let savepoint = self.store.save();
+            if let Some((nodes, arity)) = self.tdl_rule(instance, kind, args) {
+                let rule = rules.add(
+                    &mut self.store,
+                    &instance.item,
+                    &instance.spelling,
+                    kind,
+                    &nodes,
+                    arity,
+                );
+                if let Some(affix) = &instance.affix {
+                    morphology.add_affix(
+                        rule,
+                        affix,
+                        &items.letter_sets,
+                        self.settings.diagnostics,
                     );
-                    self.add_rule(item, &instance.spelling, kind, &nodes, nodes.len() - 1);
                 }
-                Some(Err(error)) => self.settings.diagnostics.push(error),
-                None => {}
             }
+            self.store.undo(savepoint);
         }
-        affixes
-    }
-
-    fn add_rule(&mut self, item: &Item, name: &Name, kind: Kind, nodes: &[Cell], arity: usize) {
-        let rule = Rule {
-            name: name.clone(),
-            span: item.span,
-            kind,
-            full: Pattern::new(self.store, &mut Restrictor::default(), nodes),
-            restricted: Pattern::new(
-                self.store,
-                &mut Restrictor::new(&[], &self.grammar.hidden),
-                nodes,
-            ),
-            order: key_first(self.store, &nodes[1..=arity]),
-            is_spanning_only: false,
-            goal: item.goal.as_ref().map(|goal| goal.0),
-            first_place: self.grammar.places.len(),
-        };
-        self.grammar
-            .keys
-            .grow_and_insert(rule.first_place + rule.order[0]);
-        self.grammar
-            .places
-            .extend(std::iter::repeat_n(self.grammar.rules.len(), arity));
-        self.grammar.rules.push(rule);
-    }
-
-    fn instances_named<'a>(&mut self, setting: &str, items: &'a Items) -> Vec<&'a Item> {
-        let find = |Ident { name, span }: &Ident| {
-            let name = name.to_lowercase();
-            let found = items
-                .instance_names
-                .get(name.as_str())
-                .map(|&at| &items.instances[at].item);
-            if found.is_none() {
-                let message = format!("`{setting}` names `{name}`, but there is no such instance");
-                let fault = if setting == "parsing-roots" {
-                    Diagnostic::error(message)
-                } else {
-                    Diagnostic::warning(message)
-                };
-                self.settings.diagnostics.push(
-                    fault
-                        .at(*span)
-                        .suggest(&name, items.instance_names.keys().map(Name::as_str)),
+        for item in &items.rules {
+            if items.instance_names.contains_key(&item.name) && !self.left_out.contains(&item.name)
+            {
+                let warning = Diagnostic::warning(format!(
+                    "the grammar has a `{}` too, and both apply",
+                    item.name
+                ));
+                self.report(warning.at(item.span).help(format!(
+                    "to replace it, add `without {}.`",
+                    quote_name(&item.name)
+                )));
+            }
+            if let Some(nodes) = item_nodes(&mut self.store, item).filter(|_| self.keeps_own(item))
+            {
+                rules.add(
+                    &mut self.store,
+                    item,
+                    &item.name,
+                    Kind::Phrasal,
+                    &nodes,
+                    item.nodes.len() - 1,
                 );
             }
-            found
+        }
+        for at in self
+            .settings
+            .instances("spanning-only-rules", items, &[Some("rule")])
+        {
+            for rule in rules
+                .all
+                .iter_mut()
+                .filter(|rule| rule.span == items.instances[at].item.span)
+            {
+                rule.is_spanning_only = true;
+            }
+        }
+        self.add_irregulars(&mut rules, &mut morphology);
+        (rules, morphology)
+    }
+
+    /// The mother, the daughters and the goal's arguments of a TDL rule, and how many daughters there are.
+    fn tdl_rule(
+        &mut self,
+        instance: &TdlInstance,
+        kind: Kind,
+        args: &Option<Path>,
+    ) -> Option<(Vec<Cell>, usize)> {
+        let (store, Item { name, span, .. }) = (&mut self.store, &instance.item);
+        let mut nodes = item_nodes(store, &instance.item)?;
+        let list = args
+            .as_ref()
+            .and_then(|path| store.follow(*nodes.first()?, path));
+        let (daughters, tail) = list.map_or((vec![], None), |list| {
+            let (daughters, tail) = store.elements(list);
+            (daughters, Some(store.type_of(tail)))
+        });
+        let is_closed = tail.is_some_and(|tail| store.is_below(tail, store.types().lists.nil));
+        let (arity, help) = (
+            daughters.len(),
+            "a rule's type lists its daughters, as in `[ ARGS < sign, sign > ]`",
+        );
+        let fault = |what: &str| {
+            Diagnostic::warning(format!("the rule `{name}` {what}"))
+                .at(*span)
+                .help(help)
         };
-        self.settings
-            .config
-            .values(setting)
-            .iter()
-            .filter_map(find)
-            .collect()
+        match arity {
+            0 => self.report(fault("has no daughter at `args`, so it never applies")),
+            2.. if kind != Kind::Phrasal => self.report(fault(
+                "is lexical and has more than one daughter, so it never applies",
+            )),
+            _ => {
+                if !is_closed && kind == Kind::Phrasal {
+                    self.report(fault(&format!(
+                        "has a list at `args` with no known end, which is taken to have {arity}"
+                    )));
+                }
+                nodes.splice(1..1, daughters);
+                return Some((nodes, arity));
+            }
+        }
+        None
+    }
+
+    fn add_irregulars(&mut self, rules: &mut Rules, morphology: &mut Morphology) {
+        let (files, suffix) = (
+            self.irregular_files(),
+            self.settings
+                .config
+                .name("irregular-form-rule-suffix")
+                .unwrap_or_default(),
+        );
+        let lexical = rules
+            .all
+            .iter_enumerated()
+            .filter(|(_, rule)| rule.kind != Kind::Phrasal);
+        let by_name: rustc_hash::FxHashMap<String, _> = lexical
+            .map(|(id, rule)| (rule.name.to_lowercase(), id))
+            .collect();
+        let exactly = |name: &str| {
+            by_name
+                .get(name)
+                .map(|&id| Some(id))
+                .or(self.left_out.contains(name).then_some(None))
+        };
+        let rule_named = |name: &str| {
+            exactly(&format!("{name}{suffix}"))
+                .or_else(|| exactly(name))
+                .ok_or(())
+        };
+        for file in files {
+            morphology.add_irregulars(
+                self.settings.sources,
+                file,
+                &rule_named,
+                self.settings.diagnostics,
+            );
+        }
+        for (id, rule) in rules.all.iter_mut_enumerated() {
+            if morphology.is_affixing(id) {
+                rule.kind = Kind::Affixing;
+            }
+        }
+    }
+
+    /// Those that the config names, or else `../irregs.tab` if it is there.
+    fn irregular_files(&mut self) -> Vec<FileId> {
+        let settings = &mut self.settings;
+        match settings
+            .span("grammar-top")
+            .filter(|_| settings.config.values("irregular-forms").is_empty())
+        {
+            Some(span) => {
+                let path = settings.sources.beside(span.file, "../irregs.tab");
+                settings.sources.read(&path, None).into_iter().collect()
+            }
+            None => settings.files("irregular-forms"),
+        }
+    }
+
+    fn vocabulary(&mut self, morphology: Morphology) -> Vocabulary {
+        let mapping_rules = self.kept_with_status("token-mapping-rule");
+        let settings = &mut self.settings;
+        let orth = match settings.config.values("orth-path") {
+            [] => ["stem", "orth"]
+                .into_iter()
+                .find_map(|name| Some(vec![settings.types.feature_named(name)?])),
+            _ => settings.required_path("orth-path", &[]),
+        };
+        Vocabulary {
+            token_mapping: TokenMapping::new(settings, &mut self.store, &mapping_rules),
+            generics_get_stems: settings.is_on("generics-overwrite-orth", false),
+            lexicon: self.lexicon(&orth),
+            morphology,
+            orth,
+        }
+    }
+
+    fn lexicon(&mut self, orth: &Option<Path>) -> Lexicon {
+        let (items, mut lexicon) = (self.items, Lexicon::default());
+        // A path that is wrong has had its error.
+        let has_entries = orth.is_some() || self.settings.config.values("orth-path").is_empty();
+        let orth = orth.as_deref().unwrap_or_default();
+        for (at, TdlInstance { item, status, .. }) in (0..).zip(&items.instances) {
+            match status
+                .as_deref()
+                .filter(|_| !self.left_out.contains(&item.name))
+            {
+                Some("generic-lex-entry") => lexicon.generics.push(Entry::Instance(at)),
+                Some("lex-entry") if has_entries => {
+                    let words = words_of(&mut self.store, item, orth);
+                    if !words.is_some_and(|words| lexicon.add(Entry::Instance(at), &words)) {
+                        let path: Vec<&str> = orth
+                            .iter()
+                            .map(|&step| self.settings.types.feature(step).name.as_str())
+                            .collect();
+                        let message = format!(
+                            "the entry `{}` has no words at `{}`, so it is never used",
+                            item.name,
+                            path.join(".")
+                        );
+                        self.report(
+                            Diagnostic::warning(message)
+                                .at(item.span)
+                                .help("give it a list of strings there, such as `< \"cat\" >`"),
+                        );
+                    }
+                }
+                _ => {}
+            }
+        }
+        for (at, word) in (0..).zip(&items.words) {
+            if self.keeps_own(word)
+                && !lexicon.add(Entry::Word(at), std::slice::from_ref(&word.name))
+            {
+                self.report(Diagnostic::error("a word cannot be empty").at(word.span));
+            }
+        }
+        lexicon
+    }
+
+    fn roots(&mut self) -> Option<Vec<Root>> {
+        let items = self.items;
+        if items.roots.is_empty() && self.settings.config.values("parsing-roots").is_empty() {
+            return None;
+        }
+        let named = self
+            .settings
+            .instances("parsing-roots", items, &[None])
+            .into_iter()
+            .map(|at| &items.instances[at].item);
+        let root = |item: &Item| {
+            let nodes = item_nodes(&mut self.store, item).filter(|nodes| !nodes.is_empty())?;
+            Some(Root {
+                name: item.name.clone(),
+                pattern: Pattern::new(&mut self.store, &nodes),
+                goal: item.goal.as_ref().map(|goal| goal.0),
+            })
+        };
+        Some(
+            named
+                .filter(|item| !self.left_out.contains(&item.name))
+                .chain(&items.roots)
+                .filter_map(root)
+                .collect(),
+        )
+    }
+
+    fn tokenizer(&mut self) -> Tokenizer {
+        let settings = &mut self.settings;
+        let Some(&file) = settings.files("preprocessor").first() else {
+            return Tokenizer::at_spaces();
+        };
+        let modules = settings.files("preprocessor-modules");
+        Tokenizer::load(settings.sources, file, &modules, settings.diagnostics)
+    }
+
+    fn tagger(&mut self) -> Option<Tagger> {
+        if !self.settings.is_on("english-pos-tagger", false) {
+            return None;
+        }
+        if self.settings.file_path("post-model-path").is_none() {
+            let warning = Diagnostic::warning("the tagger has no model, so tokens get no tags");
+            self.report(
+                warning
+                    .maybe_at(self.settings.span("english-pos-tagger"))
+                    .help("name one in `post-model-path`"),
+            );
+        }
+        self.table("post-model-path", Tagger::read)
+    }
+
+    /// Reads the model that a setting names. As in ACE, the grammar does without one that is not there.
+    fn table<T>(
+        &mut self,
+        setting: &str,
+        read: impl FnOnce(&str) -> Result<T, Mistake>,
+    ) -> Option<T> {
+        let (path, span) = self.settings.file_path(setting)?;
+        if !path.exists() {
+            let warning = Diagnostic::warning(format!(
+                "there is no file {}, so `{setting}` is ignored",
+                path.display()
+            ));
+            self.report(warning.at(span));
+            return None;
+        }
+        match read_table(self.settings.sources, (&path, span), read) {
+            Ok(table) => Some(table),
+            Err(error) => {
+                self.report(error);
+                None
+            }
+        }
     }
 }

@@ -2,81 +2,143 @@
 
 use std::fmt::Write;
 
-use super::{Reading, Tree, TreeId};
+use index_vec::IndexVec;
 
-/// A string as DELPH-IN's formats write it.
-pub(super) fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
-}
-
-/// A name with `_` for each character that would end it.
-pub(super) fn symbol(name: &str, forbidden: &str) -> String {
-    name.replace(" & ", "&")
-        .replace(|c: char| c.is_whitespace() || forbidden.contains(c), "_")
-}
-
-/// The trees in the order in which they are written, each with its depth.
-fn walk(trees: &[Tree], top: TreeId) -> impl Iterator<Item = (TreeId, usize)> {
-    let mut todo = vec![(top, 0)];
-    std::iter::from_fn(move || {
-        todo.pop().inspect(|&(id, depth)| {
-            todo.extend(
-                trees[id]
-                    .daughters
-                    .iter()
-                    .rev()
-                    .map(|&daughter| (daughter, depth + 1)),
-            )
-        })
-    })
-}
+use super::definition::Grammar;
+use super::readings::Reading;
+use super::signs::{Origin, Tree, TreeId, Trees};
+use super::text::{quoted, symbol};
+use super::words::Sentence;
+use crate::store::Store;
 
 /// How far a line of a tree is indented at most.
 const MAX_INDENT: usize = 40;
 
+/// The trees in the order in which they are written, each with its depth.
+fn walk(trees: &Trees, top: TreeId) -> impl Iterator<Item = (TreeId, usize)> {
+    let mut todo = vec![(top, 0)];
+    std::iter::from_fn(move || {
+        let (id, depth) = todo.pop()?;
+        todo.extend(
+            trees[id]
+                .daughters
+                .iter()
+                .rev()
+                .map(|&daughter| (daughter, depth + 1)),
+        );
+        Some((id, depth))
+    })
+}
+
+/// What the derivations of one sentence share.
+pub struct Numbering {
+    /// Counted from 1, daughters first, through the readings in turn. A tree that no reading has gets 0.
+    trees: IndexVec<TreeId, usize>,
+    /// For each token that a reading has, its number and its term, if the grammar has token mapping.
+    tokens: Vec<Option<String>>,
+}
+
+impl Numbering {
+    pub fn new<'a>(
+        store: &mut Store,
+        sentence: &Sentence,
+        trees: &Trees,
+        readings: impl Iterator<Item = &'a Reading>,
+    ) -> Numbering {
+        let mut numbering = Numbering {
+            trees: index_vec::index_vec![0; trees.len()],
+            tokens: vec![None; sentence.tokens.len()],
+        };
+        let mut count = 0;
+        for reading in readings {
+            let mut todo = vec![(reading.tree, false)];
+            while let Some((id, has_daughters_done)) = todo.pop() {
+                if has_daughters_done {
+                    count += 1;
+                    numbering.trees[id] = count;
+                } else if numbering.trees[id] == 0 {
+                    todo.push((id, true));
+                    todo.extend(
+                        trees[id]
+                            .daughters
+                            .iter()
+                            .rev()
+                            .map(|&daughter| (daughter, false)),
+                    );
+                    numbering.add_tokens(store, sentence, &trees[id]);
+                }
+            }
+        }
+        numbering
+    }
+
+    fn add_tokens(&mut self, store: &mut Store, sentence: &Sentence, tree: &Tree) {
+        let Origin::Leaf(leaf) = &tree.origin else {
+            return;
+        };
+        for &at in &leaf.tokens {
+            if self.tokens[at].is_none() {
+                self.tokens[at] = sentence.tokens[at]
+                    .term_text(store)
+                    .map(|term| format!(" {} {}", at + 1, quoted(&term)));
+            }
+        }
+    }
+}
+
 impl Reading {
-    /// A subtree that several readings share has the same number in each. There are no scores.
-    pub fn udf(&self, trees: &[Tree], words: &[&str]) -> String {
+    /// A subtree that several readings share has the same number in each. With no model, every score is 0.
+    pub fn udf(&self, grammar: &Grammar, trees: &Trees, numbering: &Numbering) -> String {
+        let root = grammar
+            .roots
+            .as_ref()
+            .zip(self.root)
+            .map(|(roots, root)| &roots[root].name);
         let (mut text, mut open) = (
-            self.root
-                .as_ref()
-                .map_or(String::new(), |root| format!("({}", symbol(root, "()\""))),
+            root.map_or(String::new(), |root| format!("({}", symbol(root, "()\""))),
             0,
         );
-        for (id, depth) in walk(trees, self.tree) {
+        for (at, (id, depth)) in walk(trees, self.tree).enumerate() {
             let Tree {
                 name,
                 start,
                 end,
-                daughters,
+                origin,
                 ..
             } = &trees[id];
+            text.extend(std::iter::repeat_n(')', open - depth));
+            let space = if text.is_empty() { "" } else { " " };
             _ = write!(
                 text,
-                "{} ({} {} 0 {start} {end}",
-                ")".repeat(open - depth),
-                id + 1,
+                "{space}({} {} ",
+                numbering.trees[id],
                 symbol(name, "()\"")
             );
-            if daughters.is_empty() {
-                _ = write!(text, " ({})", quoted(&words[*start..*end].join(" ")));
+            _ = match self.scores.get(at) {
+                Some(score) => write!(text, "{score} {start} {end}"),
+                None => write!(text, "0 {start} {end}"),
+            };
+            if let Origin::Leaf(leaf) = origin {
+                _ = write!(text, " ({}", quoted(&leaf.text));
+                text.extend(
+                    leaf.tokens
+                        .iter()
+                        .filter_map(|&token| numbering.tokens[token].as_deref()),
+                );
+                text.push(')');
             }
             open = depth + 1;
         }
-        text.trim_start().to_owned() + &")".repeat(open + usize::from(self.root.is_some()))
+        text + &")".repeat(open + usize::from(root.is_some()))
     }
 
     /// One line for each branching node and each word. A chain of unary rules stays on one line.
-    pub fn outline(&self, trees: &[Tree], words: &[&str]) -> String {
+    pub fn outline(&self, trees: &Trees) -> String {
         // For each open branching node, how many of its daughters are still to come.
         let (mut text, mut left, mut starts_line) = (String::new(), Vec::<usize>::new(), true);
         for (id, _) in walk(trees, self.tree) {
             let Tree {
-                name,
-                start,
-                end,
-                daughters,
-                ..
+                name, daughters, ..
             } = &trees[id];
             while starts_line && left.pop_if(|count| *count == 0).is_some() {}
             if let (true, Some((count, above))) = (starts_line, left.split_last_mut()) {
@@ -93,7 +155,7 @@ impl Reading {
             text += name;
             starts_line = daughters.len() != 1;
             match daughters.len() {
-                0 => _ = write!(text, " {}", quoted(&words[*start..*end].join(" "))),
+                0 => text += &format!(" {}", quoted(&trees[id].text(trees))),
                 1 => text += " < ",
                 count => left.push(count),
             }

@@ -1,39 +1,39 @@
-//! Parsing sentences: tokens, morphology, the chart, and results in DELPH-IN's formats.
+//! Parsing sentences with a grammar's words, rules and roots.
 //!
-//! A [`Grammar`] is made once from a program's words, rules and roots, and is shared. A [`Parser`] belongs to one
-//! thread. It fills a packed [`Chart`] for some words, and a [`Forest`] then unpacks the trees over all of them one by
-//! one: with `Parser::next_reading` those that a root accepts, and with `Parser::constituents` any. Edges and trees
-//! keep their signs as blocks, off the heap, and each attempt to apply a rule thaws just what it needs.
+//! A [`Grammar`] is made once from a program, and is shared. A [`Parser`] belongs to one thread, and
+//! takes a sentence through these folders in turn:
+//!
+//! | folder | from | to |
+//! |---|---|---|
+//! | `words` | text | a tree for each word, with its affixes |
+//! | `chart` | those | a packed forest, and then whole trees, best first |
+//! | `mrs` | the sign at the top of a tree | its meaning |
+//!
+//! All three build on `signs`, `config` and `text`.
 
-mod apply;
 mod build;
-mod case;
 mod chart;
+mod check;
+mod config;
+mod definition;
 mod derivation;
-mod failure;
-mod filter;
-mod forest;
-mod lexicon;
-mod lines;
-mod morphology;
+mod gaps;
 mod mrs;
 mod parser;
 mod parts;
 mod predicate;
-mod quick;
-mod repp;
-mod restrictor;
-mod rules;
-mod search;
-mod settings;
-mod vpm;
+mod readings;
+mod signs;
+mod text;
+mod words;
 
-pub use build::Grammar;
-
-pub use failure::{Piece, Trouble};
-pub use forest::{Forest, Reading, Tree, TreeId};
-pub use mrs::Mrs;
-pub use parser::Parser;
+pub use chart::Piece;
+pub use definition::Grammar;
+pub use derivation::Numbering;
+pub use mrs::{Argument, Constraint, Mrs, Relation, Variable, VariableId};
+pub use parser::{Input, Parser};
 pub use parts::Part;
 pub use predicate::ParsePredicate;
-pub use repp::Token;
+pub use readings::{Reading, Readings};
+pub use signs::{Tree, TreeId, Trees, Trouble};
+pub use words::{Sentence, read_yy};

@@ -1,72 +1,42 @@
-//! What one thread needs for parsing, and keeps from sentence to sentence.
+//! Taking a sentence through the whole pipeline, on one thread.
 
 use std::sync::{Arc, PoisonError};
 
-use rustc_hash::FxHashMap;
-
-use super::Grammar;
-use super::filter::RuleFilter;
-use super::lexicon::Entry;
-use super::quick::QuickCheck;
-use super::restrictor::Restrictor;
+use super::chart::{Forest, Packing, Search};
+use super::definition::{Grammar, Learnt, Workspace};
+use super::gaps::why_no_word;
+use super::mrs::Mrs;
+use super::readings::{Reading, Readings};
+use super::signs::{Precision, Shortcuts, TreeId, Trees, Trouble, Worker};
+use super::words::{Lookup, Sentence};
 use crate::compile::Program;
-use crate::machine::{Environment, Machine};
-use crate::store::{Frozen, Limits, Store};
+use crate::machine::Environment;
+use crate::store::{Counts, Limits};
 
-/// None of the three switches changes a result.
-#[derive(Clone, Copy, Debug)]
-pub struct Options {
-    pub max_edges: usize,
-    pub quick_check: bool,
-    pub rule_filter: bool,
-    pub packing: bool,
-}
-
-impl Default for Options {
-    fn default() -> Options {
-        Options {
-            max_edges: 100_000,
-            quick_check: true,
-            rule_filter: true,
-            packing: true,
-        }
-    }
-}
-
-/// What has been learnt about a grammar by parsing with it.
-#[derive(Default)]
-pub(super) struct Learnt {
-    pub quick: QuickCheck,
-    pub filter: RuleFilter,
-    /// The signs of entries, in full or not: one for each answer of the entry's goals.
-    pub entries: FxHashMap<(Entry, bool), Arc<[Arc<Frozen>]>>,
-    /// For the signs of edges, and for those of trees.
-    pub restricted: Restrictor,
-    pub full: Restrictor,
-}
-
-pub(super) struct Workspace {
-    store: Store,
-    learnt: Learnt,
+/// Tokens to parse.
+pub enum Input {
+    /// They go to the grammar's tagger first.
+    Untagged(Sentence),
+    Tagged(Sentence),
 }
 
 pub struct Parser {
     pub grammar: Arc<Grammar>,
-    pub machine: Machine,
-    pub options: Options,
-    pub(super) learnt: Learnt,
-    /// The memory that the current sentence holds.
-    pub(super) held: usize,
+    pub max_edges: usize,
+    pub shortcuts: Shortcuts,
+    /// For words, for unpacking, and for exact charts.
+    pub exact: Worker,
+    /// For mapping rules and rough charts.
+    rough: Worker,
+    learnt: Learnt,
 }
 
-/// How many entries' signs are kept for later sentences.
-const MAX_KEPT_ENTRIES: usize = 4096;
-
 impl Parser {
+    /// `environment` makes one for each of the parser's machines.
     pub fn new(
         grammar: Arc<Grammar>,
-        program: Program,
-        environment: Environment,
+        program: &Program,
+        environment: impl Fn() -> Environment,
         limits: Limits,
     ) -> Parser {
         let spare = grammar
@@ -74,26 +44,25 @@ impl Parser {
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
             .pop();
-        let Workspace { store, learnt } = spare.unwrap_or_else(|| {
-            let (restricted, full) = (
-                Restrictor::new(&grammar.deleted, &grammar.hidden),
-                Restrictor::new(&grammar.deleted, &[]),
-            );
-            Workspace {
-                store: Store::new(program.signature.clone(), limits.clone()),
-                learnt: Learnt {
-                    restricted,
-                    full,
-                    ..Learnt::default()
-                },
-            }
-        });
+        let Workspace {
+            exact,
+            rough,
+            learnt,
+        } = spare.unwrap_or_else(|| grammar.new_workspace(&limits));
+        let [exact, rough] =
+            [exact, rough].map(|resting| Worker::new(resting, program.clone(), environment()));
+        let shortcuts = Shortcuts {
+            quick_check: true,
+            rule_filter: true,
+            packing: true,
+        };
         let mut parser = Parser {
             grammar,
-            machine: Machine::new(store, program, environment),
-            options: Options::default(),
+            max_edges: 100_000,
+            shortcuts,
+            exact,
+            rough,
             learnt,
-            held: 0,
         };
         parser.reset(limits);
         parser
@@ -101,25 +70,16 @@ impl Parser {
 
     /// Forgets the last sentence, and any limit that it met.
     pub fn reset(&mut self, limits: Limits) {
-        let store = &mut self.machine.store;
-        store.release(std::mem::take(&mut self.held));
-        store.restart(limits);
-        if self.learnt.entries.len() > MAX_KEPT_ENTRIES {
-            self.learnt.entries.clear();
-        }
-    }
-
-    /// Counts memory towards the current sentence's limit.
-    pub fn hold(&mut self, bytes: usize) {
-        self.held += bytes;
-        self.machine.store.hold(bytes);
+        self.rough.reset(limits.clone());
+        self.exact.reset(limits);
+        self.exact.max_answers = self.max_edges;
     }
 
     /// Leaves what it has learnt to the grammar's next parser.
-    pub fn retire(mut self) {
-        self.reset(self.machine.store.limits().clone());
+    pub fn retire(self) {
         let workspace = Workspace {
-            store: self.machine.into_store(),
+            exact: self.exact.rest(),
+            rough: self.rough.rest(),
             learnt: self.learnt,
         };
         self.grammar
@@ -127,5 +87,158 @@ impl Parser {
             .lock()
             .unwrap_or_else(PoisonError::into_inner)
             .push(workspace);
+    }
+
+    /// The work done for all sentences so far.
+    pub fn counts(&self) -> Counts {
+        self.exact
+            .machine
+            .counts()
+            .plus(self.rough.machine.counts())
+    }
+
+    /// How often a sign has been unified with a daughter of a rule, for this sentence.
+    pub fn unifications(&self) -> u64 {
+        self.exact.unifications + self.rough.unifications
+    }
+
+    /// Tags and maps some tokens.
+    pub fn prepare(&mut self, input: Input) -> Result<Sentence, Trouble> {
+        let (mut sentence, tagger) = match input {
+            Input::Untagged(sentence) => (sentence, self.grammar.tagger.as_ref()),
+            Input::Tagged(sentence) => (sentence, None),
+        };
+        let Some(mapping) = &self.grammar.vocabulary.token_mapping else {
+            return Ok(sentence);
+        };
+        if let Some(tagger) = tagger {
+            tagger.tag(&mut sentence.tokens);
+        }
+        mapping.map(&mut self.rough, &mut self.learnt.tokens, &sentence)
+    }
+
+    /// Fills the chart of a prepared sentence.
+    pub fn parse(&mut self, sentence: &Sentence) -> Result<Readings, Trouble> {
+        let (grammar, mut trees) = (self.grammar.clone(), Trees::new());
+        let words = self.words(sentence, &mut trees)?;
+        // What a rougher chart leaves out may be just what stops a rule from feeding itself.
+        let mut plans = vec![(
+            Precision::Exact,
+            if self.shortcuts.packing {
+                Packing::Equal
+            } else {
+                Packing::None
+            },
+        )];
+        if self.shortcuts.packing && !grammar.rules.hidden.is_empty() {
+            plans.push((Precision::Rough, Packing::Equal));
+            plans.push((Precision::Rough, Packing::Alike));
+        }
+        loop {
+            let (precision, packing) = plans.pop().unwrap_or((Precision::Exact, Packing::None));
+            let worker = if precision == Precision::Exact {
+                &mut self.exact
+            } else {
+                &mut self.rough
+            };
+            let search = Search {
+                worker,
+                sieve: &mut self.learnt.phrases[precision as usize],
+                rules: &grammar.rules,
+                trees: &trees,
+                shortcuts: self.shortcuts,
+                packing,
+                max_edges: self.max_edges,
+            };
+            match search.fill(&words, sentence.length) {
+                Err(Trouble::Endless(_)) if !plans.is_empty() => {}
+                chart => {
+                    let readings = Readings::new(
+                        &grammar,
+                        worker,
+                        sentence.clone(),
+                        Forest::new(chart?, trees),
+                        words.len(),
+                    );
+                    self.exact.hold(self.rough.held());
+                    return readings;
+                }
+            }
+        }
+    }
+
+    fn lookup<'a>(
+        &'a mut self,
+        grammar: &'a Grammar,
+        sentence: &'a Sentence,
+        trees: &'a mut Trees,
+    ) -> Lookup<'a> {
+        Lookup {
+            vocabulary: &grammar.vocabulary,
+            rules: &grammar.rules,
+            items: &grammar.items,
+            worker: &mut self.exact,
+            remembered: &mut self.learnt.words,
+            shortcuts: self.shortcuts,
+            max_edges: self.max_edges,
+            sentence,
+            trees,
+        }
+    }
+
+    /// The trees that the chart starts from.
+    fn words(&mut self, sentence: &Sentence, trees: &mut Trees) -> Result<Vec<TreeId>, Trouble> {
+        let grammar = self.grammar.clone();
+        let filters = &grammar.filters;
+        let mut entries = self.lookup(&grammar, sentence, trees).entries()?;
+        if filters.dependencies_come_first {
+            filters.keep_supplied(self.exact.store(), trees, &mut entries, |(tree, _)| *tree);
+        }
+        let mut words = self.lookup(&grammar, sentence, trees).inflect(entries)?;
+        if !filters.dependencies_come_first {
+            filters.keep_supplied(self.exact.store(), trees, &mut words, |tree| *tree);
+        }
+        filters.filter(
+            &mut self.rough,
+            &mut self.learnt.filters,
+            trees,
+            words,
+            sentence.length,
+        )
+    }
+
+    /// The next reading, with its semantics if those are wanted and the grammar has any.
+    pub fn next_reading(
+        &mut self,
+        readings: &mut Readings,
+        wants_mrs: bool,
+    ) -> Result<Option<(Reading, Option<Mrs>)>, Trouble> {
+        let (semantics, variables) = (
+            self.grammar.semantics.as_ref().filter(|_| wants_mrs),
+            &mut self.learnt.variables,
+        );
+        readings.next(&self.grammar, &mut self.exact, |store, sign| {
+            semantics?.read(store, variables, sign)
+        })
+    }
+
+    /// Up to `limit` trees over all the words, whatever the roots say.
+    pub fn constituents(
+        &mut self,
+        readings: &mut Readings,
+        limit: usize,
+    ) -> Result<Vec<TreeId>, Trouble> {
+        let next = || {
+            readings
+                .next_constituent(&self.grammar, &mut self.exact)
+                .transpose()
+        };
+        std::iter::from_fn(next).take(limit).collect()
+    }
+
+    /// Why the chart has no word that starts at a vertex.
+    pub fn why_no_word(&mut self, sentence: &Sentence, vertex: usize) -> Option<String> {
+        let (grammar, mut trees) = (self.grammar.clone(), Trees::new());
+        why_no_word(&mut self.lookup(&grammar, sentence, &mut trees), vertex)
     }
 }

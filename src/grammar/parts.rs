@@ -1,10 +1,8 @@
 //! Rules, roots and entries as they were written, for explaining why one does not apply.
 
-use super::restrictor::Restrictor;
-use super::rules::{Kind, Rule};
-use super::settings::Settings;
-use super::{Grammar, Tree};
-use crate::compile::{Item, Program};
+use super::definition::Grammar;
+use super::signs::{Kind, Restrictor, Rule, Tree};
+use crate::load::{Item, Program};
 use crate::source::{Diagnostic, Name};
 use crate::store::{Cell, Frozen, Store};
 use crate::syntax::tree::{NodeId, ROOT};
@@ -25,11 +23,17 @@ impl Grammar {
         let is_meant = |known: &Name| known.to_lowercase() == name.to_lowercase();
         let rules = self
             .rules
+            .all
             .iter()
             .filter(|rule| is_meant(&rule.name))
             .filter_map(|rule| self.rule_part(code, rule));
         let is_root = |item: &&Item| {
-            is_meant(&item.name) && self.roots.iter().any(|root| root.0 == item.name)
+            is_meant(&item.name)
+                && self
+                    .roots
+                    .iter()
+                    .flatten()
+                    .any(|root| root.name == item.name)
         };
         let roots = self
             .items
@@ -47,9 +51,10 @@ impl Grammar {
         if parts.is_empty() {
             let known = self
                 .rules
+                .all
                 .iter()
                 .map(|rule| &rule.name)
-                .chain(self.roots.iter().map(|root| &root.0));
+                .chain(self.roots.iter().flatten().map(|root| &root.name));
             let error = Diagnostic::error(format!("there is no rule or root `{name}`"));
             let ty = code
                 .types()
@@ -74,12 +79,8 @@ impl Grammar {
 
     /// The rule or entry at the top of a tree, unless its name leaves that in doubt.
     pub fn part_of(&self, code: &Program, store: &mut Store, tree: &Tree) -> Option<Part> {
-        if !tree.daughters.is_empty() {
-            let mut named = self.rules.iter().filter(|rule| rule.name == tree.name);
-            return named
-                .next()
-                .filter(|_| named.next().is_none())
-                .and_then(|rule| self.rule_part(code, rule));
+        if let Some(rule) = tree.rule() {
+            return self.rule_part(code, &self.rules[rule]);
         }
         let instances = self
             .items
@@ -112,16 +113,13 @@ impl Grammar {
     }
 
     pub fn is_phrase(&self, tree: &Tree) -> bool {
-        !tree.daughters.is_empty()
-            && self
-                .rules
-                .iter()
-                .any(|rule| rule.name == tree.name && rule.kind == Kind::Phrasal)
+        tree.rule()
+            .is_some_and(|rule| self.rules[rule].kind == Kind::Phrasal)
     }
 
     /// A mother as the chart would keep it.
     pub fn mother(&self, store: &mut Store, node: Cell) -> Frozen {
-        Restrictor::new(&self.deleted, &[]).freeze(store, node)
+        Restrictor::new(self.rules.deleted.clone()).freeze(store, node)
     }
 
     fn instances(&self) -> impl Iterator<Item = &Item> {
@@ -138,20 +136,10 @@ impl Grammar {
             .clone();
         let mut daughters = item.nodes[1..].to_vec();
         if daughters.is_empty() {
-            let (types, config) = (code.types(), &self.items.config.clone().unwrap_or_default());
-            let mut settings = Settings {
-                config,
-                types,
-                sources: &mut code.sources.clone(),
-                diagnostics: &mut vec![],
-            };
-            let (description, span) = (&mut item.description, item.span);
+            let (types, description, span) = (code.types(), &mut item.description, item.span);
             let mut step = |node: NodeId, id: FeatureId| description.add_arc(types, node, id, span);
-            let mut list = settings
-                .path("rule-args-path", &["args"])?
-                .into_iter()
-                .fold(ROOT, &mut step);
-            for _ in &rule.order {
+            let mut list = self.args.clone()?.into_iter().fold(ROOT, &mut step);
+            for _ in 0..rule.arity {
                 daughters.push(step(list, types.feature_named("first")?));
                 list = step(list, types.feature_named("rest")?);
             }

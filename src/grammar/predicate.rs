@@ -2,7 +2,11 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::{Forest, Grammar, Parser, Trouble};
+use super::definition::Grammar;
+use super::parser::{Input, Parser};
+use super::readings::Readings;
+use super::signs::Trouble;
+use super::words::Sentence;
 use crate::compile::Program;
 use crate::machine::{Environment, Fault, Host, HostError, Output, Reply};
 use crate::store::{Cell, Frozen, Stop, Store, View};
@@ -18,8 +22,8 @@ pub struct ParsePredicate {
     show: fn(&mut Store, Cell) -> String,
     output: Output,
     depth: usize,
-    /// Once a call has begun, its chart.
-    forest: Option<Arc<Mutex<Forest>>>,
+    /// Once a call has begun, its readings, and the memory that they hold.
+    forest: Option<Arc<Mutex<(Readings, usize)>>>,
 }
 
 impl ParsePredicate {
@@ -83,21 +87,26 @@ impl ParsePredicate {
         &mut self,
         parser: &mut Parser,
         words: &[String],
-    ) -> Result<Option<Arc<Frozen>>, Trouble> {
-        let forest = match self.forest.clone() {
-            Some(forest) => forest,
+    ) -> Result<Option<Frozen>, Trouble> {
+        let state = match self.forest.clone() {
+            Some(state) => state,
             None => {
-                let chart = parser.chart(&words.iter().map(String::as_str).collect::<Vec<_>>())?;
+                let sentence = parser.prepare(Input::Untagged(Sentence::of_words(words)))?;
                 self.forest
-                    .insert(Arc::new(Mutex::new(parser.forest(chart)?)))
+                    .insert(Arc::new(Mutex::new((parser.parse(&sentence)?, 0))))
                     .clone()
             }
         };
-        let mut forest = forest.lock().unwrap_or_else(PoisonError::into_inner);
-        parser.hold(forest.bytes);
-        let reading = parser.next_reading(&mut forest)?;
-        forest.bytes = parser.held;
-        Ok(reading.map(|reading| reading.sign))
+        let (readings, held) = &mut *state.lock().unwrap_or_else(PoisonError::into_inner);
+        parser.exact.hold(*held);
+        let reading = parser.next_reading(readings, false)?;
+        *held = parser.exact.held();
+        Ok(reading.map(|(reading, _)| {
+            parser.exact.store().briefly(|store| {
+                let sign = reading.sign(&self.grammar, readings.trees(), store);
+                store.freeze(sign)
+            })
+        }))
     }
 }
 
@@ -124,8 +133,8 @@ impl Host for ParsePredicate {
         };
         let mut parser = Parser::new(
             self.grammar.clone(),
-            program.clone(),
-            self.environment(self.output.clone()),
+            program,
+            || self.environment(self.output.clone()),
             limits,
         );
         let sign = self.next_sign(&mut parser, &words);

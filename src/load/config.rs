@@ -1,6 +1,6 @@
 //! The settings of a DELPH-IN grammar.
 
-use crate::source::Name;
+use crate::source::{Diagnostic, Name};
 use crate::syntax::tree::{Ident, Setting};
 
 /// An ACE config file, with those that it includes. A later setting replaces an earlier one.
@@ -28,8 +28,18 @@ impl Config {
             .map(|value| value.name.to_lowercase().into())
     }
 
-    pub fn is_on(&self, name: &str) -> bool {
-        self.name(name)
-            .is_some_and(|value| ["yes", "true", "on", "enabled", "1"].contains(&value.as_str()))
+    /// Adds values to a setting, and gives the warning for that.
+    pub(super) fn append(&mut self, mut more: Setting) -> Diagnostic {
+        more.values
+            .splice(0..0, self.values(&more.name.name).iter().cloned());
+        let warning = Diagnostic::warning(format!(
+            "`:+` is for types, and here adds these words to `{}`",
+            more.name.name
+        ));
+        let warning = warning
+            .at(more.name.span)
+            .help("write all the words in one setting");
+        self.settings.push(more);
+        warning
     }
 }

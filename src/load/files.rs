@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashSet;
 
 use super::config::Config;
+use super::items::IDIOM_RULE;
+use super::redefinitions::keep_the_later;
 use crate::source::{Diagnostic, FileId, Name, Sources, Span, nearest};
 use crate::syntax::tree::{Environment, Ident, Statement, StatementKind, TypeDecl};
-use crate::syntax::{is_config, parse_config, parse_tdl, parse_tfl};
+use crate::syntax::{Directive, is_config, parse_config, parse_grammar_tdl, parse_tdl, parse_tfl};
 use crate::types::ListNames;
 
 const PRELUDE: &str = include_str!("../../stdlib/prelude.tfl");
@@ -61,6 +63,8 @@ pub(super) struct Loader<'a> {
     loaded: FxHashSet<FileId>,
     /// The files being read, outermost first.
     open: Vec<FileId>,
+    /// Whether those belong to a config, so that what ACE tolerates is no error.
+    is_in_grammar: bool,
 }
 
 impl<'a> Loader<'a> {
@@ -78,6 +82,7 @@ impl<'a> Loader<'a> {
             config: None,
             loaded,
             open,
+            is_in_grammar: false,
         }
     }
 
@@ -262,9 +267,18 @@ impl<'a> Loader<'a> {
         };
         self.open.push(file);
         if is_grammar {
+            let first = self.statements.len();
+            self.is_in_grammar = true;
             self.grammar(file, wanted.map(|(_, span)| span));
+            self.is_in_grammar = false;
+            let own = self.statements.split_off(first);
+            self.statements
+                .extend(keep_the_later(own, self.diagnostics));
         } else {
             let statements = match is_tdl {
+                true if self.is_in_grammar => {
+                    parse_grammar_tdl(file, (text, 0), environment, self.diagnostics)
+                }
                 true => parse_tdl(file, text, environment, self.diagnostics),
                 false => parse_tfl(file, text, self.diagnostics),
             };
@@ -344,20 +358,15 @@ impl<'a> Loader<'a> {
             .find(is_slip)
             .map(|name| name.span);
         let has_settings = !config.settings.is_empty();
+        let idioms = config.values("idiom-rules").first().cloned();
+
         self.config = Some(config);
         match top {
             Some(path) => {
-                let kind = StatementKind::Include {
-                    path: path.clone(),
-                    environment: Environment::Types,
-                };
-                self.statement(
-                    Statement {
-                        kind,
-                        span: path.span,
-                    },
-                    false,
-                );
+                self.include(path, Environment::Types);
+                if let Some(path) = idioms {
+                    self.include(path, Environment::Instances(Some(IDIOM_RULE.into())));
+                }
             }
             None if self.diagnostics.len() > errors => {}
             None => self.diagnostics.push(
@@ -378,21 +387,37 @@ impl<'a> Loader<'a> {
         }
     }
 
+    fn include(&mut self, path: Ident, environment: Environment) {
+        let span = path.span;
+        self.statement(
+            Statement {
+                kind: StatementKind::Include { path, environment },
+                span,
+            },
+            false,
+        );
+    }
+
     fn settings(&mut self, file: FileId, config: &mut Config) {
-        for setting in parse_config(file, self.sources.text(file), self.diagnostics) {
-            match setting
-                .values
-                .first()
-                .filter(|_| setting.name.name == ":include")
-            {
-                Some(path) => {
-                    if let Some(included) = self.find(path, &["tdl"])
+        for directive in parse_config(file, self.sources.text(file), self.diagnostics) {
+            match directive {
+                Directive::Set(setting) => config.settings.push(setting),
+                Directive::Add(setting) => self.diagnostics.push(config.append(setting)),
+                Directive::Include(path) => {
+                    if let Some(included) = self.find(&path, &["tdl"])
                         && self.loaded.insert(included)
                     {
                         stacker::maybe_grow(1 << 16, 1 << 20, || self.settings(included, config));
                     }
                 }
-                None => config.settings.push(setting),
+                Directive::Tdl(bytes) => {
+                    let text = (&self.sources.text(file)[..bytes.end], bytes.start);
+                    for statement in
+                        parse_grammar_tdl(file, text, Environment::Types, self.diagnostics)
+                    {
+                        self.statement(statement, false);
+                    }
+                }
             }
         }
     }

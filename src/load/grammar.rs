@@ -6,7 +6,7 @@ use super::config::Config;
 use super::items::{Item, Items, TdlInstance};
 use super::lint::strings_as_daughters;
 use super::loading::Loading;
-use crate::source::{Diagnostic, Name};
+use crate::source::{Diagnostic, Name, Severity};
 use crate::syntax::tree::{Dialect, Goal, Ident, Instance, NodeId, Statement, StatementKind, Term};
 use crate::syntax::variables::of_goal;
 use crate::types::{Claim, Description, Op, check_coreferences};
@@ -64,8 +64,20 @@ impl Loading<'_> {
         addenda
             .into_iter()
             .for_each(|addendum| self.addendum(&addendum, &mut items));
-        for TdlInstance { item, .. } in &items.instances {
-            self.check(item, &format!("`{}`", item.name));
+        for TdlInstance { item, status, .. } in &items.instances {
+            let first = self.diagnostics.len();
+            // A large lexicon is checked only on request.
+            if items.config.is_none()
+                || !matches!(status.as_deref(), Some("lex-entry" | "generic-lex-entry"))
+            {
+                self.check(item, &format!("`{}`", item.name));
+            }
+            // A grammar does without an instance that cannot be satisfied.
+            if items.config.is_some() && self.store.halt().is_none() {
+                self.diagnostics[first..]
+                    .iter_mut()
+                    .for_each(|fault| fault.severity = Severity::Warning);
+            }
         }
         self.program.items = Arc::new(items);
     }
@@ -117,7 +129,14 @@ impl Loading<'_> {
             term,
             ..
         } = instance;
-        let (description, nodes) = self.describe_instance(&term, items).unwrap_or_default();
+        let first = self.diagnostics.len();
+        let described = self.describe_instance(&term, items);
+        // Grammars keep data for other tools in such instances, which need not be well typed.
+        if described.is_none() && items.config.is_some() && status.is_none() {
+            let fault = self.diagnostics.drain(first..).find(Diagnostic::is_error);
+            self.diagnostics.extend(fault.map(Diagnostic::tolerated));
+        }
+        let (description, nodes) = described.unwrap_or_default();
         let item = Item {
             name: name.clone(),
             span,
@@ -129,6 +148,7 @@ impl Loading<'_> {
             .instance_names
             .insert(name, items.instances.len())
             .map(|at| &items.instances[at])
+            .filter(|earlier| earlier.status == status)
         {
             let warning = Diagnostic::warning(format!(
                 "`{}` is defined twice, and both definitions are kept",

@@ -9,6 +9,9 @@ use crate::store::{Cell, Store};
 use crate::syntax::tree::{Affix, Ident, LetterSet, NodeId, Says, Term, TypeRef};
 use crate::types::{Description, Hierarchy, TypeId};
 
+/// The status that the instances in a config's `idiom-rules` get.
+pub const IDIOM_RULE: &str = "idiom-rule";
+
 /// Terms that share their variables, and perhaps a goal over those.
 #[derive(Clone, Debug)]
 pub struct Item {
@@ -54,6 +57,15 @@ pub struct Items {
 }
 
 impl Items {
+    /// The TDL instances that have this status.
+    pub fn with_status<'a>(&'a self, status: &'a str) -> impl Iterator<Item = &'a Item> {
+        let instances = self
+            .instances
+            .iter()
+            .filter(move |instance| instance.status.as_deref() == Some(status));
+        instances.map(|instance| &instance.item)
+    }
+
     /// Each TDL instance that a term names as if it were a type, with the place.
     pub(super) fn taken_for_types(
         &self,

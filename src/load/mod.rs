@@ -36,6 +36,7 @@ mod loading;
 mod predicate;
 mod predicates;
 mod program;
+mod redefinitions;
 mod steps;
 mod terms;
 #[cfg(test)]
@@ -47,7 +48,7 @@ pub use builtin::Builtin;
 pub use clause::{Branch, Call, Clause, Goal, GoalKind, PredId, Shape, Step, Structure, Term, Var};
 pub use config::Config;
 pub use files::{Input, USUAL_LIST_NAMES};
-pub use items::{Item, Items, TdlInstance};
+pub use items::{IDIOM_RULE, Item, Items, TdlInstance};
 pub use loading::Loading;
 pub use predicate::{Condition, Control, Predicate, Role};
 pub use program::{HostDeclaration, Program, Query};

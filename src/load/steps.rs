@@ -187,6 +187,7 @@ fn declarations(unit: &Unit, closed_world: Vec<Span>) -> Declarations<'_> {
         closed_world,
         prelude: unit.prelude,
         top: setting("top-type"),
+        is_tolerant: unit.config.is_some(),
         variables: setting("semantics-path")
             .map(|_| setting("semarg-type").unwrap_or("semarg".into())),
     }

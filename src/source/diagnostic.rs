@@ -130,6 +130,14 @@ impl Diagnostic {
         }
     }
 
+    /// The same, as a warning.
+    pub fn tolerated(self) -> Self {
+        Diagnostic {
+            severity: Severity::Warning,
+            ..self
+        }
+    }
+
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }

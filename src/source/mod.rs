@@ -16,3 +16,4 @@ pub use read::MAX_FILE_SIZE;
 
 /// The spelling of a type, feature, predicate or variable, or the text of a string. Cheap to clone.
 pub type Name = smol_str::SmolStr;
+pub use read::read_text;

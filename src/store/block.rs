@@ -22,6 +22,15 @@ pub struct Block {
 }
 
 impl Block {
+    /// A block with no watcher and no cycle.
+    pub(super) fn plain(cells: Box<[Cell]>, nodes: u32) -> Block {
+        Block {
+            cells,
+            nodes,
+            ..Block::default()
+        }
+    }
+
     pub fn bytes(&self) -> usize {
         size_of::<Block>() + size_of_val(&*self.cells) + size_of_val(&*self.watched)
     }
@@ -65,6 +74,24 @@ impl std::hash::Hash for Block {
 }
 
 impl Frozen {
+    /// The same term, free of its waiting goals and of what it knew about goals that have run.
+    pub fn without_watchers(mut self) -> Frozen {
+        if let Some(block) = &mut self.block {
+            (block.watched, block.waiting) = Default::default();
+        }
+        self
+    }
+
+    /// The same term, with the second atom of each pair wherever it had the first.
+    pub fn with_atoms_replaced(mut self, pairs: &[(Cell, Cell)]) -> Frozen {
+        for cell in self.block.iter_mut().flat_map(|block| &mut block.cells) {
+            if let Some(&(_, new)) = pairs.iter().find(|(old, _)| old == cell) {
+                *cell = new;
+            }
+        }
+        self
+    }
+
     pub fn bytes(&self) -> usize {
         size_of::<Frozen>() + self.block.as_ref().map_or(0, |block| block.bytes() + 32)
     }
@@ -263,6 +290,48 @@ impl Store {
             next: row + 1,
             end: row + 1 + width,
         }
+    }
+
+    /// Whether a built node that this value reaches contains itself. Unlike `is_acyclic`, this looks into no template.
+    pub fn has_cycle(&mut self, value: Cell) -> bool {
+        let Freezer { marked, path, .. } = &mut self.freezer;
+        let (mut marked, mut path) = (std::mem::take(marked), std::mem::take(path));
+        let (mut value, mut is_cyclic) = (value, false);
+        'walk: loop {
+            while value.is_reference() {
+                let (from, content) = (value.addr(), self.heap.get(value.addr()));
+                if content.is_header() {
+                    marked.push((from, content));
+                    self.heap.set(from, Cell::moved(0, true));
+                    path.push(Partial {
+                        from,
+                        row: 0,
+                        next: 0,
+                        end: self.width(content),
+                    });
+                }
+                is_cyclic |= content.as_moved().is_some_and(|(_, is_on_path)| is_on_path);
+                value = content;
+            }
+            while let Some(node) = path.last_mut().filter(|_| !is_cyclic) {
+                while node.next < node.end {
+                    value = self.heap.get(node.from.slot(node.next));
+                    node.next += 1;
+                    if value.is_reference() {
+                        continue 'walk;
+                    }
+                }
+                self.heap.set(node.from, Cell::moved(0, false));
+                path.pop();
+            }
+            break;
+        }
+        marked
+            .drain(..)
+            .for_each(|(addr, content)| self.heap.set(addr, content));
+        path.clear();
+        (self.freezer.marked, self.freezer.path) = (marked, path);
+        is_cyclic
     }
 
     /// A copy that knows which goals have run, but is free of the waiting goals and covers around the original.

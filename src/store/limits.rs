@@ -35,6 +35,21 @@ pub struct Counts {
     pub peak_memory: usize,
 }
 
+impl Counts {
+    /// The work of two computations that ran side by side.
+    pub(crate) fn plus(self, other: Counts) -> Counts {
+        Counts {
+            inferences: self.inferences + other.inferences,
+            promotions: self.promotions + other.promotions,
+            cover_trials: self.cover_trials + other.cover_trials,
+            choice_points: self.choice_points + other.choice_points,
+            nodes_built: self.nodes_built + other.nodes_built,
+            collections: self.collections + other.collections,
+            peak_memory: self.peak_memory + other.peak_memory,
+        }
+    }
+}
+
 /// Why a computation was stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stop {

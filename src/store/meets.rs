@@ -126,6 +126,16 @@ impl Store {
         a == b || self.meet(a, b).exists()
     }
 
+    /// Whether two atoms or places could be one value, as far as their words tell.
+    #[inline]
+    pub fn could_match(&mut self, a: Cell, b: Cell) -> bool {
+        if a.is_atom() && b.is_atom() {
+            a == b
+        } else {
+            a == Cell::TOP || b == Cell::TOP || self.compatible(a.ty(), b.ty())
+        }
+    }
+
     /// The subtype test, for the type of a node.
     #[inline(always)]
     pub fn is_below(&mut self, specific: TypeId, general: TypeId) -> bool {

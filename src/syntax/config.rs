@@ -3,7 +3,8 @@
 use logos::Logos;
 
 use super::scene::brief;
-use super::spelling::{normal, unescape_tdl};
+use super::spelling::{folded, normal, unescape_tdl};
+use super::tdl::end_of_block;
 use super::tree::{Ident, Setting};
 use crate::source::{Diagnostic, FileId, Span, lookalike};
 
@@ -19,8 +20,16 @@ enum Token {
     Str,
     #[token(":=")]
     Assign,
+    #[token(":+")]
+    Add,
     #[token(":include")]
     Include,
+    /// `:begin :config.` and its `:end`, which change nothing.
+    #[regex(r":(begin|end)\s+:config\s*\.")]
+    Section,
+    /// The start of some TDL.
+    #[regex(r":begin\s+:(type|instance)")]
+    Tdl,
     #[token(".")]
     FullStop,
     #[regex(r#""([^"\\\n]|\\[^\n])*"#)]
@@ -39,6 +48,7 @@ pub fn is_config(text: &str) -> bool {
 }
 
 fn sets(text: &str, setting: &str) -> bool {
+    let text = text.to_ascii_lowercase();
     text.match_indices(setting).any(|(at, name)| {
         let before = text[..at].trim_end_matches(|c: char| c.is_whitespace() && c != '\n');
         (before.is_empty() || before.ends_with('\n'))
@@ -46,29 +56,79 @@ fn sets(text: &str, setting: &str) -> bool {
     })
 }
 
-/// Reads a config file. `:include "other".` is returned as a setting named `:include`, and is not followed.
-pub fn parse_config(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Setting> {
-    let tokens: Vec<_> = Token::lexer(text)
-        .spanned()
-        .map(|(token, range)| {
-            (
-                token.unwrap_or(Token::Stray),
-                Span::new(file, range.start, range.end),
-            )
-        })
-        .collect();
-    let (mut rest, mut settings) = (&tokens[..], Vec::new());
+/// What a config file holds.
+#[derive(Debug)]
+pub enum Directive {
+    /// `name := values.`, with the name in lower case.
+    Set(Setting),
+    /// `name :+ values.`
+    Add(Setting),
+    Include(Ident),
+    /// The bytes from a `:begin :type` or `:begin :instance` to its `:end`.
+    Tdl(std::ops::Range<usize>),
+}
+
+/// Reads a config file. Includes are returned, not followed.
+pub fn parse_config(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Directive> {
+    let (mut lexer, mut tokens, mut directives) = (Token::lexer(text), vec![], vec![]);
+    while let Some(token) = lexer.next() {
+        let (token, range) = (token.unwrap_or(Token::Stray), lexer.span());
+        if matches!(token, Token::Section | Token::Tdl) {
+            directives.extend(settings(
+                text,
+                &std::mem::take(&mut tokens),
+                false,
+                diagnostics,
+            ));
+        } else {
+            tokens.push((token, Span::new(file, range.start, range.end)));
+        }
+        if token == Token::Tdl {
+            let end = end_of_block(text, range.start);
+            lexer.bump(end.saturating_sub(range.end));
+            directives.push(Directive::Tdl(range.start..end));
+        }
+    }
+    directives.extend(settings(text, &tokens, true, diagnostics));
+    directives
+}
+
+fn settings(
+    text: &str,
+    mut rest: Tokens,
+    ends_file: bool,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Directive> {
+    let mut directives = vec![];
     while !rest.is_empty() {
         let length = (1..rest.len())
             .find(|&at| starts_setting(text, rest, at))
             .unwrap_or(rest.len());
-        match setting(text, &rest[..length]) {
-            Ok(setting) => settings.push(setting),
+        let own;
+        (own, rest) = rest.split_at(length);
+        let has_stop = own.iter().any(|token| token.0 == Token::FullStop);
+        let has_operator = own
+            .iter()
+            .any(|token| matches!(token.0, Token::Assign | Token::Add | Token::Include));
+        match setting(text, own) {
+            Ok(setting) if own[0].0 == Token::Include => {
+                directives.extend(setting.values.into_iter().next().map(Directive::Include))
+            }
+            Ok(setting) if own[1].0 == Token::Add => directives.push(Directive::Add(setting)),
+            Ok(setting) => directives.push(Directive::Set(setting)),
+            Err(error)
+                if has_stop && !has_operator || !has_stop && ends_file && rest.is_empty() =>
+            {
+                diagnostics.push(
+                    error
+                        .tolerated()
+                        .note("ACE leaves this out, and so does tfl"),
+                );
+            }
             Err(error) => diagnostics.push(error),
         }
-        rest = &rest[length..];
     }
-    settings
+    directives
 }
 
 /// Whether a setting was meant to start at the token `at`, which is not the first.
@@ -76,7 +136,7 @@ fn starts_setting(text: &str, tokens: Tokens, at: usize) -> bool {
     let (previous, before) = tokens[at - 1];
     let starts_line = || text[before.end as usize..tokens[at].1.start as usize].contains('\n');
     match tokens[at..] {
-        [(Token::Word, _), (Token::Assign, _), ..] | [(Token::Include, _), ..] => true,
+        [(Token::Word, _), (Token::Assign | Token::Add, _), ..] | [(Token::Include, _), ..] => true,
         [(Token::Word, _), (Token::BadAssign, _), ..] => starts_line(),
         _ => previous == Token::FullStop && starts_line(),
     }
@@ -98,7 +158,7 @@ fn setting(text: &str, tokens: Tokens) -> Result<Setting, Diagnostic> {
     };
     let heading = match *tokens {
         [(Token::Include, _), ..] => 1,
-        [(Token::Word, _), (Token::Assign, _), ..] => 2,
+        [(Token::Word, _), (Token::Assign | Token::Add, _), ..] => 2,
         [(Token::Word, _), (Token::BadAssign, span), ..] => {
             return Err(Diagnostic::error(format!(
                 "this `{}` should be `:=`",
@@ -125,7 +185,7 @@ fn setting(text: &str, tokens: Tokens) -> Result<Setting, Diagnostic> {
             }),
             Token::FullStop => {
                 let name = Ident {
-                    name: normal(source(tokens[0].1)),
+                    name: folded(source(tokens[0].1)),
                     span: tokens[0].1,
                 };
                 return tokens
@@ -161,12 +221,14 @@ mod tests {
         let mut diagnostics = Vec::new();
         let read: Vec<_> = parse_config(FileId::default(), text, &mut diagnostics)
             .iter()
-            .map(|setting| {
-                format!(
+            .map(|directive| match directive {
+                Directive::Set(Setting { name, values }) => format!(
                     "{} {:?}",
-                    setting.name.name,
-                    Vec::from_iter(setting.values.iter().map(|v| &v.name))
-                )
+                    name.name,
+                    Vec::from_iter(values.iter().map(|v| &v.name))
+                ),
+                Directive::Include(path) => format!(":include {:?}", [&path.name]),
+                other => format!("{other:?}"),
             })
             .collect();
         assert_eq!(diagnostics, []);

@@ -22,9 +22,9 @@ mod tfl;
 pub mod tree;
 pub mod variables;
 
-pub use config::{is_config, parse_config};
+pub use config::{Directive, is_config, parse_config};
 pub use spelling::{folded, normal, quote_name, quote_string};
-pub use tdl::parse_tdl;
+pub use tdl::{parse_grammar_tdl, parse_tdl};
 pub use tfl::{is_complete, parse_goal, parse_term, parse_tfl};
 
 /// How deep goals may stand inside goals, and types inside type arguments. Terms and arithmetic have no limit.

@@ -31,6 +31,8 @@ pub struct Declarations<'a> {
     pub top: Option<Name>,
     /// The type of a grammar's semantic variables. Those are told apart by identity, so none of them is a constant.
     pub variables: Option<Name>,
+    /// Whether two TDL types may introduce one feature, as they may in ACE.
+    pub is_tolerant: bool,
 }
 
 /// A goal, with the term whose variables it shares.
@@ -95,7 +97,7 @@ pub fn declare<'a>(
     if is_sound {
         builder
             .types
-            .check_introducers(&introductions, builder.diagnostics);
+            .check_introducers(&introductions, input.is_tolerant, builder.diagnostics);
     }
     builder.parameterise();
     builder.close_world(input);

@@ -108,10 +108,13 @@ impl Hierarchy {
         ) in (0..).zip(introductions.iter())
         {
             let name = mentions[0].feature.clone();
-            let tdl = mentions
+            let mut in_tdl = mentions
                 .iter()
-                .find(|mention| mention.dialect == Dialect::Tdl);
-            let tdl_introducer = tdl.map_or(introducer, |mention| mention.ty);
+                .filter(|mention| mention.dialect == Dialect::Tdl);
+            let tdl_introducer = match (in_tdl.next(), in_tdl.next()) {
+                (Some(only), None) => only.ty,
+                _ => introducer,
+            };
             own[introducer.index()].push(FeatureId(id));
             self.feature_names.insert(name.clone(), FeatureId(id));
             self.features.push(Feature {
@@ -186,6 +189,7 @@ impl Hierarchy {
     pub(super) fn check_introducers(
         &self,
         introductions: &[Introduction],
+        is_tolerant: bool,
         diagnostics: &mut Vec<Diagnostic>,
     ) {
         for Introduction { mentions, .. } in introductions {
@@ -202,6 +206,11 @@ impl Hierarchy {
                 let error = error
                     .label(second.span, "introduced here")
                     .label(first.span, "and here");
+                let error = if is_tolerant {
+                    error.tolerated()
+                } else {
+                    error
+                };
                 diagnostics.push(match in_tdl.iter().find_map(|mention| Some((mention.ty, self.slip(mention)?))) {
                     Some((ty, meant)) => {
                         error.help(format!("did you mean `{meant}`, which `{}` inherits?", self.name(ty)))

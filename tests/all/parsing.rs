@@ -131,7 +131,11 @@ fn unpacking_replays_what_the_restrictor_hid() {
     };
     assert_eq!(counts(restricted(rule), 4), (2 * 5, true));
     assert_eq!(counts(restricted(rule).max_results(1), 4), (2 * 5, true));
-    assert_eq!(counts(restricted(rule).max_results(1), 6), (64 * 42, false));
+    assert_eq!(counts(restricted(rule).max_results(1), 6), (2 * 42, true));
+    assert_eq!(
+        counts(restricted(rule).max_results(1), 7),
+        (128 * 132, false)
+    );
 }
 
 #[test]
@@ -294,7 +298,8 @@ fn variables_with_no_feature_keep_their_identity_and_the_top_may_have_a_name() {
         :begin :instance :status lex-entry.
         w := sign & [ STEM < "w" >, CONT [ LTOP #h, RELS < [ PRED "_w", LBL #h ] > ] ]. :end :instance."#;
     std::fs::write(folder.path().join("g.tdl"), grammar).unwrap();
-    let config = "grammar-top := \"g.tdl\". top-type := all. semantics-path := CONT.";
+    let config =
+        "grammar-top := \"g.tdl\". top-type := all. semantics-path := CONT. invent-ltop := no.";
     std::fs::write(folder.path().join("config.tdl"), config).unwrap();
     let parse = Program::load(folder.path().join("config.tdl"))
         .unwrap()

@@ -7,7 +7,7 @@ use super::attempts::Attempt;
 use super::scene::Scene;
 use super::{Found, Inquest};
 use crate::diagnose::{Explanation, Voice, explain_claims};
-use crate::grammar::{Grammar, Part, Tree, TreeId};
+use crate::grammar::{Grammar, Part, Tree, TreeId, Trees};
 use crate::machine::Machine;
 use crate::source::Name;
 use crate::store::{Cell, Frozen};
@@ -20,8 +20,8 @@ const MAX_EXPLAINED: usize = 8;
 
 /// The trees over the words of one daughter.
 pub struct Constituents {
-    pub words: Vec<String>,
-    pub trees: Vec<Tree>,
+    pub text: String,
+    pub trees: Trees,
     /// Those over all the words.
     pub whole: Vec<TreeId>,
 }
@@ -37,10 +37,8 @@ impl Constituents {
     }
 
     fn label(&self, tree: TreeId) -> String {
-        let Tree {
-            name, start, end, ..
-        } = &self.trees[tree];
-        let words = self.words[*start..*end].join(" ");
+        let top @ Tree { name, .. } = &self.trees[tree];
+        let words = top.text(&self.trees);
         if words.to_lowercase() == name.to_lowercase() {
             format!("\"{words}\"")
         } else {
@@ -149,7 +147,7 @@ impl Inquest<'_> {
             trees.retain(|&tree| self.build(part, &vec![(node, found, tree)]).is_some());
             if trees.is_empty() {
                 let (words, kind) = (
-                    found.words.join(" "),
+                    &found.text,
                     if part.is_lexical {
                         "word"
                     } else {

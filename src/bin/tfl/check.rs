@@ -5,10 +5,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 use serde_json::{Value, json};
-use tfl::{Message, Report, Summary};
+use tfl::{Loader, Message, Report, Summary};
 
 use crate::options::Bounds;
-use crate::outcome::Outcome;
+use crate::outcome::{Outcome, report};
 
 /// Load a file, report its errors and warnings, and sum it up
 #[derive(Args)]
@@ -19,6 +19,9 @@ pub struct Check {
     /// Write the messages and the summary as one JSON object
     #[arg(long)]
     json: bool,
+    /// Fail if there is any warning
+    #[arg(long, conflicts_with = "code")]
+    strict: bool,
     /// List the instructions that the program compiles to, in place of the summary
     #[arg(long, conflicts_with = "json")]
     code: bool,
@@ -33,18 +36,26 @@ impl Check {
             write!(stdout(), "{}", program.disassemble())?;
             return Ok(true);
         }
-        let checked = self.bounds.load_for_good(&self.file).and_then(|program| {
-            let _clock = self.bounds.clock();
-            Ok((program.summary()?, program))
-        });
+        let checked = self
+            .bounds
+            .load_quietly(Loader::new().file(&self.file))
+            .and_then(|program| {
+                let _clock = self.bounds.clock();
+                let warnings = program.check()?;
+                let warnings = if self.strict {
+                    warnings.refuse_warnings()?
+                } else {
+                    warnings
+                };
+                report(&warnings);
+                Ok((program.summary()?, warnings))
+            });
         match &checked {
-            Ok((summary, program)) if self.json => writeln!(
-                stdout(),
-                "{}",
-                self.object(program.warnings(), Some(summary))
-            )?,
-            Ok((summary, program)) => {
-                let warnings = count(program.warnings().messages().len(), "warning");
+            Ok((summary, warnings)) if self.json => {
+                writeln!(stdout(), "{}", self.object(warnings, Some(summary)))?
+            }
+            Ok((summary, warnings)) => {
+                let warnings = count(warnings.messages().len(), "warning");
                 writeln!(stdout(), "{}: no errors, {warnings}", self.file.display())?;
                 lines(summary)
                     .iter()

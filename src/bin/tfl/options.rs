@@ -11,6 +11,9 @@ use tfl::{Counts, Limits, Loader, Program, Query, Style};
 use crate::outcome::{Failure, has_colour, report, say};
 use crate::watchdog::{self, Clock, INTERRUPT};
 
+/// More of a grammar's warnings than this would bury the results, so they are only counted.
+const MAX_GRAMMAR_WARNINGS: usize = 2;
+
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Limits")]
 pub struct Bounds {
@@ -57,12 +60,28 @@ impl Bounds {
     }
 
     pub fn load_with(&self, loader: Loader) -> Result<Program, tfl::Error> {
+        let program = self.load_quietly(loader)?;
+        let (all, own) = (program.warnings(), program.own_warnings());
+        let of_grammar = all.messages().len() - own.messages().len();
+        if of_grammar <= MAX_GRAMMAR_WARNINGS {
+            report(all);
+        } else {
+            report(&own);
+            say(&format!(
+                "the grammar has {of_grammar} warnings, which `tfl check` lists"
+            ));
+        }
+        Ok(program)
+    }
+
+    /// Loads a program, and leaves its warnings to the caller.
+    pub fn load_quietly(&self, loader: Loader) -> Result<Program, tfl::Error> {
         let start = std::time::Instant::now();
         let program = watchdog::loading(self.max_memory, || {
             let _clock = self.clock();
             loader.limits(self.limits()).load()
         })?;
-        report(program.warnings());
+
         if self.stats {
             say(&format!(
                 "% loaded in {:.3} s",

@@ -32,7 +32,10 @@ pub struct Parse {
     /// Write one line of JSON for each sentence, with UDF derivations and SimpleMRS
     #[arg(long)]
     json: bool,
-    /// Show at most this many readings of each sentence; 0 only counts them
+    /// Read each line as a lattice of tokens in the YY format
+    #[arg(long)]
+    yy: bool,
+    /// Show at most this many readings of each sentence, the best if there is a model; 0 only counts them
     #[arg(short = 'n', long, value_name = "N")]
     max_results: Option<usize>,
     /// Show each reading's sign, even if the grammar has an MRS
@@ -163,7 +166,13 @@ impl Parse {
         let result = parser
             .as_mut()
             .map_err(|error| error.clone())
-            .and_then(|parser| parser.parse(&text));
+            .and_then(|parser| {
+                if self.yy {
+                    parser.parse_yy(&text)
+                } else {
+                    parser.parse(&text)
+                }
+            });
         let shown = match self.output {
             Some(_) => String::new(),
             None if self.json => self.as_json(&text, &result),
@@ -206,12 +215,19 @@ impl Parse {
 
     fn as_json(&self, text: &str, result: &Result<tfl::Parse, Error>) -> String {
         let one = |reading: Reading| {
-            let mut fields = vec![("derivation", reading.derivation())];
-            fields.extend(reading.mrs(false).map(|mrs| ("mrs", mrs)));
-            fields.extend(
-                (self.signs || fields.len() == 1).then(|| ("sign", reading.sign(Style::default()))),
-            );
-            Value::from_iter(fields)
+            let mrs = reading.mrs(false);
+            let sign = (self.signs || mrs.is_none()).then(|| reading.sign(Style::default()));
+            let fields = [
+                ("derivation", Some(Value::from(reading.derivation()))),
+                ("mrs", mrs.map(Value::from)),
+                ("sign", sign.map(Value::from)),
+                ("score", reading.score().map(Value::from)),
+            ];
+            Value::from_iter(
+                fields
+                    .into_iter()
+                    .filter_map(|(name, value)| Some((name, value?))),
+            )
         };
         // The count may be too large for a `Value`, and the readings too many to hold twice.
         let count = result.as_ref().map_or(0, tfl::Parse::count);
@@ -225,14 +241,7 @@ impl Parse {
         let more = match result {
             Ok(parse) if !parse.is_count_exact() => Some(("exact", json!(false))),
             Ok(_) if count > 0 => None,
-            Ok(parse) => Some((
-                "pieces",
-                parse
-                    .pieces()
-                    .iter()
-                    .map(|piece| json!({"text": piece.text, "name": piece.name}))
-                    .collect(),
-            )),
+            Ok(parse) => Some(("pieces", parse.pieces().iter().map(piece_as_json).collect())),
             Err(error) => {
                 let describe = |message: tfl::Message| match message
                     .location
@@ -275,24 +284,39 @@ impl Parse {
             _ => format!("{} readings\n", parse.count_text()),
         };
         for piece in parse.pieces() {
+            let gap = piece
+                .why
+                .as_ref()
+                .map_or("(no edge)".to_owned(), |why| format!("(no edge: {why})"));
             out += &format!(
                 "  [{}] {}\n",
                 piece.text,
-                piece.name.as_deref().unwrap_or(
-                    "(no edge: an affix does not apply to its stem, or a goal or cover fails)"
-                )
+                piece.name.as_ref().unwrap_or(&gap)
             );
         }
         for reading in parse.readings() {
             let mrs = reading.mrs(true);
             let sign = (self.signs || mrs.is_none()).then(|| reading.sign(style));
             out.extend(
-                [Some(format!("\n{}", reading.tree())), mrs, sign]
-                    .into_iter()
-                    .flatten()
-                    .map(|part| part + "\n"),
+                [
+                    Some(format!("\n{}", reading.tree())),
+                    reading.score().map(|score| format!("score {score:.3}")),
+                    mrs,
+                    sign,
+                ]
+                .into_iter()
+                .flatten()
+                .map(|part| part + "\n"),
             );
         }
         out + "\n"
     }
+}
+
+fn piece_as_json(piece: &tfl::Piece) -> Value {
+    let mut object = json!({"text": piece.text, "name": piece.name});
+    if let Some(why) = &piece.why {
+        object["why"] = why.as_str().into();
+    }
+    object
 }

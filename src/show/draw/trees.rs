@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::svg::{self, Picture};
 use super::{Subject, escape, fonts, html};
-use crate::grammar::{Tree, TreeId};
+use crate::grammar::{Tree, TreeId, Trees};
 use crate::show::layout::Ink;
 use crate::syntax::quote_string;
 
@@ -52,8 +52,7 @@ impl TreePage {
     /// `sign_of` gives the number of a tree's sign.
     pub fn reading(
         &mut self,
-        (trees, top): (&[Tree], TreeId),
-        words: &[&str],
+        (trees, top): (&Trees, TreeId),
         mrs: Option<&str>,
         mut sign_of: impl FnMut(&mut TreePage, TreeId) -> usize,
     ) {
@@ -61,11 +60,7 @@ impl TreePage {
         while let Some((id, parent, depth)) = todo.pop() {
             let (
                 Tree {
-                    name,
-                    start,
-                    end,
-                    daughters,
-                    ..
+                    name, daughters, ..
                 },
                 here,
             ) = (&trees[id], Some(nodes.len()));
@@ -76,7 +71,7 @@ impl TreePage {
                 depth,
             });
             if daughters.is_empty() {
-                let label = quote_string(&words[*start..*end].join(" "));
+                let label = quote_string(&trees[id].text(trees));
                 nodes.push(Node {
                     label,
                     sign: None,

@@ -174,7 +174,7 @@ impl Token {
     }
 
     /// Whether only the first token of a statement can be this.
-    fn is_opening(self) -> bool {
+    pub fn is_opening(self) -> bool {
         matches!(
             self,
             Token::Begin | Token::End | Token::Include | Token::LetterSet | Token::BadLetterSet
@@ -222,12 +222,28 @@ pub struct Statements<'a> {
 }
 
 impl<'a> Statements<'a> {
-    pub fn new(text: &'a str) -> Self {
+    /// The statements from the byte `start` on.
+    pub fn new(text: &'a str, start: usize) -> Self {
+        let mut lexer = Token::lexer(text);
+        lexer.bump(start);
         Statements {
-            lexer: Token::lexer(text),
+            lexer,
             ahead: Vec::new(),
             tokens: Vec::new(),
         }
+    }
+
+    /// Where a statement starts whose `:=` is the token `at`. A first name may have stray characters in it.
+    fn name_start(&self, at: usize) -> usize {
+        if at == 0 || self.tokens[at - 1].1 != Token::Name {
+            return 0;
+        }
+        let is_part = |&before: &usize| {
+            let (_, kind, end) = self.tokens[before];
+            matches!(kind, Token::Name | Token::Stray) && end == self.tokens[before + 1].0
+        };
+        let is_whole_name = (0..at - 1).all(|before| is_part(&before));
+        if is_whole_name { 0 } else { at - 1 }
     }
 
     /// Moves to the next statement, and says whether there is one.
@@ -255,11 +271,7 @@ impl<'a> Statements<'a> {
                     break;
                 }
                 Token::LetterSet | Token::BadLetterSet if count == 0 => break,
-                Token::Define | Token::Add
-                    if count > 1 && self.tokens[count - 1].1 == Token::Name =>
-                {
-                    count - 1
-                }
+                Token::Define | Token::Add if self.name_start(count) > 0 => self.name_start(count),
                 _ if token.is_opening() && count > 0 => count,
                 _ => continue,
             };

@@ -9,6 +9,7 @@
 mod affix;
 mod lexer;
 mod mistakes;
+mod repair;
 #[cfg(test)]
 mod tests;
 
@@ -19,6 +20,7 @@ lalrpop_util::lalrpop_mod!(
 );
 
 use self::lexer::{Statements, Token, starts_statement};
+use self::repair::{Repair, repair};
 use super::Spanned;
 use super::arena::ExprId;
 use super::scene::{Scene, stopped_at};
@@ -56,6 +58,27 @@ pub fn parse_tdl(
     environment: Environment,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Statement> {
+    parse(file, (text, 0), environment, false, diagnostics)
+}
+
+/// The same, for a grammar that comes through its config, and from the byte `start` on. What ACE
+/// tolerates gets a warning, and has the effect that it has there.
+pub fn parse_grammar_tdl(
+    file: FileId,
+    (text, start): (&str, usize),
+    environment: Environment,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Statement> {
+    parse(file, (text, start), environment, true, diagnostics)
+}
+
+fn parse(
+    file: FileId,
+    (text, start): (&str, usize),
+    environment: Environment,
+    is_tolerant: bool,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Statement> {
     let reader = Reader::new(file, text, Dialect::Tdl);
     let mut parser = Parser {
         reader,
@@ -63,7 +86,7 @@ pub fn parse_tdl(
         begun: Vec::new(),
         is_lost: false,
     };
-    let (mut lexer, mut statements) = (Statements::new(text), Vec::new());
+    let (mut lexer, mut statements) = (Statements::new(text, start), Vec::new());
     let mut after_error = false;
     while lexer.advance() {
         // A mistake may have made a path's dot look like a full stop, so skip to what is surely a statement.
@@ -71,7 +94,14 @@ pub fn parse_tdl(
             parser.is_lost |= may_hide_environment(&lexer.tokens);
             continue;
         }
-        let result = parser.statement(&lexer.tokens);
+        let was_lost = parser.is_lost;
+        let mut result = parser.statement(&lexer.tokens);
+        if let (Err(error), true) = (&result, is_tolerant)
+            && let Some((statement, warnings)) = parser.repaired(&lexer.tokens, error)
+        {
+            diagnostics.extend(warnings);
+            (result, parser.is_lost) = (Ok(statement), was_lost);
+        }
         after_error = result.is_err();
         match result {
             Ok(statement) => statements.extend(statement),
@@ -80,13 +110,29 @@ pub fn parse_tdl(
     }
     if let Some((environment, span)) = parser.begun.pop().filter(|_| !parser.is_lost) {
         let help = format!("add `:end {}.` in the same file", keyword(&environment));
-        diagnostics.push(
-            Diagnostic::error("this `:begin` has no `:end`")
-                .at(span)
-                .help(help),
-        );
+        let error = Diagnostic::error("this `:begin` has no `:end`")
+            .at(span)
+            .help(help);
+        diagnostics.push(if is_tolerant {
+            error.tolerated()
+        } else {
+            error
+        });
     }
     statements
+}
+
+/// The byte after the `:end` that goes with the `:begin` at `start`, or else the end of the text.
+pub(super) fn end_of_block(text: &str, start: usize) -> usize {
+    let (mut lexer, mut depth) = (Statements::new(text, start), 0);
+    while lexer.advance() {
+        depth += isize::from(lexer.tokens[0].1 == Token::Begin)
+            - isize::from(lexer.tokens[0].1 == Token::End);
+        if depth <= 0 {
+            return lexer.tokens[lexer.tokens.len() - 1].2 as usize;
+        }
+    }
+    text.len()
 }
 
 struct Parser<'a> {
@@ -151,6 +197,26 @@ impl Parser<'_> {
             }
         };
         Ok(kind.map(|kind| Statement { kind, span }))
+    }
+
+    /// What ACE makes of a statement that has this error, with the warnings for that.
+    fn repaired(
+        &mut self,
+        tokens: &[Spanned<Token>],
+        error: &Diagnostic,
+    ) -> Option<(Option<Statement>, Vec<Diagnostic>)> {
+        if let [
+            (_, Token::End, _),
+            (_, Token::Type | Token::Instance, _),
+            (_, Token::Dot, _),
+        ] = tokens
+        {
+            return Some((None, vec![error.clone().tolerated()]));
+        }
+        match repair(self.reader.file, self.reader.text, tokens, error)? {
+            (Repair::Skip, warnings) => Some((None, warnings)),
+            (Repair::Retry(tokens), warnings) => Some((self.statement(&tokens).ok()?, warnings)),
+        }
     }
 
     fn begin(&mut self, environment: Environment, span: Span) -> Option<StatementKind> {

@@ -1,0 +1,86 @@
+//! Packing: signs over the same words become one edge, before anything is built on them.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use crate::grammar::signs::{QuickCheck, Vector};
+use crate::store::{Frozen, Likeness, Likening, Store};
+
+/// Which signs pack.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Packing {
+    None,
+    Equal,
+    /// Also two of which one subsumes the other (Oepen and Carroll, 2000), and, as in ACE, two that
+    /// differ only by types that lie above one another. Only a rough chart can do that.
+    Alike,
+}
+
+/// A sign that is at or above those of all its members.
+pub struct Host<T> {
+    pub sign: Arc<Frozen>,
+    pub vector: Vector,
+    pub members: Vec<T>,
+}
+
+/// The hosts over one stretch of words.
+pub struct Packer<T> {
+    packing: Packing,
+    pub hosts: Vec<Host<T>>,
+    /// The host with each sign, where only equal ones pack.
+    by_sign: FxHashMap<Arc<Frozen>, usize>,
+}
+
+impl<T> Packer<T> {
+    pub fn new(packing: Packing) -> Packer<T> {
+        Packer {
+            packing,
+            hosts: vec![],
+            by_sign: FxHashMap::default(),
+        }
+    }
+
+    /// Adds a member to the first host that can take its sign, and says whether it had to be a new one.
+    pub fn add(
+        &mut self,
+        store: &mut Store,
+        quick: &mut QuickCheck,
+        likening: &mut Likening,
+        sign: Arc<Frozen>,
+        member: T,
+    ) -> bool {
+        if self.packing == Packing::Equal {
+            let host = *self.by_sign.entry(sign.clone()).or_insert(self.hosts.len());
+            if let Some(host) = self.hosts.get_mut(host) {
+                host.members.push(member);
+                return false;
+            }
+        }
+        let vector = quick.vector_of_sign(store, &sign);
+        if self.packing == Packing::Alike {
+            for host in &mut self.hosts {
+                if !quick.are_comparable(&host.vector, &vector) {
+                    continue;
+                }
+                match likening.compare(store, &host.sign, &sign) {
+                    Likeness::None => continue,
+                    Likeness::FirstIsAbove => {}
+                    Likeness::SecondIsAbove => (host.sign, host.vector) = (sign, vector),
+                    Likeness::Near => {
+                        host.sign = Arc::new(likening.above_both(store, &host.sign, &sign));
+                        host.vector = quick.vector_of_sign(store, &host.sign);
+                    }
+                }
+                host.members.push(member);
+                return false;
+            }
+        }
+        self.hosts.push(Host {
+            sign,
+            vector,
+            members: vec![member],
+        });
+        true
+    }
+}

@@ -1,0 +1,246 @@
+//! Readings: the trees over a whole sentence that a root accepts.
+
+use std::sync::Arc;
+
+use super::chart::{Cursor, EdgeId, Forest, Model, Piece, Score, Unpacker};
+use super::definition::Grammar;
+use super::signs::{Precision, TreeId, Trees, Trouble, Worker};
+use super::words::Sentence;
+use crate::store::{Cell, Frozen, Store};
+
+pub struct Reading {
+    pub tree: TreeId,
+    /// The number of the first root that accepts it, if the grammar has roots.
+    pub(super) root: Option<usize>,
+    /// The sign unified with the root, if goals had a part in that. Otherwise it is made when it is asked for.
+    rooted: Option<Arc<Frozen>>,
+    /// The score of each subtree, in the order in which they are written, if the grammar has a model.
+    pub(super) scores: Vec<Score>,
+}
+
+impl Reading {
+    pub fn score(&self) -> Option<f64> {
+        self.scores.first().map(|score| score.value())
+    }
+
+    /// A key that puts the best first.
+    pub fn rank(&self) -> impl Ord + use<> {
+        std::cmp::Reverse(self.scores.first().copied())
+    }
+
+    /// Puts its sign on a heap, unified with its root.
+    pub fn sign(&self, grammar: &Grammar, trees: &Trees, store: &mut Store) -> Cell {
+        let sign = store.thaw(self.rooted.as_ref().unwrap_or(&trees[self.tree].sign));
+        if let (None, Some(roots), Some(root)) = (&self.rooted, &grammar.roots, self.root) {
+            let root = roots[root].pattern.thaw(store)[0];
+            store.unify(sign, root);
+        }
+        sign
+    }
+}
+
+/// A sentence with its chart, from which readings are taken one at a time.
+pub struct Readings {
+    /// The tokens after mapping.
+    pub sentence: Sentence,
+    pub(super) forest: Forest,
+    /// How many trees of words the chart does not have.
+    unused_words: usize,
+    /// The edges over all the words that a root may accept.
+    candidates: Vec<EdgeId>,
+    cursor: Option<Cursor>,
+    /// Whether readings have to come best first. If all are wanted, it is quicker to sort them.
+    pub come_ranked: bool,
+    no_model: Model,
+}
+
+impl Readings {
+    /// `worker` is the one that filled the chart.
+    pub(super) fn new(
+        grammar: &Grammar,
+        worker: &mut Worker,
+        sentence: Sentence,
+        forest: Forest,
+        words: usize,
+    ) -> Result<Readings, Trouble> {
+        let mut candidates = vec![];
+        for &id in &forest.chart.spanning {
+            let Some(sign) = &forest.chart.edges[id].sign else {
+                continue;
+            };
+            let is_accepted = worker.briefly(|worker| {
+                let sign = worker.store().thaw(sign);
+                first_root(grammar, worker, sign)
+            })?;
+            candidates.extend(is_accepted.map(|_| id));
+        }
+        let unused_words = forest.trees.len().saturating_sub(words);
+        Ok(Readings {
+            sentence,
+            forest,
+            unused_words,
+            candidates,
+            cursor: None,
+            come_ranked: true,
+            no_model: Model::default(),
+        })
+    }
+
+    /// The number of readings if `is_count_exact`, and otherwise of the chart's trees. Takes polynomial time.
+    pub fn count(&self) -> u128 {
+        self.forest.chart.count_trees(&self.candidates)
+    }
+
+    pub fn is_count_exact(&self, grammar: &Grammar) -> bool {
+        self.forest.chart.precision == Precision::Exact && grammar.idioms.is_none()
+    }
+
+    pub fn edge_count(&self) -> usize {
+        self.forest.chart.edges.len() + self.unused_words
+    }
+
+    /// The fewest edges that cover the sentence.
+    pub fn pieces(&self, grammar: &Grammar) -> Vec<Piece> {
+        self.forest.chart.pieces(&grammar.rules, &self.forest.trees)
+    }
+
+    pub fn trees(&self) -> &Trees {
+        &self.forest.trees
+    }
+
+    pub fn into_parts(self) -> (Sentence, Trees) {
+        (self.sentence, self.forest.trees)
+    }
+
+    /// The next tree over all the words. If it is the first, this says which edges to take them from.
+    fn next_tree(
+        &mut self,
+        grammar: &Grammar,
+        worker: &mut Worker,
+        are_all_edges: bool,
+    ) -> Result<Option<TreeId>, Trouble> {
+        let model = grammar
+            .model
+            .as_ref()
+            .filter(|_| self.come_ranked)
+            .unwrap_or(&self.no_model);
+        let edges = if are_all_edges {
+            &self.forest.chart.spanning
+        } else {
+            &self.candidates
+        };
+        let edges = if self.cursor.is_none() {
+            edges.clone()
+        } else {
+            vec![]
+        };
+        let (rules, types) = (&grammar.rules, &grammar.signature.types);
+        let mut unpacker = Unpacker {
+            forest: &mut self.forest,
+            worker,
+            rules,
+            types,
+            model,
+        };
+        let cursor = self.cursor.get_or_insert_with(|| unpacker.start(&edges));
+        unpacker.next(cursor)
+    }
+
+    /// The next tree over all the words, whatever the roots say. Do not mix this with `next`.
+    pub(super) fn next_constituent(
+        &mut self,
+        grammar: &Grammar,
+        worker: &mut Worker,
+    ) -> Result<Option<TreeId>, Trouble> {
+        self.next_tree(grammar, worker, true)
+    }
+
+    /// `look` sees the reading's own sign, of which the root has left no trace. The worker is an exact one.
+    pub(super) fn next<T>(
+        &mut self,
+        grammar: &Grammar,
+        worker: &mut Worker,
+        mut look: impl FnMut(&mut Store, Cell) -> T,
+    ) -> Result<Option<(Reading, T)>, Trouble> {
+        while let Some(tree) = self.next_tree(grammar, worker, false)? {
+            let trees = &self.forest.trees;
+            let accepted = worker.briefly(|worker| {
+                let sign = worker.store().thaw(&trees[tree].sign);
+                let Some(accepted) = first_root(grammar, worker, sign)? else {
+                    return Ok(None);
+                };
+                let idioms = grammar.idioms.as_ref().zip(grammar.semantics.as_ref());
+                let is_allowed = idioms.is_none_or(|(idioms, semantics)| {
+                    idioms.allow(worker.store(), &semantics.paths, sign)
+                });
+                Ok(is_allowed.then(|| (accepted, look(worker.store(), sign))))
+            })?;
+            worker.check_limits(|| "while checking a reading".to_owned())?;
+            if let Some((Accepted { root, rooted }, seen)) = accepted {
+                let scores = grammar.model.as_ref().map_or(vec![], |model| {
+                    model.scores(&grammar.signature.types, trees, tree)
+                });
+                return Ok(Some((
+                    Reading {
+                        tree,
+                        root,
+                        rooted,
+                        scores,
+                    },
+                    seen,
+                )));
+            }
+        }
+        Ok(None)
+    }
+}
+
+struct Accepted {
+    root: Option<usize>,
+    rooted: Option<Arc<Frozen>>,
+}
+
+/// The first root that accepts a sign. A rough worker runs no goal, and so may accept more.
+fn first_root(
+    grammar: &Grammar,
+    worker: &mut Worker,
+    sign: Cell,
+) -> Result<Option<Accepted>, Trouble> {
+    let Some(roots) = &grammar.roots else {
+        return Ok(Some(Accepted {
+            root: None,
+            rooted: None,
+        }));
+    };
+    // Running goals uses up what the sign has woken, so then each root gets a copy of its own.
+    let copy = (!worker.is_at_rest()).then(|| worker.store().freeze(sign));
+    for (at, root) in roots.iter().enumerate() {
+        let mut accepted = None;
+        worker.briefly(|worker| {
+            let sign = copy.as_ref().map_or(sign, |copy| worker.store().thaw(copy));
+            let nodes = root.pattern.thaw(worker.store());
+            if !worker.store().unify(sign, nodes[0]) {
+                return Ok(());
+            }
+            if worker.precision == Precision::Rough || root.goal.is_none() && worker.is_at_rest() {
+                accepted = Some(Accepted {
+                    root: Some(at),
+                    rooted: None,
+                });
+                return Ok(());
+            }
+            worker.solve(root.goal, &nodes[1..], |worker| {
+                accepted = Some(Accepted {
+                    root: Some(at),
+                    rooted: Some(Arc::new(worker.store().freeze(sign))),
+                });
+                false
+            })
+        })?;
+        worker.check_limits(|| format!("in the root `{}`", root.name))?;
+        if accepted.is_some() {
+            return Ok(accepted);
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,34 @@
+//! From a line of text to its words: trees with all their affixes, ready for the chart.
+//!
+//! | step | gives | in |
+//! |---|---|---|
+//! | tokenising, or reading YY | tokens with character spans | `repp`, `yy` |
+//! | tagging | a part of speech for each | `tagger` |
+//! | token mapping | a lattice of tokens, each a feature term | `tokens`, `mapping` |
+//! | undoing affixes | the stems that each token may have | `morphology` |
+//! | look-up and lexical rules | trees | `lexicon`, `lookup` |
+//! | chart dependencies and lexical filtering | fewer trees | `filters`, `mapping` |
+
+mod filters;
+mod lattice;
+mod lexicon;
+mod lookup;
+mod mapping;
+mod morphology;
+mod repp;
+mod spelling;
+mod tagger;
+mod token;
+mod tokens;
+mod yy;
+
+pub use filters::Filters;
+pub use lexicon::{Lexicon, words_of};
+pub use lookup::{Lookup, Remembered, Vocabulary};
+pub use mapping::{Mapper, Mapping};
+pub use morphology::Morphology;
+pub use repp::Tokenizer;
+pub use tagger::Tagger;
+pub use token::Sentence;
+pub use tokens::TokenMapping;
+pub use yy::read_yy;
