@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::chart::{Cursor, EdgeId, Forest, Model, Piece, Score, Unpacker};
-use super::definition::Grammar;
+use super::definition::{Grammar, Root};
 use super::signs::{Precision, TreeId, Trees, Trouble, Worker};
 use super::words::Sentence;
 use crate::store::{Cell, Frozen, Store};
@@ -13,7 +13,7 @@ pub struct Reading {
     /// The number of the first root that accepts it, if the grammar has roots.
     pub(super) root: Option<usize>,
     /// The sign unified with the root, if goals had a part in that. Otherwise it is made when it is asked for.
-    rooted: Option<Arc<Frozen>>,
+    pub(super) rooted: Option<Arc<Frozen>>,
     /// The score of each subtree, in the order in which they are written, if the grammar has a model.
     pub(super) scores: Vec<Score>,
 }
@@ -70,7 +70,7 @@ impl Readings {
             };
             let is_accepted = worker.briefly(|worker| {
                 let sign = worker.store().thaw(sign);
-                first_root(grammar, worker, sign)
+                first_root(grammar.roots.as_deref(), worker, sign)
             })?;
             candidates.extend(is_accepted.map(|_| id));
         }
@@ -166,7 +166,7 @@ impl Readings {
             let trees = &self.forest.trees;
             let accepted = worker.briefly(|worker| {
                 let sign = worker.store().thaw(&trees[tree].sign);
-                let Some(accepted) = first_root(grammar, worker, sign)? else {
+                let Some(accepted) = first_root(grammar.roots.as_deref(), worker, sign)? else {
                     return Ok(None);
                 };
                 let idioms = grammar.idioms.as_ref().zip(grammar.semantics.as_ref());
@@ -195,18 +195,18 @@ impl Readings {
     }
 }
 
-struct Accepted {
-    root: Option<usize>,
+pub(super) struct Accepted {
+    pub root: Option<usize>,
     rooted: Option<Arc<Frozen>>,
 }
 
 /// The first root that accepts a sign. A rough worker runs no goal, and so may accept more.
-fn first_root(
-    grammar: &Grammar,
+pub(super) fn first_root(
+    roots: Option<&[Root]>,
     worker: &mut Worker,
     sign: Cell,
 ) -> Result<Option<Accepted>, Trouble> {
-    let Some(roots) = &grammar.roots else {
+    let Some(roots) = roots else {
         return Ok(Some(Accepted {
             root: None,
             rooted: None,

@@ -18,7 +18,7 @@ const NOT_IN_SYMBOLS: &str = "\"'/:;<=>[]";
 /// How a grammar's semantics are read.
 pub struct Semantics {
     pub paths: Paths,
-    vpm: Vpm,
+    pub(super) vpm: Vpm,
     /// Each path of a variable that the VPM reads, by name, and as features if the grammar has them.
     properties: Vec<(Vec<Name>, Option<Path>)>,
     /// The sort of a handle that the grammar does not supply.
