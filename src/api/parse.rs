@@ -321,6 +321,12 @@ impl Parser {
                     ))
                 },
             ));
+            if let Some(help) = text
+                .filter(|_| number == 0)
+                .and_then(|text| suite_markup(text, token.span?.0))
+            {
+                return error.help(help);
+            }
             // Looking for a near word reads the whole lexicon.
             match (number < MAX_EXPLAINED)
                 .then(|| self.inner.grammar.nearest_word(&token.text))
@@ -335,5 +341,22 @@ impl Parser {
             unknown.iter().enumerate().map(error).collect(),
             &sources,
         )
+    }
+}
+
+/// What to say if an unknown word, which starts at this character, looks like the markup of a test suite.
+fn suite_markup(sentence: &str, character: usize) -> Option<&'static str> {
+    let is_first = sentence.chars().take(character).all(|c| !c.is_alphabetic());
+    let start = sentence.trim_start_matches(|c: char| {
+        c.is_whitespace() || c.is_ascii_digit() || "().[]:".contains(c)
+    });
+    match start.chars().next().filter(|_| is_first)? {
+        '*' => Some(
+            "a star marks an ungrammatical item of a test suite, which `tfl suite` reads; here, leave it out",
+        ),
+        ';' | '#' | '%' | '/' => Some(
+            "this looks like a comment in a test suite, which `tfl suite` reads; here, each line is a sentence",
+        ),
+        _ => None,
     }
 }

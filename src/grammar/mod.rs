@@ -35,5 +35,5 @@ pub use parser::{Input, Parser};
 pub use parts::Part;
 pub use predicate::ParsePredicate;
 pub use readings::{Reading, Readings};
-pub use signs::{Tree, TreeId, Trees, Trouble};
+pub use signs::{Tree, TreeId, Trees, Trouble, cycle_in};
 pub use words::{Sentence, read_yy};

@@ -18,5 +18,6 @@ mod relations;
 mod repl;
 mod saving;
 mod show;
+mod suite;
 mod support;
 mod why;

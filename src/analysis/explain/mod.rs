@@ -7,6 +7,7 @@
 
 mod attempts;
 mod covers;
+mod cycles;
 mod folded;
 mod goals;
 mod rules;

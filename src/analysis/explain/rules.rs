@@ -5,12 +5,12 @@
 
 use super::attempts::Attempt;
 use super::scene::Scene;
-use super::{Found, Inquest};
+use super::{Found, Inquest, cycles};
 use crate::diagnose::{Explanation, Voice, explain_claims};
 use crate::grammar::{Grammar, Part, Tree, TreeId, Trees};
 use crate::machine::Machine;
 use crate::source::Name;
-use crate::store::{Cell, Frozen};
+use crate::store::{Cell, Frozen, Store};
 use crate::syntax::tree::{NodeId, ROOT};
 use crate::types::{Claim, Description, Op};
 
@@ -220,10 +220,9 @@ impl Inquest<'_> {
         fits.then_some((machine, nodes))
     }
 
-    fn mother(&self, grammar: &Grammar, part: &Part, choice: &Choice) -> Found<Option<Frozen>> {
-        let Some((mut machine, nodes)) = self.build(part, choice) else {
-            return Ok(None);
-        };
+    /// The same, with the rule's goal ready to run.
+    fn start(&self, part: &Part, choice: &Choice) -> Option<(Machine, Vec<Cell>)> {
+        let (mut machine, nodes) = self.build(part, choice)?;
         let (goal, args) = part
             .item
             .goal
@@ -236,10 +235,17 @@ impl Inquest<'_> {
                 .map(|node| nodes[node as usize])
                 .collect::<Vec<_>>(),
         );
+        Some((machine, nodes))
+    }
+
+    fn mother(&self, grammar: &Grammar, part: &Part, choice: &Choice) -> Found<Option<Frozen>> {
+        let Some((mut machine, nodes)) = self.start(part, choice) else {
+            return Ok(None);
+        };
         while machine.next_answer()? {
-            let mother = grammar.mother(&mut machine.store, nodes[0]);
-            if mother.block.as_ref().is_none_or(|block| !block.is_cyclic) {
-                return Ok(Some(mother));
+            // A cycle fails the rule even in the daughters, which the mother does not keep.
+            if !machine.store.has_cycle(nodes[0]) {
+                return Ok(Some(grammar.mother(&mut machine.store, nodes[0])));
             }
         }
         Ok(None)
@@ -274,7 +280,7 @@ impl Inquest<'_> {
                 }
                 None => {
                     self.say(1, title, None);
-                    if !self.signs(part, choice, &labels)? {
+                    if !self.cycle(grammar, part, choice)? && !self.signs(part, choice, &labels)? {
                         self.rule_goal(part, choice)?;
                     }
                 }
@@ -303,14 +309,28 @@ impl Inquest<'_> {
         if self.build(part, choice).is_some() {
             return Ok(None);
         }
-        let ((mut machine, _), mut all) = (self.stage(&Scene::default()), Composite::default());
+        let (mut machine, _) = self.stage(&Scene::default());
+        let Some((all, _)) = self.compose(grammar, &mut machine.store, part, choice) else {
+            return Ok(None);
+        };
+        let clash = explain_claims(&mut machine.store, &all.description, &all.voices, &[]);
+        machine.check_halt()?;
+        Ok(clash)
+    }
+
+    /// The rule with all the rules and entries below it, and how many of its claims were written in those.
+    fn compose(
+        &self,
+        grammar: &Grammar,
+        store: &mut Store,
+        part: &Part,
+        choice: &Choice,
+    ) -> Option<(Composite, usize)> {
+        let mut all = Composite::default();
         let (mut todo, mut ties) = (choice.clone(), vec![]);
         all.add(part, "");
         while let Some((daughter, found, tree)) = todo.pop() {
-            let Some(own) = grammar.part_of(&self.code, &mut machine.store, &found.trees[tree])
-            else {
-                return Ok(None);
-            };
+            let own = grammar.part_of(&self.code, store, &found.trees[tree])?;
             let base = all.add(&own, &found.label(tree));
             todo.extend(
                 own.daughters
@@ -320,13 +340,36 @@ impl Inquest<'_> {
             );
             ties.push((daughter, base + ROOT, own, found.label(tree)));
         }
+        let written = all.description.claims.len();
         // Each tree is whole before it is put in its place, so the clash is one that the rule brings about.
         ties.sort_by_key(|tie| tie.0 < part.item.description.nodes);
         ties.into_iter()
             .for_each(|(daughter, root, own, label)| all.tie(daughter, root, &own, label));
-        let clash = explain_claims(&mut machine.store, &all.description, &all.voices, &[]);
+        Some((all, written))
+    }
+
+    /// Explains the cycle in a mother that could be built but for that. Says whether there is one.
+    fn cycle(&mut self, grammar: &Grammar, part: &Part, choice: &Choice) -> Found<bool> {
+        let Some((mut machine, nodes)) = self.start(part, choice) else {
+            return Ok(false);
+        };
+        if !machine.next_answer()? {
+            return Ok(false);
+        }
+        let Some(cycle) = cycles::describe(&mut machine.store, nodes[0]) else {
+            return Ok(false);
+        };
+        self.say(
+            2,
+            format!("the mother would have a cycle, which an edge may not: {cycle}"),
+            None,
+        );
+        let (mut machine, _) = self.stage(&Scene::default());
+        if let Some((all, written)) = self.compose(grammar, &mut machine.store, part, choice) {
+            self.closers(&mut machine.store, all.description, written, 3);
+        }
         machine.check_halt()?;
-        Ok(clash)
+        Ok(true)
     }
 
     fn signs(&mut self, part: &Part, choice: &Choice, labels: &[String]) -> Found<bool> {
@@ -378,6 +421,7 @@ impl Inquest<'_> {
                 return Ok(());
             }
         }
-        self.end(2, "the mother would have a cycle, which an edge may not")
+        self.say(2, "its goal fails", span);
+        Ok(())
     }
 }

@@ -13,6 +13,7 @@ mod repl;
 mod run;
 mod show;
 mod status;
+mod suite;
 mod test;
 mod watchdog;
 mod why;
@@ -48,6 +49,7 @@ enum Command {
     Test(test::Test),
     Check(check::Check),
     Parse(parse::Parse),
+    Suite(suite::Suite),
     Why(why::Why),
     Export(export::Export),
     Repl(repl::Repl),
@@ -62,6 +64,7 @@ fn main() -> ExitCode {
         Command::Test(command) => command.execute(),
         Command::Check(command) => command.execute(),
         Command::Parse(command) => command.execute(),
+        Command::Suite(command) => command.execute(),
         Command::Why(command) => command.execute(),
         Command::Export(command) => command.execute(),
         Command::Repl(command) => command.execute(),
