@@ -213,6 +213,7 @@ impl Parser {
         } else {
             vec![]
         };
+        let is_count_a_bound = all.is_count_a_bound(&grammar);
         let (edges, (sentence, trees)) = (all.edge_count(), all.into_parts());
         let (program, numbering) = (self.program.clone(), OnceLock::new());
         Ok(Parse {
@@ -222,6 +223,7 @@ impl Parser {
             readings,
             count,
             is_count_exact,
+            is_count_a_bound,
             edges,
             unifications: self.inner.unifications(),
             pieces,

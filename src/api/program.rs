@@ -82,12 +82,13 @@ impl Loader {
         let (inputs, mut diagnostics): (Vec<Input>, _) =
             (self.inputs.iter().map(Source::input).collect(), vec![]);
         self.check_hosts()?;
-        let hosts = [HostDeclaration {
-            name: "parse".into(),
-            arity: 2,
-        }]
-        .into_iter()
-        .chain(self.declarations.clone());
+        let hosts = ParsePredicate::NAMES
+            .into_iter()
+            .map(|(name, arity)| HostDeclaration {
+                name: name.into(),
+                arity,
+            })
+            .chain(self.declarations.clone());
         let loaded = compile::Program::load(
             &inputs,
             hosts.collect(),

@@ -41,8 +41,8 @@ impl Entry {
         }
         let statements = parse_tfl(file, text, &mut errors);
         let keywords = [
-            "type", "extend", "use", "grammar", "option", "table", "test", "word", "rule", "root",
-            "without",
+            "type", "extend", "use", "grammar", "option", "table", "test", "word", "rule",
+            "lexical", "root", "without",
         ];
         let has_keyword = text
             .split_whitespace()

@@ -16,6 +16,7 @@ pub struct Parse {
     pub(super) readings: Vec<(grammar::Reading, Option<Mrs>)>,
     pub(super) count: u128,
     pub(super) is_count_exact: bool,
+    pub(super) is_count_a_bound: bool,
     pub(super) edges: usize,
     pub(super) unifications: u64,
     pub(super) pieces: Vec<Piece>,
@@ -55,12 +56,13 @@ impl Parse {
         self.is_count_exact
     }
 
-    /// The count for a message, with "at most" or "at least" before it if it is not exact.
+    /// The count for a message, with "at most", "at least" or, where goals can add readings, "about" before it if it is not exact.
     pub fn count_text(&self) -> String {
         match self.count {
             count if self.is_count_exact => count.to_string(),
             u128::MAX => format!("at least {}", u128::MAX),
-            count => format!("at most {count}"),
+            count if self.is_count_a_bound => format!("at most {count}"),
+            count => format!("about {count}"),
         }
     }
 

@@ -6,9 +6,10 @@ use rustc_hash::FxHashSet;
 
 use super::chart::Model;
 use super::config::{Path, Settings, check_settings, check_statuses};
-use super::definition::{Grammar, Root};
+use super::definition::Grammar;
 use super::mrs::{Idioms, Semantics};
-use super::signs::{Entry, Kind, Pattern, Rules, item_nodes};
+use super::roots::Root;
+use super::signs::{Entry, Kind, Rules, item_nodes};
 use super::text::{Mistake, read_table};
 use super::words::{
     Filters, Lexicon, Morphology, Tagger, TokenMapping, Tokenizer, Vocabulary, words_of,
@@ -199,11 +200,16 @@ impl<'a> Builder<'a> {
             }
             if let Some(nodes) = item_nodes(&mut self.store, item).filter(|_| self.keeps_own(item))
             {
+                let kind = if items.lexical_rules.contains(&item.span) {
+                    Kind::Lexical
+                } else {
+                    Kind::Phrasal
+                };
                 rules.add(
                     &mut self.store,
                     item,
                     &item.name,
-                    Kind::Phrasal,
+                    kind,
                     &nodes,
                     item.nodes.len() - 1,
                 );
@@ -396,14 +402,7 @@ impl<'a> Builder<'a> {
             .instances("parsing-roots", items, &[None])
             .into_iter()
             .map(|at| &items.instances[at].item);
-        let root = |item: &Item| {
-            let nodes = item_nodes(&mut self.store, item).filter(|nodes| !nodes.is_empty())?;
-            Some(Root {
-                name: item.name.clone(),
-                pattern: Pattern::new(&mut self.store, &nodes),
-                goal: item.goal.as_ref().map(|goal| goal.0),
-            })
-        };
+        let root = |item: &Item| Root::new(&mut self.store, item, self.settings.sources);
         Some(
             named
                 .filter(|item| !self.left_out.contains(&item.name))

@@ -5,12 +5,13 @@ use std::sync::{Arc, Mutex};
 use super::chart::Model;
 use super::config::Path;
 use super::mrs::{Idioms, Semantics, Variables};
-use super::signs::{Level, Pattern, Precision, Resting, Rules, Sieve};
+use super::roots::Root;
+use super::signs::{Level, Precision, Resting, Rules, Sieve};
 use super::text::caseless;
 use super::words::{Filters, Mapper, Mapping, Remembered, Sentence, Tagger, Tokenizer, Vocabulary};
-use crate::compile::PredId;
+
 use crate::load::Items;
-use crate::source::{Name, nearest};
+use crate::source::nearest;
 use crate::store::{Limits, Signature};
 
 pub struct Grammar {
@@ -32,13 +33,6 @@ pub struct Grammar {
     pub(super) idioms: Option<Idioms>,
     /// What parsers that are no longer in use have learnt.
     pub(super) spare: Mutex<Vec<Workspace>>,
-}
-
-pub(super) struct Root {
-    pub name: Name,
-    /// The sign, and the arguments of the goal.
-    pub pattern: Pattern,
-    pub goal: Option<PredId>,
 }
 
 /// What a thread needs for parsing, apart from the machines that run goals.

@@ -23,6 +23,7 @@ mod parser;
 mod parts;
 mod predicate;
 mod readings;
+mod roots;
 mod signs;
 mod text;
 mod words;

@@ -1,15 +1,16 @@
-//! `parse/2`, as a host predicate. The chart has a store and a machine of its own, and hands over copies of its signs.
+//! `parse/2` and `parse/3`, as host predicates. The chart has a store and a machine of its own, and hands over copies of its signs.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::definition::Grammar;
 use super::parser::{Input, Parser};
 use super::readings::Readings;
-use super::signs::Trouble;
+use super::signs::{Pattern, TreeId, Trees, Trouble};
 use super::words::Sentence;
 use crate::compile::Program;
 use crate::machine::{Environment, Fault, Host, HostError, Output, Reply};
-use crate::store::{Cell, Frozen, Stop, Store, View};
+use crate::source::normalise_line;
+use crate::store::{Cell, Stop, Store, View};
 
 /// How deeply the goal of a rule may call `parse` within `parse`. Each level is on the native stack.
 const MAX_NESTING: usize = 16;
@@ -27,6 +28,9 @@ pub struct ParsePredicate {
 }
 
 impl ParsePredicate {
+    /// The predicates that this is, which are the first hosts of every program. `std/tree` calls the second.
+    pub const NAMES: [(&str, usize); 2] = [("parse", 2), ("$parse-tree", 3)];
+
     pub fn new(
         grammar: Arc<Grammar>,
         others: Vec<Box<dyn Host>>,
@@ -44,15 +48,18 @@ impl ParsePredicate {
 
     /// What a machine needs for the program that this is the first host of.
     pub fn environment(&self, output: Output) -> Environment {
-        let own: Box<dyn Host> = Box::new(ParsePredicate {
-            output: output.clone(),
-            depth: self.depth + 1,
-            forest: None,
-            ..self.clone()
-        });
+        let own = |_| -> Box<dyn Host> {
+            Box::new(ParsePredicate {
+                output: output.clone(),
+                depth: self.depth + 1,
+                forest: None,
+                ..self.clone()
+            })
+        };
         Environment {
-            hosts: [own]
-                .into_iter()
+            hosts: ParsePredicate::NAMES
+                .iter()
+                .map(own)
                 .chain(self.others.iter().cloned())
                 .collect(),
             show: self.show,
@@ -60,7 +67,14 @@ impl ParsePredicate {
         }
     }
 
-    fn words(&self, store: &mut Store, list: Cell) -> Result<Vec<String>, HostError> {
+    /// The tokens of a text, or of a list of words.
+    fn tokens(&self, store: &mut Store, list: Cell) -> Result<Sentence, HostError> {
+        if let View::Str(text) = store.view(list) {
+            return self
+                .grammar
+                .tokenize(&normalise_line(store.types().string(text)))
+                .map_err(HostError::Message);
+        }
         let (elements, tail) = store.elements(list);
         let is_closed = store.is_below(store.type_of(tail), store.types().lists.nil);
         let text = |&word: &Cell| {
@@ -73,25 +87,27 @@ impl ParsePredicate {
         let words = elements
             .iter()
             .map(text)
-            .collect::<Option<_>>()
+            .collect::<Option<Vec<_>>>()
             .filter(|_| is_closed);
-        words.ok_or_else(|| {
+        words.map(|words| Sentence::of_words(&words)).ok_or_else(|| {
             HostError::Message(
-                "expected the words as a whole list of strings, such as `[\"kim\", \"sleeps\"]`"
+                "expected a text, or the words as a whole list of strings, such as `[\"kim\", \"sleeps\"]`"
                     .into(),
             )
         })
     }
 
-    fn next_sign(
+    /// The next reading's sign and, if that is wanted, its tree.
+    fn next_answer(
         &mut self,
         parser: &mut Parser,
-        words: &[String],
-    ) -> Result<Option<Frozen>, Trouble> {
+        tokens: Sentence,
+        wants_tree: bool,
+    ) -> Result<Option<Pattern>, Trouble> {
         let state = match self.forest.clone() {
             Some(state) => state,
             None => {
-                let sentence = parser.prepare(Input::Untagged(Sentence::of_words(words)))?;
+                let sentence = parser.prepare(Input::Untagged(tokens))?;
                 self.forest
                     .insert(Arc::new(Mutex::new((parser.parse(&sentence)?, 0))))
                     .clone()
@@ -101,13 +117,34 @@ impl ParsePredicate {
         parser.exact.hold(*held);
         let reading = parser.next_reading(readings, false)?;
         *held = parser.exact.held();
-        Ok(reading.map(|(reading, _)| {
+        Ok(reading.and_then(|(reading, _)| {
             parser.exact.store().briefly(|store| {
                 let sign = reading.sign(&self.grammar, readings.trees(), store);
-                store.freeze(sign)
+                let mut values = vec![sign];
+                if wants_tree {
+                    values.push(rows(store, readings.trees(), reading.tree, sign)?);
+                }
+                Some(Pattern::new(store, &values))
             })
         }))
     }
+}
+
+/// A tree as a list of its name, its words, its sign, and the same for each daughter.
+fn rows(store: &mut Store, trees: &Trees, id: TreeId, sign: Cell) -> Option<Cell> {
+    let tree = &trees[id];
+    let mut row = vec![
+        store.string(&tree.name),
+        store.string(&tree.text(trees)),
+        sign,
+    ];
+    for &daughter in &tree.daughters {
+        let sign = store.thaw(&trees[daughter].sign);
+        row.push(stacker::maybe_grow(64 << 10, 1 << 20, || {
+            rows(store, trees, daughter, sign)
+        })?);
+    }
+    store.list(&row)
 }
 
 impl Host for ParsePredicate {
@@ -126,7 +163,10 @@ impl Host for ParsePredicate {
                 "`parse` is called within itself more than {MAX_NESTING} deep"
             )));
         }
-        let words = self.words(store, args[0])?;
+        let tokens = match self.forest {
+            Some(_) => Sentence::default(),
+            None => self.tokens(store, args[0])?,
+        };
         let limits = crate::store::Limits {
             memory: store.limits().memory.saturating_sub(store.bytes_in_use()),
             ..store.limits().clone()
@@ -137,13 +177,16 @@ impl Host for ParsePredicate {
             || self.environment(self.output.clone()),
             limits,
         );
-        let sign = self.next_sign(&mut parser, &words);
+        let answer = self.next_answer(&mut parser, tokens, args.len() == 3);
         parser.retire();
-        match sign {
-            Ok(Some(sign)) => {
-                let sign = store.thaw(&sign);
+        match answer {
+            Ok(Some(answer)) => {
+                let values = answer.thaw(store);
                 Ok(Reply {
-                    holds: store.unify(args[1], sign),
+                    holds: args[1..]
+                        .iter()
+                        .zip(values)
+                        .all(|(&arg, value)| store.unify(arg, value)),
                     has_more: true,
                 })
             }

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::chart::{Cursor, EdgeId, Forest, Model, Piece, Score, Unpacker};
-use super::definition::{Grammar, Root};
+use super::definition::Grammar;
+use super::roots::{Accepted, first_root};
 use super::signs::{Precision, TreeId, Trees, Trouble, Worker};
 use super::words::Sentence;
 use crate::store::{Cell, Frozen, Store};
@@ -93,6 +94,11 @@ impl Readings {
 
     pub fn is_count_exact(&self, grammar: &Grammar) -> bool {
         self.forest.chart.precision == Precision::Exact && grammar.idioms.is_none()
+    }
+
+    /// Whether there can be no more readings than `count` says.
+    pub fn is_count_a_bound(&self, grammar: &Grammar) -> bool {
+        self.forest.chart.precision == Precision::Exact || !grammar.rules.may_branch
     }
 
     pub fn edge_count(&self) -> usize {
@@ -193,54 +199,4 @@ impl Readings {
         }
         Ok(None)
     }
-}
-
-pub(super) struct Accepted {
-    pub root: Option<usize>,
-    rooted: Option<Arc<Frozen>>,
-}
-
-/// The first root that accepts a sign. A rough worker runs no goal, and so may accept more.
-pub(super) fn first_root(
-    roots: Option<&[Root]>,
-    worker: &mut Worker,
-    sign: Cell,
-) -> Result<Option<Accepted>, Trouble> {
-    let Some(roots) = roots else {
-        return Ok(Some(Accepted {
-            root: None,
-            rooted: None,
-        }));
-    };
-    // Running goals uses up what the sign has woken, so then each root gets a copy of its own.
-    let copy = (!worker.is_at_rest()).then(|| worker.store().freeze(sign));
-    for (at, root) in roots.iter().enumerate() {
-        let mut accepted = None;
-        worker.briefly(|worker| {
-            let sign = copy.as_ref().map_or(sign, |copy| worker.store().thaw(copy));
-            let nodes = root.pattern.thaw(worker.store());
-            if !worker.store().unify(sign, nodes[0]) {
-                return Ok(());
-            }
-            if worker.precision == Precision::Rough || root.goal.is_none() && worker.is_at_rest() {
-                accepted = Some(Accepted {
-                    root: Some(at),
-                    rooted: None,
-                });
-                return Ok(());
-            }
-            worker.solve(root.goal, &nodes[1..], |worker| {
-                accepted = Some(Accepted {
-                    root: Some(at),
-                    rooted: Some(Arc::new(worker.store().freeze(sign))),
-                });
-                false
-            })
-        })?;
-        worker.check_limits(|| format!("in the root `{}`", root.name))?;
-        if accepted.is_some() {
-            return Ok(accepted);
-        }
-    }
-    Ok(None)
 }

@@ -9,7 +9,7 @@ use super::loading::Loading;
 use crate::source::{Diagnostic, Name, Severity};
 use crate::syntax::tree::{Dialect, Goal, Ident, Instance, NodeId, Statement, StatementKind, Term};
 use crate::syntax::variables::of_goal;
-use crate::types::{Claim, Description, Op, check_coreferences};
+use crate::types::{Description, check_coreferences};
 
 impl Loading<'_> {
     pub(super) fn add_items(&mut self, statements: Vec<Statement>, config: Option<Config>) {
@@ -17,7 +17,7 @@ impl Loading<'_> {
             config,
             ..Items::default()
         };
-        let mut addenda = vec![];
+        let (mut addenda, mut extensions) = (vec![], vec![]);
         strings_as_daughters(&statements, self.diagnostics);
         for Statement { kind, span } in statements {
             match kind {
@@ -31,19 +31,23 @@ impl Loading<'_> {
                 }
                 StatementKind::Rule {
                     name,
+                    is_lexical,
                     mother,
                     daughters,
                     goal,
+                    ..
                 } => {
                     let terms: Vec<_> = [&mother].into_iter().chain(&daughters).collect();
-                    items.rules.extend(self.item(
+                    let item = self.item(
                         &name,
                         &format!("the rule `{}`", name.name),
                         &terms,
                         goal.as_ref(),
-                    ));
+                    );
+                    items.rules.extend(item);
+                    items.lexical_rules.extend(is_lexical.then_some(name.span));
                 }
-                StatementKind::Root(term) => {
+                StatementKind::Root(term, goal) => {
                     items.roots.extend(self.item(
                         &Ident {
                             name: "root".into(),
@@ -51,8 +55,14 @@ impl Loading<'_> {
                         },
                         "this root",
                         &[&term],
-                        None,
+                        goal.as_ref(),
                     ));
+                }
+                StatementKind::Type(extension)
+                    if extension.extends
+                        && self.program.types().named(&extension.name.name).is_none() =>
+                {
+                    extensions.push(extension)
                 }
                 StatementKind::Without(name) => items.without.push(name),
                 StatementKind::LetterSet(set) => items.letter_sets.push(set),
@@ -79,16 +89,19 @@ impl Loading<'_> {
                     .for_each(|fault| fault.severity = Severity::Warning);
             }
         }
+        for extension in extensions {
+            self.extend_items(&extension, &mut items);
+        }
         self.program.items = Arc::new(items);
     }
 
-    fn check(&mut self, item: &Item, what: &str) {
+    pub(super) fn check(&mut self, item: &Item, what: &str) {
         let savepoint = self.store.save();
         self.satisfy(&item.description, &mut vec![], what, item.span);
         self.store.undo(savepoint);
     }
 
-    fn item(
+    pub(super) fn item(
         &mut self,
         name: &Ident,
         what: &str,
@@ -210,34 +223,6 @@ impl Loading<'_> {
         let Some((more, _)) = self.describe_instance(&addendum.term, items) else {
             return;
         };
-        // The addendum's nodes follow the instance's own, but for its root, which is the instance's.
-        let description = &mut items.instances[at].item.description;
-        let (base, variables) = (
-            description.nodes.max(1) - 1,
-            description.variables.len() as u32,
-        );
-        let moved = |node: NodeId| if node == 0 { 0 } else { base + node };
-        description
-            .claims
-            .extend(more.claims.into_iter().map(|Claim { node, mut op, span }| {
-                match &mut op {
-                    Op::Arc { value, .. } => *value = moved(*value),
-                    Op::Variable { index, first } => {
-                        (*index, *first) = (*index + variables, moved(*first))
-                    }
-                    _ => {}
-                }
-                Claim {
-                    node: moved(node),
-                    op,
-                    span,
-                }
-            }));
-        description.variables.extend(
-            more.variables
-                .into_iter()
-                .map(|(name, node)| (name, moved(node))),
-        );
-        description.nodes = base + more.nodes;
+        items.instances[at].item.absorb(more);
     }
 }

@@ -48,6 +48,8 @@ pub struct TdlInstance {
 pub struct Items {
     pub words: Vec<Item>,
     pub rules: Vec<Item>,
+    /// The spans of those that are lexical.
+    pub lexical_rules: Vec<Span>,
     pub roots: Vec<Item>,
     pub instances: Vec<TdlInstance>,
     pub instance_names: FxHashMap<Name, usize>,

@@ -7,6 +7,7 @@ use crate::syntax::tree::{
     Dialect, Goal, ROOT, Says, Statement, StatementKind, Term, TypeArg, TypeDecl,
 };
 use crate::syntax::variables::{Visit, in_goal, in_term};
+use crate::types::Hierarchy;
 
 type Occurrences<'a> = Vec<(&'a Name, Span)>;
 
@@ -23,13 +24,19 @@ fn occurrences<'a>(
     found
 }
 
-/// Warns of each variable that a statement uses once. A query shows its variables, so there it is no mistake.
-pub(super) fn lone_variables(statement: &Statement, diagnostics: &mut Vec<Diagnostic>) {
+/// Warns of each variable that is spelt like a type, and of each that a statement uses once.
+/// A query shows its variables, so there that is no mistake.
+pub(super) fn check_variables(
+    statement: &Statement,
+    types: &Hierarchy,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
     let found = match &statement.kind {
         // The variables of a compound term are not seen here, and it gets an error of its own.
         StatementKind::Clause(clause) if clause.head.args.iter().any(has_compound) => return,
         StatementKind::Clause(clause) => occurrences(&clause.head.args, clause.body.as_ref()),
         StatementKind::Test { goal, .. } => occurrences([], Some(goal)),
+        StatementKind::Query(goal) => return variables_like_types(goal, types, diagnostics),
         StatementKind::Word { term, goal, .. } => occurrences([term], goal.as_ref()),
         StatementKind::Rule {
             mother,
@@ -37,13 +44,40 @@ pub(super) fn lone_variables(statement: &Statement, diagnostics: &mut Vec<Diagno
             goal,
             ..
         } => occurrences([mother].into_iter().chain(daughters), goal.as_ref()),
-        StatementKind::Root(term) => occurrences([term], None),
+        StatementKind::Root(term, goal) => occurrences([term], goal.as_ref()),
         StatementKind::Type(declaration) if declaration.dialect == Dialect::Tfl => {
+            like_types(
+                &occurrences(&declaration.term, declaration.goal.as_ref()),
+                types,
+                diagnostics,
+            );
             return in_type(declaration, diagnostics);
         }
         _ => return,
     };
+    like_types(&found, types, diagnostics);
     warn(&found, diagnostics);
+}
+
+fn variables_like_types(goal: &Goal, types: &Hierarchy, diagnostics: &mut Vec<Diagnostic>) {
+    like_types(&occurrences([], Some(goal)), types, diagnostics);
+}
+
+/// Grammars have types such as `_dog_n_rel`. Without quotes that is a variable, which matches anything.
+fn like_types(found: &Occurrences, types: &Hierarchy, diagnostics: &mut Vec<Diagnostic>) {
+    for &(name, span) in found
+        .iter()
+        .filter(|(name, _)| name.starts_with('_') && types.named(name).is_some())
+    {
+        let warning = Diagnostic::warning(format!(
+            "`{name}` is a variable here, though there is a type of that name"
+        ));
+        diagnostics.push(
+            warning
+                .at(span)
+                .help(format!("for the type, write `'{name}'`")),
+        );
+    }
 }
 
 fn has_compound(term: &Term) -> bool {

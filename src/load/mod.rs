@@ -27,6 +27,8 @@
 mod builtin;
 mod clause;
 mod config;
+mod derived;
+mod extensions;
 mod files;
 mod goals;
 mod grammar;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::builtin::Builtin;
 use super::clause::PredId;
-use super::lint::lone_variables;
+use super::lint::check_variables;
 use super::loading::Loading;
 use super::predicate::{Control, Predicate, Role};
 use super::program::{Namespace, Query};
@@ -110,7 +110,7 @@ impl Loading<'_> {
     pub(super) fn add_clauses(&mut self, mut statements: Vec<Statement>) -> Vec<Statement> {
         statements.retain(|statement| {
             if !self.program.is_library(statement.span) {
-                lone_variables(statement, self.diagnostics);
+                check_variables(statement, self.program.types(), self.diagnostics);
             }
             match &statement.kind {
                 StatementKind::Clause(clause) => self.add_clause(clause),

@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
+use super::derived::declare_derived_rules;
+use super::extensions::extended_items;
 use super::files::{Files, Input, Loader, Unit};
 use super::loading::Loading;
 use super::program::{HostDeclaration, Program};
-use crate::source::{Diagnostic, FileId, Sources, Span};
+use crate::source::{Diagnostic, FileId, Name, Sources, Span};
 use crate::store::{Limits, Signature};
-use crate::syntax::parse_tfl;
 use crate::syntax::tree::{Ident, Statement, StatementKind};
+use crate::syntax::{folded, parse_tfl};
 use crate::types::{Declarations, declare};
 
 /// What a program is loaded from.
@@ -131,11 +133,13 @@ fn load<'a>(
 }
 
 fn resolve<'a>(
-    unit: Unit,
+    mut unit: Unit,
     origin: Origin,
     limits: &Limits,
     diagnostics: &'a mut Vec<Diagnostic>,
 ) -> Loading<'a> {
+    let args = args_path(&unit);
+    declare_derived_rules(&mut unit.statements, &args, diagnostics);
     let options = Options::of(&unit.statements, diagnostics);
     let (types, attached) = declare(&declarations(&unit, options.closed_world), diagnostics);
     let program = Program {
@@ -172,13 +176,32 @@ fn resolve<'a>(
     loading
 }
 
+/// Where the rules of a TDL grammar list their daughters.
+fn args_path(unit: &Unit) -> Vec<Name> {
+    match unit
+        .config
+        .as_ref()
+        .map_or(&[][..], |config| config.values("rule-args-path"))
+    {
+        [] => vec![Name::new_static("args")],
+        steps => steps
+            .iter()
+            .flat_map(|step| step.name.split('.'))
+            .map(folded)
+            .collect(),
+    }
+}
+
 fn declarations(unit: &Unit, closed_world: Vec<Span>) -> Declarations<'_> {
     let setting = |name| unit.config.as_ref().and_then(|config| config.name(name));
+    let items = extended_items(&unit.statements);
     let types = unit
         .statements
         .iter()
         .filter_map(|statement| match &statement.kind {
-            StatementKind::Type(declaration) => Some(&**declaration),
+            StatementKind::Type(declaration) if !items.contains(&declaration.name.name) => {
+                Some(&**declaration)
+            }
             _ => None,
         });
     Declarations {

@@ -60,6 +60,11 @@ impl Draft {
     }
 }
 
+/// Whether some arithmetic is written like one name of a TDL grammar, such as `v_np*_le`.
+fn is_like_a_name(text: &str) -> bool {
+    text.starts_with(char::is_lowercase) && !text.contains(char::is_whitespace)
+}
+
 impl<'a> Reader<'a> {
     pub fn new(file: FileId, text: &'a str, dialect: Dialect) -> Self {
         Reader {
@@ -219,9 +224,14 @@ impl<'a> Reader<'a> {
                     span,
                 );
             }
-            Kind::Negate(_) | Kind::Binary(..) => {
+            Kind::Binary(..) if is_like_a_name(self.source(id)) => {
+                let name = self.source(id);
                 return Err(self
                     .error(id, "arithmetic cannot stand in a term")
+                    .help(format!("if this is a name, write it in quotes: `'{name}'`")));
+            }
+            Kind::Negate(_) | Kind::Binary(..) => {
+                return Err(self .error(id, "arithmetic cannot stand in a term")
                     .help("work it out first, as in `M is N + 1`; for a pair, use features: `{key: K, value: V}`"));
             }
             Kind::And(..) => {

@@ -296,11 +296,13 @@ pub enum StatementKind {
     },
     Rule {
         name: Ident,
+        is_lexical: bool,
+        source: Option<Box<RuleSource>>,
         mother: Term,
         daughters: Vec<Term>,
         goal: Option<Goal>,
     },
-    Root(Term),
+    Root(Term, Option<Goal>),
     Without(Ident),
     /// TDL's `:include`, with the environment that it stands in.
     Include {
@@ -309,6 +311,14 @@ pub enum StatementKind {
     },
     Instance(Box<Instance>),
     LetterSet(LetterSet),
+}
+
+/// `from rule without type.path, …`
+#[derive(Clone, Debug, PartialEq)]
+pub struct RuleSource {
+    pub rule: Ident,
+    /// Each is the name of a type, or of the rule, and then a path, which may be empty.
+    pub left_out: Vec<Vec<Ident>>,
 }
 
 /// One `name := value… .` of an ACE config file. Values keep their letter case, and lose their quotes.

@@ -72,7 +72,9 @@ impl Inquest<'_> {
         self.in_statement(span, |kind| {
             let declaration = match kind {
                 StatementKind::Type(declaration) => declaration,
-                StatementKind::Rule { goal, .. } => return Some((None, goal.clone()?)),
+                StatementKind::Rule { goal, .. } | StatementKind::Root(_, goal) => {
+                    return Some((None, goal.clone()?));
+                }
                 _ => return None,
             };
             let alternatives = declaration

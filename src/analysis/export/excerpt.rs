@@ -64,7 +64,7 @@ impl Excerpt {
                 goal,
                 ..
             } => (daughters.iter().chain([mother]).collect(), goal.as_ref()),
-            StatementKind::Root(term) => (vec![term], None),
+            StatementKind::Root(term, goal) => (vec![term], goal.as_ref()),
             StatementKind::Table { .. } => (vec![], None),
             // The covers of a closed world are written out, since the unfolded types would change its species.
             StatementKind::Option(option) if option.name != "closed-world" => (vec![], None),

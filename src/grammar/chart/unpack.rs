@@ -11,7 +11,7 @@ use std::collections::BinaryHeap;
 use std::sync::Arc;
 
 use index_vec::IndexVec;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::edges::{Chart, Derivation, EdgeId};
@@ -41,6 +41,7 @@ pub struct Forest {
     stream_numbers: FxHashMap<Source, StreamId>,
     /// The trees that a rule has given on these daughters: one for each answer of its goals.
     built: FxHashMap<(RuleId, Subtrees), Subtrees>,
+    seen: FxHashSet<(StreamId, TreeId)>,
 }
 
 /// What a stream lists.
@@ -96,7 +97,7 @@ pub struct Unpacker<'a> {
 impl Forest {
     /// `trees` has those of the words.
     pub fn new(chart: Chart, trees: Trees) -> Forest {
-        let (scores, streams, stream_numbers, built) = Default::default();
+        let (scores, streams, stream_numbers, built, seen) = Default::default();
         Forest {
             chart,
             trees,
@@ -104,6 +105,7 @@ impl Forest {
             streams,
             stream_numbers,
             built,
+            seen,
         }
     }
 }
@@ -298,9 +300,12 @@ impl Unpacker<'_> {
             None => subtrees,
         };
         let stream = &mut self.forest.streams[id];
-        stream
-            .found
-            .extend(trees.into_iter().map(|tree| (tree, bound)));
+        // A sketch with several answers puts one derivation into several edges, and so a tree may come twice.
+        for tree in trees {
+            if !self.rules.may_branch || self.forest.seen.insert((id, tree)) {
+                stream.found.push((tree, bound));
+            }
+        }
         // Each row of ranks has one predecessor: the row in which its last rank that is not 0 is lower by one.
         for at in ranks.iter().rposition(|&rank| rank > 0).unwrap_or(0)..ranks.len() {
             let mut next = ranks.clone();

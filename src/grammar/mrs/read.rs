@@ -284,9 +284,10 @@ impl Reader<'_> {
             vpm, properties, ..
         } = self.semantics;
         let mut view = |path: &Path| {
-            self.store
-                .follow(node, path)
-                .map(|value| self.store.view(value))
+            let value = self.store.follow(node, path)?;
+            // Only a value with no features of its own is a property.
+            let is_leaf = self.types.features_of(self.store.type_of(value)).is_empty();
+            (is_leaf || path.is_empty()).then(|| self.store.view(value))
         };
         let views = properties
             .iter()

@@ -10,6 +10,7 @@ mod quick;
 mod restrictor;
 mod rules;
 mod sieve;
+mod sketch;
 mod tree;
 mod trouble;
 mod worker;

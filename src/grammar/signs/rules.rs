@@ -58,6 +58,8 @@ pub struct Rules {
     pub deleted: Vec<FeatureId>,
     /// The features that a rough chart leaves out.
     pub hidden: Vec<FeatureId>,
+    /// Whether a rule might give several mothers on the same daughters, as goals can make it.
+    pub may_branch: bool,
 }
 
 impl Rules {
@@ -91,6 +93,7 @@ impl Rules {
             let mut restrictor = Restrictor::new([&self.deleted[..], &self.hidden].concat());
             Arc::new(Pattern::restricted(store, &mut restrictor, nodes))
         };
+        self.may_branch |= item.goal.is_some() || store.signature().has_relations;
         let places = &mut self.places[level as usize];
         let id = self.all.push(Rule {
             name: name.clone(),

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use index_vec::IndexVec;
+use index_vec::{IndexVec, index_vec};
 
 use super::pattern::Pattern;
 use super::restrictor::Restrictor;
 use super::rules::{Kind, Rule, RuleId, Rules};
+use super::sketch::Sketch;
 use super::trouble::Trouble;
 use crate::compile::{PredId, Program};
 use crate::diagnose::halt_error;
@@ -19,7 +20,7 @@ use crate::types::TypeId;
 pub enum Precision {
     /// All of it, with every goal run and every cover kept.
     Exact,
-    /// Less: hidden features, covers and most goals are left out. So a rough sign is at or above the exact one.
+    /// Less: hidden features and covers are left out, and goals are only sketched. So a rough sign is at or above the exact one.
     Rough,
 }
 
@@ -28,6 +29,7 @@ pub struct Resting {
     store: Store,
     homes: IndexVec<RuleId, Option<Addr>>,
     restrictor: Restrictor,
+    sketches: IndexVec<RuleId, Option<Sketch>>,
     precision: Precision,
 }
 
@@ -54,6 +56,7 @@ impl Resting {
             store,
             homes,
             restrictor,
+            sketches: index_vec![None; rules.all.len()],
             precision,
         }
     }
@@ -75,6 +78,8 @@ pub struct Worker {
     /// Where each rule lies. One that has goals or covers to wake is thawed for each use.
     homes: IndexVec<RuleId, Option<Addr>>,
     restrictor: Restrictor,
+    /// The sketch of each rule that a rough worker has applied.
+    sketches: IndexVec<RuleId, Option<Sketch>>,
     /// The memory that the current sentence holds outside the heap.
     held: usize,
     /// How often the current sentence has had a sign unified with a daughter of a rule.
@@ -89,6 +94,7 @@ pub struct Worker {
 #[derive(Clone, Copy)]
 pub struct Placed<'a> {
     pub rule: &'a Rule,
+    id: RuleId,
     pattern: &'a Pattern,
     base: Addr,
 }
@@ -109,6 +115,7 @@ impl Worker {
             store,
             homes,
             restrictor,
+            sketches,
             precision,
         } = resting;
         let machine = Machine::new(store, program, environment);
@@ -117,6 +124,7 @@ impl Worker {
             precision,
             homes,
             restrictor,
+            sketches,
             held: 0,
             unifications: 0,
             max_answers: usize::MAX,
@@ -132,10 +140,12 @@ impl Worker {
             precision,
             homes,
             restrictor,
+            sketches,
             ..
         } = self;
         Resting {
             store: machine.into_store(),
+            sketches,
             homes,
             restrictor,
             precision,
@@ -195,6 +205,7 @@ impl Worker {
         let base = home.unwrap_or_else(|| self.store().thaw_block(&pattern.block));
         Placed {
             rule,
+            id,
             pattern,
             base,
         }
@@ -248,8 +259,7 @@ impl Worker {
     pub fn mothers(&mut self, placed: &Placed) -> Result<Vec<Frozen>, Trouble> {
         let (mother, mut signs) = (placed.mother(), vec![]);
         if self.precision == Precision::Rough {
-            signs.extend(self.rough_sign(mother));
-            return Ok(signs);
+            return Ok(self.rough_mothers(placed));
         }
         let args = placed
             .pattern
@@ -262,6 +272,29 @@ impl Worker {
             signs.len() <= worker.max_answers
         })?;
         Ok(signs)
+    }
+
+    /// One rough sign for each different answer of the rule's sketch.
+    fn rough_mothers(&mut self, placed: &Placed) -> Vec<Frozen> {
+        let (mother, program) = (placed.mother(), self.machine.program());
+        let sketch =
+            self.sketches[placed.id].get_or_insert_with(|| Sketch::of(program, placed.rule));
+        if sketch.is_empty() {
+            return self.rough_sign(mother).into_iter().collect();
+        }
+        let (program, mut signs) = (program.clone(), vec![]);
+        let look =
+            |store: &mut Store| rough_sign(store, &mut self.restrictor, self.top_type, mother);
+        for sign in sketch
+            .answers(&program, &mut self.machine.store, placed.base, look)
+            .into_iter()
+            .flatten()
+        {
+            if !signs.contains(&sign) {
+                signs.push(sign);
+            }
+        }
+        signs
     }
 
     /// The mothers that a rule builds on these signs.
@@ -291,11 +324,23 @@ impl Worker {
 
     /// What a rough chart keeps of a sign, unless that is cyclic.
     pub fn rough_sign(&mut self, value: Cell) -> Option<Frozen> {
-        let value = self
-            .top_type
-            .map_or(value, |sign| self.store().seen_as(value, sign));
-        let sign = self.restricted(value);
-        let is_cyclic = sign.block.as_ref().is_some_and(|block| block.is_cyclic);
-        (!is_cyclic).then(|| sign.without_watchers())
+        rough_sign(
+            &mut self.machine.store,
+            &mut self.restrictor,
+            self.top_type,
+            value,
+        )
     }
+}
+
+fn rough_sign(
+    store: &mut Store,
+    restrictor: &mut Restrictor,
+    top_type: Option<TypeId>,
+    value: Cell,
+) -> Option<Frozen> {
+    let value = top_type.map_or(value, |sign| store.seen_as(value, sign));
+    let sign = restrictor.freeze(store, value);
+    let is_cyclic = sign.block.as_ref().is_some_and(|block| block.is_cyclic);
+    (!is_cyclic).then(|| sign.without_watchers())
 }

@@ -86,6 +86,7 @@ impl Filters {
         if self.rules.is_empty() {
             return Ok(words);
         }
+
         let link = |(source, &word): (usize, &TreeId)| {
             let Tree {
                 start,
@@ -117,6 +118,7 @@ impl Filters {
                 }));
             }
         }
+
         Ok(kept)
     }
 }

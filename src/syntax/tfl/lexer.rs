@@ -100,6 +100,7 @@ pub enum Token {
     Test,
     Word,
     Rule,
+    Lexical,
     Root,
     Without,
 
@@ -276,7 +277,7 @@ impl<'a> Statements<'a> {
 
 /// The keyword that a statement starts with. Before arguments, `:-` or the end, the same word is a predicate's name.
 pub fn keyword(text: &str, tokens: &[Spanned<Token>]) -> Option<Token> {
-    let &[(start, Token::Name, end), (next_start, next, _), ..] = tokens else {
+    let &[(start, Token::Name, end), (next_start, next, next_end), ..] = tokens else {
         return None;
     };
     if matches!(next, Token::Neck | Token::FullStop) || (next == Token::Open && next_start == end) {
@@ -292,6 +293,7 @@ pub fn keyword(text: &str, tokens: &[Spanned<Token>]) -> Option<Token> {
         "test" => Token::Test,
         "word" => Token::Word,
         "rule" => Token::Rule,
+        "lexical" if &text[next_start as usize..next_end as usize] == "rule" => Token::Lexical,
         "root" => Token::Root,
         "without" => Token::Without,
         _ => return None,

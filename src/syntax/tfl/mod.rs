@@ -168,7 +168,14 @@ pub fn parse_goal(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -
 /// Reads a term. A full stop may follow it.
 pub fn parse_term(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<Term> {
     match fragment(file, text, Token::Root, "term").map_err(|error| diagnostics.push(error)) {
-        Ok(StatementKind::Root(term)) => Some(term),
+        Ok(StatementKind::Root(_, Some(goal))) => {
+            diagnostics.push(
+                Diagnostic::error("only a term can stand here, with no goal after it")
+                    .at(goal.span),
+            );
+            None
+        }
+        Ok(StatementKind::Root(term, None)) => Some(term),
         _ => None,
     }
 }

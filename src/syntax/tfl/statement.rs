@@ -2,7 +2,9 @@
 
 use crate::syntax::arena::{ExprId, Items, Kind};
 use crate::syntax::term::{Parsed, Reader};
-use crate::syntax::tree::{Alternative, Clause, Dialect, Goal, Param, StatementKind, TypeDecl};
+use crate::syntax::tree::{
+    Alternative, Clause, Dialect, Goal, Param, RuleSource, StatementKind, TypeDecl,
+};
 
 /// A statement as the grammar leaves it, with its expressions not yet sorted out.
 #[derive(Clone, Copy, Debug)]
@@ -36,13 +38,24 @@ pub enum Shape {
         goal: Option<ExprId>,
     },
     Rule {
+        is_lexical: bool,
         name: ExprId,
+        source: Option<Source>,
         mother: ExprId,
         daughters: ExprId,
         goal: Option<ExprId>,
     },
-    Root(ExprId),
+    Root(ExprId, Option<ExprId>),
     Without(ExprId),
+}
+
+/// What follows the name of a rule that is made from another.
+#[derive(Clone, Copy, Debug)]
+pub struct Source {
+    pub from: ExprId,
+    pub rule: ExprId,
+    pub without: Option<ExprId>,
+    pub paths: Items,
 }
 
 impl Reader<'_> {
@@ -93,19 +106,69 @@ impl Reader<'_> {
                 goal: self.body(goal)?,
             },
             Shape::Rule {
+                is_lexical: true,
+                daughters,
+                ..
+            } if self.arena.items(Some(daughters)).count() > 1 => {
+                return Err(self
+                    .error(
+                        daughters,
+                        "a lexical rule has one daughter, and this is the first of several",
+                    )
+                    .help("for a rule that joins words, leave out `lexical`"));
+            }
+            Shape::Rule {
+                is_lexical,
                 name,
+                source,
                 mother,
                 daughters,
                 goal,
             } => StatementKind::Rule {
                 name: self.ident(name)?,
+                is_lexical,
+                source: source
+                    .map(|source| self.source_of_rule(source))
+                    .transpose()?,
                 mother: self.term(mother)?,
                 daughters: self.terms(Some(daughters))?,
                 goal: self.body(goal)?,
             },
-            Shape::Root(term) => StatementKind::Root(self.term(term)?),
+            Shape::Root(term, goal) => StatementKind::Root(self.term(term)?, self.body(goal)?),
             Shape::Without(name) => StatementKind::Without(self.ident(name)?),
         })
+    }
+
+    fn source_of_rule(
+        &self,
+        Source {
+            from,
+            rule,
+            without,
+            paths,
+        }: Source,
+    ) -> Parsed<Box<RuleSource>> {
+        for (word, wanted) in [(Some(from), "from"), (without, "without")] {
+            if let Some(word) = word.filter(|&word| self.source(word) != wanted) {
+                let help = "a rule is `rule name: Mother --> Daughter.`, or `rule name from old without type.path: …`";
+                return Err(self
+                    .error(word, format!("expected `:` or `{wanted}`"))
+                    .help(help));
+            }
+        }
+        let names = |path: ExprId| match self.arena[path].kind {
+            Kind::List(names, _) => self
+                .arena
+                .items(names)
+                .map(|name| self.ident(name))
+                .collect(),
+            _ => self.ident(path).map(|name| vec![name]),
+        };
+        let left_out = self.arena.items(paths).map(names).collect::<Parsed<_>>()?;
+        Ok(Box::new(RuleSource {
+            rule: self.ident(rule)?,
+            left_out,
+        }))
     }
 
     fn body(&mut self, goal: Option<ExprId>) -> Parsed<Option<Goal>> {

@@ -146,7 +146,10 @@ impl Text {
     fn drop(&mut self, old: &Text, bytes: Range<usize>, swap: &mut Swap) {
         let text = old.string.get(bytes.clone()).unwrap_or_default();
         for (at, _) in text.char_indices().filter(|&(_, c)| !is_blank(c)) {
-            swap.dropped = old.marks[bytes.start + at].origin;
+            let Some(origin) = old.marks[bytes.start + at].origin else {
+                continue;
+            };
+            swap.dropped = Some(origin);
             if let Some(new) = swap.unclaimed.take() {
                 let origin = swap.dropped.take();
                 self.marks[new].fill(Mark {

@@ -13,7 +13,7 @@ type Scene<'a> = crate::syntax::scene::Scene<'a, Token>;
 pub const STATEMENT: &str = "statement";
 
 /// Each keyword, with an example of its statement.
-const FORMS: [(&str, &str); 11] = [
+const FORMS: [(&str, &str); 12] = [
     ("use", "use \"file.tfl\"."),
     ("grammar", "grammar \"ace/config.tdl\"."),
     ("option", "option closed-world."),
@@ -23,6 +23,7 @@ const FORMS: [(&str, &str); 11] = [
     ("test", "test \"name\" :- Goal."),
     ("word", "word \"dog\": noun."),
     ("rule", "rule name: Mother --> Daughter, Daughter."),
+    ("lexical", "lexical rule name: Mother --> Daughter."),
     ("root", "root sentence."),
     ("without", "without name."),
 ];

@@ -174,7 +174,7 @@ fn no_word_is_reserved() {
             "{text}"
         );
     }
-    assert!(matches!(statement("root (x)."), StatementKind::Root(_)));
+    assert!(matches!(statement("root (x)."), StatementKind::Root(..)));
     assert_eq!(
         goal("is = root{mod: type, is: isa}"),
         "is = root & mod:(type) & is:(isa)"
