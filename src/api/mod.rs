@@ -2,11 +2,13 @@
 
 mod answer;
 mod compiled;
+mod discriminant;
 mod drawing;
 mod error;
 mod evaluate;
 mod export;
 mod host;
+mod inspection;
 mod limits;
 mod parse;
 mod parse_page;
@@ -17,11 +19,14 @@ mod reading;
 mod summary;
 mod term;
 mod trace;
+mod trees;
 mod value;
 mod why;
+mod why_sentence;
 
 pub use crate::grammar::{Argument, Constraint, Mrs, Relation, Variable, VariableId};
 pub use answer::Answer;
+pub use discriminant::{Choice, Discriminant};
 pub use drawing::Drawing;
 pub use error::{Error, ErrorKind, Message, Report};
 pub use export::Export;
@@ -36,6 +41,7 @@ pub use reading::{Parse, Piece, Reading};
 pub use summary::{NeededInstances, Summary};
 pub use term::Term;
 pub use trace::{TraceEvent, TraceKind};
+pub use trees::TreeSheet;
 pub use value::Value;
 pub use why::{Clash, Explanation, Reason, Unification};
 

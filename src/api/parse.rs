@@ -2,7 +2,8 @@
 
 use std::sync::OnceLock;
 
-use super::{Counts, Error, ErrorKind, Limits, Parse, Piece, Program};
+use super::inspection::Inspection;
+use super::{Choice, Counts, Error, ErrorKind, Limits, Parse, Piece, Program};
 use crate::grammar::{self, Input, Readings, Sentence, Trouble, read_yy};
 use crate::source::{Diagnostic, Span, normalise_line};
 
@@ -36,6 +37,7 @@ pub struct Parser {
     pub(super) inner: grammar::Parser,
     pub(super) limits: Limits,
     max_results: usize,
+    inspection: Inspection,
 }
 
 /// The ways in which the parser saves work. None changes a result.
@@ -79,6 +81,7 @@ impl Program {
             inner,
             limits: shared.limits.clone(),
             max_results: usize::MAX,
+            inspection: Inspection::default(),
         })
     }
 }
@@ -101,6 +104,30 @@ impl Parser {
             max_results: count,
             ..self
         }
+    }
+
+    /// Finds each sentence's [`discriminants`](Parse::discriminants) too.
+    pub fn with_discriminants(mut self) -> Parser {
+        self.inspection.wants_discriminants = true;
+        self
+    }
+
+    /// Keeps some trees over each stretch of words, for a [`ParsePage`](crate::ParsePage) to show as the chart.
+    pub fn with_chart(mut self) -> Parser {
+        self.inspection.wants_chart = true;
+        self
+    }
+
+    /// Keeps only the readings that make this choice. A sentence whose chart does not offer it is an error.
+    pub fn choose(mut self, choice: Choice) -> Parser {
+        self.inspection.choices.push((choice, true));
+        self
+    }
+
+    /// Keeps only the readings that do not make this choice.
+    pub fn reject(mut self, choice: Choice) -> Parser {
+        self.inspection.choices.push((choice, false));
+        self
     }
 
     /// Switches a shortcut off, to test it or to measure it.
@@ -177,6 +204,10 @@ impl Parser {
     }
 
     fn unpack(&mut self, mut all: Readings) -> Result<Parse, Error> {
+        self.inspection
+            .narrow(&self.inner.grammar, &mut all)
+            .map_err(Error::misuse)?;
+        let mut others = vec![];
         let (grammar, bound) = (self.inner.grammar.clone(), all.count());
         all.come_ranked = bound > self.max_results as u128 && self.max_results > 0;
         let max_verified = if all.come_ranked && grammar.has_model() {
@@ -194,6 +225,11 @@ impl Parser {
                 .map_err(|trouble| self.error(trouble))?;
             is_exhausted = next.is_none();
             found += u128::from(next.is_some());
+            others.extend(
+                next.iter()
+                    .filter(|_| !is_wanted)
+                    .map(|(reading, _)| reading.tree),
+            );
             if let Some(reading) = next.filter(|_| is_wanted) {
                 self.allow_for_writing(&all, &reading.0)
                     .map_err(|trouble| self.error(trouble))?;
@@ -214,7 +250,20 @@ impl Parser {
             vec![]
         };
         let is_count_a_bound = all.is_count_a_bound(&grammar);
-        let (edges, (sentence, trees)) = (all.edge_count(), all.into_parts());
+        let (edges, unifications) = (all.edge_count(), self.inner.unifications());
+        let built: Vec<_> = readings.iter().map(|(reading, _)| reading.tree).collect();
+        let tops = (found == count).then(|| [&built[..], &others].concat());
+        let findings = self
+            .inspection
+            .findings(
+                &grammar,
+                &mut self.inner.exact,
+                &mut all,
+                &built,
+                tops.as_deref(),
+            )
+            .map_err(|trouble| self.error(trouble))?;
+        let (sentence, trees) = all.into_parts();
         let (program, numbering) = (self.program.clone(), OnceLock::new());
         Ok(Parse {
             program,
@@ -225,7 +274,8 @@ impl Parser {
             is_count_exact,
             is_count_a_bound,
             edges,
-            unifications: self.inner.unifications(),
+            unifications,
+            findings,
             pieces,
             numbering,
         })
@@ -271,7 +321,8 @@ impl Parser {
             explained += 1;
             let why = (explained <= MAX_EXPLAINED)
                 .then(|| self.inner.why_no_word(&all.sentence, start))
-                .flatten();
+                .flatten()
+                .map(|gap| gap.summary);
             pieces.push(Piece {
                 text: token.text.clone(),
                 name: None,

@@ -2,11 +2,17 @@
 
 use std::sync::OnceLock;
 
-use super::{Mrs, Program, Style};
+use unicode_width::UnicodeWidthStr;
+
+use super::inspection::Findings;
+use super::{Discriminant, Mrs, Program, Style};
 use crate::grammar::{self, Numbering, Sentence, Trees};
 use crate::outline::Detail;
 use crate::show::Figure;
 use crate::store::{Cell, Store};
+
+/// A discriminant whose readings take more runs of numbers than this is given with a count.
+const MAX_RUNS: usize = 12;
 
 /// What a grammar makes of one sentence.
 pub struct Parse {
@@ -21,6 +27,7 @@ pub struct Parse {
     pub(super) unifications: u64,
     pub(super) pieces: Vec<Piece>,
     pub(super) numbering: OnceLock<Numbering>,
+    pub(super) findings: Findings,
 }
 
 /// One analysis of a sentence.
@@ -74,6 +81,46 @@ impl Parse {
         })
     }
 
+    /// A few choices that tell the readings apart, if the parser was made [`with_discriminants`](crate::Parser::with_discriminants).
+    pub fn discriminants(&self) -> &[Discriminant] {
+        &self.findings.discriminants
+    }
+
+    /// A line for each of those, with the readings that make it if all were built, and otherwise with how many do.
+    pub fn discriminants_text(&self) -> String {
+        let width = self
+            .discriminants()
+            .iter()
+            .map(|it| it.choice.to_string().width())
+            .max()
+            .unwrap_or(0);
+        let line = |it: &Discriminant| {
+            let runs = it
+                .readings
+                .chunk_by(|one, next| one + 1 == *next)
+                .map(|run| match run {
+                    [first, .., last] => format!("{}-{}", first + 1, last + 1),
+                    _ => (run[0] + 1).to_string(),
+                });
+            let runs: Vec<String> = runs.collect();
+            let which = match self.readings.len() as u128 == self.count && runs.len() <= MAX_RUNS {
+                true => format!("in {}", runs.join(", ")),
+                false if self.is_count_exact => format!("in {} of them", it.count),
+                false => format!(
+                    "in about {:.0}%",
+                    100.0 * it.count as f64 / self.count as f64
+                ),
+            };
+            let choice = it.choice.to_string();
+            format!(
+                "  {choice}{}  [{}]  {which}\n",
+                " ".repeat(width - choice.width()),
+                it.words
+            )
+        };
+        self.discriminants().iter().map(line).collect()
+    }
+
     /// If there is no reading, the longest pieces that did parse.
     pub fn pieces(&self) -> &[Piece] {
         &self.pieces
@@ -110,7 +157,7 @@ impl<'a> Reading<'a> {
 
     /// The derivation as an indented tree.
     pub fn tree(&self) -> String {
-        self.inner().outline(&self.parse.trees)
+        self.inner().outline(&self.parse.trees, &Default::default())
     }
 
     /// What the grammar's ranking model gives it, if there is one. Higher is better.

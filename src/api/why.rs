@@ -159,13 +159,25 @@ impl Parser {
             .iter()
             .map(|text| self.constituents(text))
             .collect::<Result<Vec<_>, _>>()?;
-        let (mother, why) = program.inquire(program.0.code.clone(), &self.limits, |inquest| {
+        let (mother, mut why) = program.inquire(program.0.code.clone(), &self.limits, |inquest| {
             parts
                 .iter()
                 .find_map(|part| inquest.rule(&grammar, part, &found).transpose())
                 .transpose()
         });
         let Some(mother) = mother? else {
+            // The rule is not to blame for words that make no constituent.
+            if let Some(at) = found.iter().position(|found| found.whole.is_empty())
+                && why.reasons.len() == 1
+            {
+                let readings = self.readings(daughters[at])?;
+                let Explanation { clash, reasons } = self.why_no_tree(readings, &[])?;
+                why.reasons.extend(reasons.into_iter().map(|reason| Reason {
+                    depth: reason.depth + 1,
+                    ..reason
+                }));
+                why.clash = clash;
+            }
             return Ok(Unification::Fails(why));
         };
         let compiled = program.query("Mother = _")?.compiled;

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
 
 use super::definition::Grammar;
 use super::readings::Reading;
@@ -15,7 +16,7 @@ use crate::store::Store;
 const MAX_INDENT: usize = 40;
 
 /// The trees in the order in which they are written, each with its depth.
-fn walk(trees: &Trees, top: TreeId) -> impl Iterator<Item = (TreeId, usize)> {
+pub fn walk(trees: &Trees, top: TreeId) -> impl Iterator<Item = (TreeId, usize)> {
     let mut todo = vec![(top, 0)];
     std::iter::from_fn(move || {
         let (id, depth) = todo.pop()?;
@@ -132,10 +133,11 @@ impl Reading {
         text + &")".repeat(open + usize::from(root.is_some()))
     }
 
-    /// One line for each branching node and each word. A chain of unary rules stays on one line.
-    pub fn outline(&self, trees: &Trees) -> String {
+    /// One line for each branching node and each word. A chain of unary rules stays on one line, with each label once.
+    pub fn outline(&self, trees: &Trees, labels: &FxHashMap<TreeId, String>) -> String {
         // For each open branching node, how many of its daughters are still to come.
         let (mut text, mut left, mut starts_line) = (String::new(), Vec::<usize>::new(), true);
+        let mut last_label = None;
         for (id, _) in walk(trees, self.tree) {
             let Tree {
                 name, daughters, ..
@@ -152,6 +154,13 @@ impl Reading {
                 );
                 text += if *count > 0 { "├─ " } else { "└─ " };
             }
+            let label = labels.get(&id);
+            text.extend(
+                label
+                    .filter(|_| starts_line || label != last_label)
+                    .map(|label| format!("{label} ")),
+            );
+            last_label = label;
             text += name;
             starts_line = daughters.len() != 1;
             match daughters.len() {

@@ -9,7 +9,7 @@
 //! | `chart` | those | a packed forest, and then whole trees, best first |
 //! | `mrs` | the sign at the top of a tree | its meaning |
 //!
-//! All three build on `signs`, `config` and `text`.
+//! All three build on `signs`, `config` and `text`. `inspect` looks into a chart for a grammar writer.
 
 mod build;
 mod chart;
@@ -18,6 +18,7 @@ mod config;
 mod definition;
 mod derivation;
 mod gaps;
+mod inspect;
 mod mrs;
 mod parser;
 mod parts;
@@ -30,11 +31,14 @@ mod words;
 
 pub use chart::Piece;
 pub use definition::Grammar;
-pub use derivation::Numbering;
+pub use derivation::{Numbering, walk};
+pub use gaps::Gap;
+pub use inspect::{Demand, Labels, Miss, Split, Stretch, Survey, fewest, splits_of_trees};
 pub use mrs::{Argument, Constraint, Mrs, Relation, Variable, VariableId};
 pub use parser::{Input, Parser};
 pub use parts::Part;
 pub use predicate::ParsePredicate;
 pub use readings::{Reading, Readings};
-pub use signs::{Tree, TreeId, Trees, Trouble, cycle_in};
+pub use signs::{Origin, Tree, TreeId, Trees, Trouble, Worker, cycle_in, text_of};
+pub use text::quoted;
 pub use words::{Sentence, read_yy};

@@ -4,7 +4,7 @@ use std::sync::{Arc, PoisonError};
 
 use super::chart::{Forest, Packing, Search};
 use super::definition::{Grammar, Learnt, Workspace};
-use super::gaps::why_no_word;
+use super::gaps::{Gap, why_no_word};
 use super::mrs::Mrs;
 use super::readings::{Reading, Readings};
 use super::signs::{Precision, Shortcuts, TreeId, Trees, Trouble, Worker};
@@ -237,7 +237,7 @@ impl Parser {
     }
 
     /// Why the chart has no word that starts at a vertex.
-    pub fn why_no_word(&mut self, sentence: &Sentence, vertex: usize) -> Option<String> {
+    pub fn why_no_word(&mut self, sentence: &Sentence, vertex: usize) -> Option<Gap> {
         let (grammar, mut trees) = (self.grammar.clone(), Trees::new());
         why_no_word(&mut self.lookup(&grammar, sentence, &mut trees), vertex)
     }

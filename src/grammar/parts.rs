@@ -1,7 +1,8 @@
 //! Rules, roots and entries as they were written, for explaining why one does not apply.
 
 use super::definition::Grammar;
-use super::signs::{Kind, Restrictor, Rule, Tree};
+use super::roots::Root;
+use super::signs::{Entry, Kind, Restrictor, Rule, RuleId, Tree};
 use crate::load::{Item, Program};
 use crate::source::{Diagnostic, Name};
 use crate::store::{Cell, Frozen, Store};
@@ -110,6 +111,31 @@ impl Grammar {
             title: format!("the entry `{}`", tree.name),
             is_lexical: true,
         })
+    }
+
+    pub fn part_of_rule(&self, code: &Program, rule: RuleId) -> Option<Part> {
+        self.rule_part(code, &self.rules[rule])
+    }
+
+    pub fn part_of_entry(&self, entry: Entry) -> Part {
+        let title = format!("the entry `{}`", entry.name(&self.items));
+        Part {
+            item: entry.item(&self.items).clone(),
+            daughters: vec![],
+            title,
+            is_lexical: true,
+        }
+    }
+
+    /// The roots, in the order in which they are tried.
+    pub fn root_parts(&self) -> Vec<Part> {
+        let part = |root: &Root| Part {
+            item: root.item.clone(),
+            daughters: vec![ROOT],
+            title: format!("the root `{}`", root.name),
+            is_lexical: false,
+        };
+        self.roots.iter().flatten().map(part).collect()
     }
 
     pub fn is_phrase(&self, tree: &Tree) -> bool {

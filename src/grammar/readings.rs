@@ -48,7 +48,7 @@ pub struct Readings {
     /// How many trees of words the chart does not have.
     unused_words: usize,
     /// The edges over all the words that a root may accept.
-    candidates: Vec<EdgeId>,
+    pub(super) candidates: Vec<EdgeId>,
     cursor: Option<Cursor>,
     /// Whether readings have to come best first. If all are wanted, it is quicker to sort them.
     pub come_ranked: bool,

@@ -14,7 +14,7 @@ pub struct Root {
     /// The sign, and the arguments of the goal.
     pub pattern: Pattern,
     pub goal: Option<PredId>,
-    item: Item,
+    pub item: Item,
     /// How many of the item's claims, from the first, are written in TDL.
     tdl_claims: usize,
 }

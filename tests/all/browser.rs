@@ -134,3 +134,67 @@ fn the_nodes_of_a_parse_tree_open_to_their_signs() {
         return [before, visible('details') > 0, /dog/.test(sign), /bark/.test(sign), /bark/.test(mrs), all('img').length];";
     check(&run.out, script, json!([0, true, true, false, true, 0]));
 }
+
+#[test]
+fn discriminants_narrow_the_readings_and_edges_open() {
+    let run = tfl(&[
+        "parse",
+        "programs/attachment.tfl",
+        crate::workbench::AMBIGUOUS,
+        "-o",
+        "/dev/stdout",
+    ]);
+    let script = "
+        const shown = () => all('.reading:not([hidden])').length;
+        const row = all('.filters tr').find((row) => row.textContent.includes('of-noun@2-5'));
+        const counts = ['yes', 'no', 'no'].map((answer) => (row.querySelector(`[value=${answer}]`).click(), shown()));
+        all('[value=chart]')[0].click();
+        all('[value=cell]')[0].click();
+        all('.edges button')[0].click();
+        return [counts, all('aside h3')[0].textContent, all('aside i')[0].textContent];";
+    check(&run.out, script, json!([[2, 3, 5], "kim", "np"]));
+}
+
+#[test]
+fn a_variable_lights_up_its_twins_and_its_words() {
+    let run = tfl(&[
+        "parse",
+        "programs/tiny/config.tdl",
+        "The owl saw the mice.",
+        "-o",
+        "/dev/stdout",
+    ]);
+    let script = "
+        send(all('var', all('[data-words]').at(-1))[1], 'mouseover');
+        return [all('var.lit').length, all('[data-word].lit').map((word) => word.dataset.word)];";
+    check(&run.out, script, json!([3, ["3", "4"]]));
+}
+
+#[test]
+fn the_page_of_a_suite_filters_its_items() {
+    let folder = tempfile::tempdir().unwrap();
+    let [suite, page] =
+        ["suite.txt", "run.html"].map(|name| folder.path().join(name).display().to_string());
+    std::fs::write(
+        &suite,
+        "Kim sleeps.\nThe dogs barks.\n<img src=x> ;; <img src=y>\n",
+    )
+    .unwrap();
+    tfl(&[
+        "suite",
+        "programs/tiny/config.tdl",
+        &suite,
+        "--report",
+        &page,
+    ]);
+    let script = "
+        const find = (selector) => [...document.querySelectorAll(selector)];
+        find('#wrong')[0].click();
+        const shown = find('details').filter((item) => item.checkVisibility());
+        return [shown.length, /come nearest/.test(shown[0].textContent), find('svg').length, find('img').length];";
+    check(
+        &std::fs::read_to_string(page).unwrap(),
+        script,
+        json!([2, true, 1, 0]),
+    );
+}

@@ -21,3 +21,4 @@ mod show;
 mod suite;
 mod support;
 mod why;
+mod workbench;

@@ -12,6 +12,7 @@ mod folded;
 mod goals;
 mod rules;
 mod scene;
+mod sentences;
 mod syntax;
 
 pub use rules::Constituents;

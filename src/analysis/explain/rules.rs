@@ -50,6 +50,14 @@ impl Constituents {
 /// A tree for some of a rule's daughters.
 type Choice<'a> = Vec<(NodeId, &'a Constituents, TreeId)>;
 
+fn choice<'a>(part: &Part, found: &'a Constituents, trees: &[TreeId]) -> Choice<'a> {
+    part.daughters
+        .iter()
+        .zip(trees)
+        .map(|(&node, &tree)| (node, found, tree))
+        .collect()
+}
+
 /// A description that is made of several, with what to call each of its roots.
 #[derive(Default)]
 struct Composite {
@@ -206,6 +214,60 @@ impl Inquest<'_> {
         self.choices(grammar, part, &choices).map(|()| None)
     }
 
+    /// Explains why a rule or a root does not apply to these trees.
+    pub(super) fn trial(
+        &mut self,
+        grammar: &Grammar,
+        part: &Part,
+        found: &Constituents,
+        trees: &[TreeId],
+    ) -> Found {
+        self.choices(grammar, part, &[choice(part, found, trees)])
+    }
+
+    pub(super) fn applies(
+        &self,
+        grammar: &Grammar,
+        part: &Part,
+        found: &Constituents,
+        trees: &[TreeId],
+    ) -> Found<bool> {
+        Ok(self
+            .mother(grammar, part, &choice(part, found, trees))?
+            .is_some())
+    }
+
+    /// Explains why an entry has no sign, if that is so.
+    pub(super) fn entry(&mut self, grammar: &Grammar, part: &Part) -> Found {
+        if self.mother(grammar, part, &vec![])?.is_some() {
+            return Ok(());
+        }
+        self.say(
+            1,
+            format!("{} fails by itself", part.title),
+            Some(part.item.span),
+        );
+        match self.derivations(grammar, part, &vec![])? {
+            Some(clash) => self.report(clash, 2, true),
+            None => self.beyond_clashes(grammar, part, &vec![], &[])?,
+        }
+        Ok(())
+    }
+
+    /// Explains a failure that the rules and entries alone do not make: a cycle, a cover or a goal.
+    fn beyond_clashes(
+        &mut self,
+        grammar: &Grammar,
+        part: &Part,
+        choice: &Choice,
+        labels: &[String],
+    ) -> Found {
+        if !self.cycle(grammar, part, choice)? && !self.signs(part, choice, labels)? {
+            self.rule_goal(part, choice)?;
+        }
+        Ok(())
+    }
+
     /// A machine on which the rule is unified with the signs, and the value of each of the rule's nodes.
     fn build(&self, part: &Part, choice: &Choice) -> Option<(Machine, Vec<Cell>)> {
         let (mut machine, _) = self.stage(&Scene::default());
@@ -280,9 +342,7 @@ impl Inquest<'_> {
                 }
                 None => {
                     self.say(1, title, None);
-                    if !self.cycle(grammar, part, choice)? && !self.signs(part, choice, &labels)? {
-                        self.rule_goal(part, choice)?;
-                    }
+                    self.beyond_clashes(grammar, part, choice, &labels)?;
                 }
             }
         }
@@ -361,7 +421,7 @@ impl Inquest<'_> {
         };
         self.say(
             2,
-            format!("the mother would have a cycle, which an edge may not: {cycle}"),
+            format!("the sign would have a cycle, which an edge may not: {cycle}"),
             None,
         );
         let (mut machine, _) = self.stage(&Scene::default());

@@ -67,12 +67,14 @@ impl Inquest<'_> {
         })
     }
 
-    /// The goal of a type, an alternative or a rule, with the term that it shares variables with in a type.
+    /// The goal of a type, an alternative, a rule or a word, with the term that it shares variables with in a type.
     pub(super) fn attached_at(&mut self, span: Span) -> Option<(Option<Term>, Goal)> {
         self.in_statement(span, |kind| {
             let declaration = match kind {
                 StatementKind::Type(declaration) => declaration,
-                StatementKind::Rule { goal, .. } | StatementKind::Root(_, goal) => {
+                StatementKind::Rule { goal, .. }
+                | StatementKind::Word { goal, .. }
+                | StatementKind::Root(_, goal) => {
                     return Some((None, goal.clone()?));
                 }
                 _ => return None,

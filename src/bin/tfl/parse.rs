@@ -8,27 +8,41 @@ use std::time::{Duration, Instant};
 use clap::{Args, ValueEnum};
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value, json};
-use tfl::{Error, ErrorKind, ParsePage, Parser, Program, Reading, Shortcut, Style};
+use tfl::{
+    Choice, Discriminant, Error, ErrorKind, Explanation, ParsePage, Parser, Program, Reading,
+    Shortcut, Style, TreeSheet,
+};
 
 use crate::batch::in_order;
-use crate::options::{Bounds, style};
+use crate::options::{Bounds, check_output, style};
 use crate::outcome::{Failure, Outcome, report, say};
 use crate::output;
+use crate::why::literally;
 
-/// How many readings of a sentence a page has, unless more are asked for. The signs of one can take a megabyte.
-const READINGS_ON_PAGE: usize = 10;
+/// How many readings of a sentence a page and a picture have, unless another number is asked for.
+const READINGS_ON_PAGE: usize = 50;
+const READINGS_IN_PICTURE: usize = 10;
 
 /// Parse sentences, or the lines of standard input
-#[derive(Args, Clone)]
+#[derive(Args)]
 #[command(
     after_help = "Examples:\n  tfl parse ace/config.tdl 'the cat sleeps'\n  tfl parse ace/config.tdl --json --jobs 4 < sentences.txt\n  tfl parse ace/config.tdl 'the cat sleeps' -o trees.html"
 )]
 pub struct Parse {
     /// A grammar's ACE config file, or a .tfl program with words and rules
     file: PathBuf,
+    #[command(flatten)]
+    job: Job,
+    #[command(flatten)]
+    bounds: Bounds,
+}
+
+/// What to parse, and how to show it. The prompt takes these too.
+#[derive(Args, Clone)]
+pub struct Job {
     /// With none, each line of standard input is one
     #[arg(value_name = "SENTENCE")]
-    sentences: Vec<String>,
+    pub sentences: Vec<String>,
     /// Write one line of JSON for each sentence, with UDF derivations and SimpleMRS
     #[arg(long)]
     json: bool,
@@ -37,12 +51,21 @@ pub struct Parse {
     yy: bool,
     /// Show at most this many readings of each sentence, the best if there is a model; 0 only counts them
     #[arg(short = 'n', long, value_name = "N")]
-    max_results: Option<usize>,
+    pub max_results: Option<usize>,
     /// Show each reading's sign, even if the grammar has an MRS
     #[arg(long)]
     signs: bool,
-    /// Write a web page in place of text: trees whose nodes open to their signs, 10 readings each unless -n is given
-    #[arg(short, long, value_name = "FILE.html", conflicts_with_all = ["json", "signs"], value_parser = |name: &str| output::named(name, &["html", "htm"]))]
+    /// Show the choices that tell the readings apart, and no reading unless -n is given
+    #[arg(short, long)]
+    discriminants: bool,
+    /// Keep only the readings with this discriminant, such as head-comp@1-3
+    #[arg(long, value_name = "CHOICE")]
+    choose: Vec<Choice>,
+    /// Keep only the readings without this discriminant
+    #[arg(long, value_name = "CHOICE")]
+    reject: Vec<Choice>,
+    /// Write FILE.html, a page with trees, signs, discriminants and the chart; or the trees as FILE.svg or FILE.tex
+    #[arg(short, long, value_name = "FILE", conflicts_with_all = ["json", "signs", "discriminants"], value_parser = picture_name)]
     output: Option<PathBuf>,
     /// Parse this many sentences at a time; they share --max-memory
     #[arg(short, long, value_name = "N", default_value = "1", value_parser = crate::options::positive)]
@@ -53,8 +76,11 @@ pub struct Parse {
     /// Switch off ways of saving work, to test or measure them
     #[arg(long, value_name = "SHORTCUT", value_delimiter = ',')]
     without: Vec<Saving>,
-    #[command(flatten)]
-    bounds: Bounds,
+}
+
+fn picture_name(name: &str) -> Result<PathBuf, &'static str> {
+    output::named(name, &["html", "htm", "svg", "tex"])
+        .map_err(|_| "end its name in .html, .svg or .tex")
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -70,6 +96,8 @@ struct Line {
     edges: Result<usize, Error>,
     /// Kept only for a page, because memory is freed fastest by the thread that took it.
     result: Option<Result<tfl::Parse, Error>>,
+    /// For a page, why it has no reading.
+    why: Option<Explanation>,
     /// What to write for it. This is made by the thread that parsed it.
     shown: String,
     time: Duration,
@@ -78,7 +106,33 @@ struct Line {
 impl Parse {
     pub fn execute(self) -> Outcome {
         let program = self.bounds.load_for_good(&self.file)?;
+        self.job
+            .execute(&program, &self.file.to_string_lossy(), &self.bounds)
+    }
+}
+
+impl Job {
+    /// Whether this writes only text, with all that is in it.
+    pub fn is_plain(&self) -> bool {
+        !self.json && !self.discriminants && self.output.is_none()
+    }
+
+    fn writes(&self, extension: &str) -> bool {
+        self.output
+            .as_ref()
+            .and_then(|file| file.extension())
+            .is_some_and(|own| own.eq_ignore_ascii_case(extension))
+    }
+
+    fn writes_page(&self) -> bool {
+        self.output.is_some() && !self.writes("svg") && !self.writes("tex")
+    }
+
+    /// `grammar` is what to call the program.
+    pub fn execute(&self, program: &Program, grammar: &str, bounds: &Bounds) -> Outcome {
         program.parser()?;
+        check_output(program, self.output.as_deref())?;
+        let (program, shared) = (program.clone(), bounds.clone());
         let (bar, sentences, command, style) = (
             self.progress_bar(),
             self.sentences.clone(),
@@ -93,31 +147,46 @@ impl Parse {
             }
         };
         let worker = move || {
-            let (command, mut parser) = (command.clone(), command.parser(&program));
-            move |text: io::Result<String>| text.map(|text| command.line(&mut parser, text, style))
+            let (command, mut parser) = (command.clone(), command.parser(&program, &shared));
+            let bounds = shared.clone();
+            move |text: io::Result<String>| {
+                text.map(|text| {
+                    let _clock = bounds.clock();
+                    command.line(&mut parser, text, style)
+                })
+            }
         };
-        let mut page = self.output.as_ref().map(|_| ParsePage::default());
+        let (mut page, mut sheet) = (ParsePage::default(), TreeSheet::default());
         let outcome = in_order(self.jobs.get(), lines, worker, |line| {
             let line = line
                 .map_err(|error| Failure::Usage(format!("cannot read the sentences: {error}")))?;
             bar.inc(1);
-            page.iter_mut()
-                .zip(&line.result)
-                .for_each(|(page, result)| page.add(&line.text, result));
-            let is_quiet = self.json && !self.bounds.stats && !stdout().is_terminal();
+            match &line.result {
+                Some(result) if self.writes_page() => page.add(&line.text, result),
+                Some(result) => sheet.add(&line.text, result),
+                None => {}
+            }
+            if let Some(why) = &line.why {
+                page.explain(why);
+            }
+            let is_quiet = self.json && !bounds.stats && !stdout().is_terminal();
             if is_quiet {
-                self.write(line)
+                self.write(line, bounds)
             } else {
-                bar.suspend(|| self.write(line))
+                bar.suspend(|| self.write(line, bounds))
             }
         });
         bar.finish_and_clear();
         outcome?;
-        if let Some(page) = page {
-            output::write(
-                self.output.as_deref(),
-                &page.html(&format!("Parses by {}", self.file.display())),
-            )?;
+        if let Some(file) = &self.output {
+            let content = if self.writes("svg") {
+                sheet.svg()
+            } else if self.writes("tex") {
+                sheet.latex()
+            } else {
+                page.html(&format!("Parses by {grammar}"))
+            };
+            output::write(Some(file), &content)?;
         }
         Ok(true)
     }
@@ -141,17 +210,29 @@ impl Parse {
         )
     }
 
-    fn parser(&self, program: &Program) -> Result<Parser, Error> {
-        let limits = self.bounds.shared_limits(self.jobs);
-        let parser = program
+    fn parser(&self, program: &Program, bounds: &Bounds) -> Result<Parser, Error> {
+        let usual = match self.output {
+            Some(_) if self.writes_page() => READINGS_ON_PAGE,
+            Some(_) => READINGS_IN_PICTURE,
+            None if self.discriminants => 0,
+            None => usize::MAX,
+        };
+        let mut parser = program
             .parser()?
-            .limits(limits)
+            .limits(bounds.shared_limits(self.jobs))
             .max_edges(self.max_edges)
-            .max_results(self.max_results.unwrap_or(if self.output.is_some() {
-                READINGS_ON_PAGE
-            } else {
-                usize::MAX
-            }));
+            .max_results(self.max_results.unwrap_or(usual));
+        if self.discriminants
+            || self.writes_page()
+            || self.is_plain() && self.max_results != Some(0)
+        {
+            parser = parser.with_discriminants();
+        }
+        if self.writes_page() {
+            parser = parser.with_chart();
+        }
+        let parser = self.choose.iter().cloned().fold(parser, Parser::choose);
+        let parser = self.reject.iter().cloned().fold(parser, Parser::reject);
         Ok(self.without.iter().fold(parser, |parser, saving| {
             parser.without(match saving {
                 Saving::QuickCheck => Shortcut::QuickCheck,
@@ -162,7 +243,7 @@ impl Parse {
     }
 
     fn line(&self, parser: &mut Result<Parser, Error>, text: String, style: Style) -> Line {
-        let (start, _clock) = (Instant::now(), self.bounds.clock());
+        let start = Instant::now();
         let result = parser
             .as_mut()
             .map_err(|error| error.clone())
@@ -178,9 +259,17 @@ impl Parse {
             None if self.json => self.as_json(&text, &result),
             None => self.as_text(&text, &result, style),
         };
+        let is_explained =
+            self.writes_page() && !self.yy && result.as_ref().is_ok_and(|parse| parse.count() == 0);
+        let why = parser
+            .as_mut()
+            .ok()
+            .filter(|_| is_explained)
+            .and_then(|parser| parser.why_not(&literally(&text)).ok()?);
         let edges = result.as_ref().map(tfl::Parse::edges).map_err(Error::clone);
         Line {
             text,
+            why,
             edges,
             result: self.output.is_some().then_some(result),
             shown,
@@ -197,6 +286,7 @@ impl Parse {
             time,
             ..
         }: Line,
+        bounds: &Bounds,
     ) -> Result<(), Failure> {
         match &edges {
             Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error.clone().into()),
@@ -204,7 +294,7 @@ impl Parse {
         }
         match edges {
             Err(error) if !self.json => report(error.report()),
-            Ok(edges) if self.bounds.stats => say(&format!(
+            Ok(edges) if bounds.stats => say(&format!(
                 "% {:.3} s, {edges} edges: {text}",
                 time.as_secs_f64()
             )),
@@ -262,11 +352,29 @@ impl Parse {
                 ))
             }
         };
-        out + "]"
-            + &more.map_or(String::new(), |(name, value)| {
-                format!(",\"{name}\":{value}")
-            })
-            + "}\n"
+        out += "]";
+        if let Some(parse) = result.as_ref().ok().filter(|_| self.discriminants) {
+            let one = |it: &Discriminant| {
+                format!(
+                    r#"{{"choice":{},"words":{},"count":{}}}"#,
+                    json!(it.choice.to_string()),
+                    json!(it.words),
+                    it.count
+                )
+            };
+            out += &format!(
+                ",\"discriminants\":[{}]",
+                parse
+                    .discriminants()
+                    .iter()
+                    .map(one)
+                    .collect::<Vec<_>>()
+                    .join(",")
+            );
+        }
+        out + &more.map_or(String::new(), |(name, value)| {
+            format!(",\"{name}\":{value}")
+        }) + "}\n"
     }
 
     fn as_text(&self, text: &str, result: &Result<tfl::Parse, Error>, style: Style) -> String {
@@ -294,12 +402,17 @@ impl Parse {
                 piece.name.as_ref().unwrap_or(&gap)
             );
         }
-        for reading in parse.readings() {
+        for (number, reading) in (1..).zip(parse.readings()) {
+            let heading = if parse.count() > 1 {
+                format!("reading {number}\n")
+            } else {
+                String::new()
+            };
             let mrs = reading.mrs(true);
             let sign = (self.signs || mrs.is_none()).then(|| reading.sign(style));
             out.extend(
                 [
-                    Some(format!("\n{}", reading.tree())),
+                    Some(format!("\n{heading}{}", reading.labelled_tree())),
                     reading.score().map(|score| format!("score {score:.3}")),
                     mrs,
                     sign,
@@ -307,6 +420,12 @@ impl Parse {
                 .into_iter()
                 .flatten()
                 .map(|part| part + "\n"),
+            );
+        }
+        if !parse.discriminants().is_empty() {
+            out += &format!(
+                "\nthe readings differ in these choices:\n{}",
+                parse.discriminants_text()
             );
         }
         out + "\n"

@@ -2,6 +2,7 @@
 
 mod commands;
 mod input;
+mod sentences;
 
 use std::io::{Write, stdout};
 use std::path::PathBuf;
@@ -39,6 +40,8 @@ struct Session {
     query: Option<Query>,
     /// With their limits as of when the query was asked.
     answers: Option<(Answers, Limits)>,
+    /// The last sentence that was parsed.
+    sentence: Option<String>,
     tracing: Tracing,
     shows_full: bool,
     has_quit: bool,
@@ -57,6 +60,7 @@ impl Repl {
             query,
             answers,
             tracing,
+            sentence: None,
             shows_full: false,
             has_quit: false,
         };

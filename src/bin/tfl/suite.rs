@@ -4,6 +4,7 @@ mod changes;
 mod folder;
 mod item;
 mod meaning;
+mod page;
 mod profile;
 mod report;
 mod tables;
@@ -22,8 +23,9 @@ use self::item::{Analysis, Record};
 pub use self::profile::Items;
 use self::report::Report;
 use crate::batch::in_order;
-use crate::options::{Bounds, positive};
+use crate::options::{Bounds, check_output, positive};
 use crate::outcome::{Failure, Outcome};
+use crate::output;
 
 /// Parse a test suite, and report coverage, overgeneration and what has changed
 #[derive(Args)]
@@ -55,6 +57,9 @@ pub struct Run {
     /// List the items that were gained, lost or changed since this profile
     #[arg(long, value_name = "PROFILE")]
     against: Option<PathBuf>,
+    /// Write a web page too, with trees, meanings, and why items have no reading
+    #[arg(long, value_name = "FILE.html", value_parser = |name: &str| output::named(name, &["html", "htm"]))]
+    report: Option<PathBuf>,
     /// Write one line of JSON
     #[arg(long)]
     json: bool,
@@ -103,7 +108,19 @@ impl Suite {
 impl Run {
     /// `grammar` is what to call the program.
     pub fn execute(&self, program: &Program, grammar: &str, bounds: &Bounds) -> Outcome {
-        program.parser()?;
+        let parser = program.parser()?;
+        check_output(program, self.report.as_deref())?;
+        if self
+            .report
+            .as_ref()
+            .and_then(|file| file.canonicalize().ok())
+            .is_some_and(|file| self.suite.canonicalize().is_ok_and(|suite| suite == file))
+        {
+            return Err(Failure::Usage(format!(
+                "{} is the suite; choose another name for the report",
+                self.suite.display()
+            )));
+        }
         let (suite, start) = (read(&self.suite)?, SystemTime::now());
         let old = self.against.as_deref().map(profile::read_run).transpose()?;
         if let Some(output) = &self.output {
@@ -135,6 +152,20 @@ impl Run {
         match self.json {
             true => writeln!(stdout(), "{}", report.json())?,
             false => write!(stdout(), "{}", report.text())?,
+        }
+        if let Some(file) = &self.report {
+            let parser = parser
+                .limits(bounds.limits())
+                .max_edges(self.max_edges)
+                .max_results(1);
+            output::write(
+                Some(file),
+                &page::html(
+                    &report,
+                    &format!("{} by {grammar}", self.suite.display()),
+                    parser,
+                )?,
+            )?;
         }
         Ok(report.changes().is_empty())
     }
@@ -204,11 +235,19 @@ impl Run {
             } else {
                 String::new()
             },
-            tree: String::new(),
+            tree: if is_written {
+                reading.bracketing()
+            } else {
+                String::new()
+            },
             mrs: reading.mrs(false).unwrap_or_default(),
             score: reading.score(),
         };
-        let are_kept = is_written || self.against.is_some();
+        let kept = if is_written || self.against.is_some() {
+            usize::MAX
+        } else {
+            usize::from(self.report.is_some())
+        };
         Ok(Record {
             readings: if parse.is_count_exact() {
                 parse.count()
@@ -216,11 +255,7 @@ impl Run {
                 parse.readings().len() as u128
             },
             has_more: !parse.is_count_exact(),
-            results: parse
-                .readings()
-                .filter(|_| are_kept)
-                .map(analysis)
-                .collect(),
+            results: parse.readings().take(kept).map(analysis).collect(),
             edges: parse.edges(),
             unifications: parse.unifications(),
             time,

@@ -9,7 +9,7 @@ use tfl::{Explanation, Unification};
 use crate::options::{Bounds, style};
 use crate::outcome::{Failure, Outcome, has_colour, report};
 
-/// Unify two terms, and explain a failure
+/// Explain why two terms do not unify, a goal fails, or a sentence has no reading
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Why {
@@ -36,6 +36,9 @@ pub struct Why {
         requires = "terms"
     )]
     rule: Option<String>,
+    /// Explain why this sentence has no reading instead; [brackets] mark the constituents that were expected
+    #[arg(short, long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with_all = ["terms", "query", "rule"])]
+    sentence: Option<String>,
     /// Show what types imply too
     #[arg(long)]
     full: bool,
@@ -51,8 +54,11 @@ Examples:
   tfl why grammar.tfl 'phrase{num: sg}' '{head.num: pl}'
   tfl why grammar.tfl -q 'agrees(X, {num: pl})'
   tfl why ace/config.tdl --rule subj-head 'the dog' bark
+  tfl why ace/config.tdl --sentence '[the dog] bark'
 
 The exit status is 0 if they unify, and 1 if they do not.";
+
+pub const HAS_READING: &str = "it does have a reading";
 
 impl Why {
     pub fn execute(self) -> Outcome {
@@ -64,6 +70,23 @@ impl Why {
             _clock = Some(self.bounds.clock());
             Ok(program)
         };
+        if let Some(sentence) = &self.sentence {
+            let why = load()?.parser()?.why_not(sentence)?;
+            self.bounds.report_time(start.elapsed());
+            if why.is_some() {
+                return self.explain(why);
+            }
+            writeln!(
+                stdout(),
+                "{}",
+                if self.json {
+                    "{\"holds\":true}"
+                } else {
+                    HAS_READING
+                }
+            )?;
+            return Ok(true);
+        }
         let unification = match (&self.query, &self.terms[..]) {
             (Some(goal), _) => {
                 let query = load()?.query(goal)?;
@@ -121,4 +144,9 @@ impl Why {
         }
         Ok(false)
     }
+}
+
+/// A sentence for `why_not`, in which no bracket marks a constituent.
+pub fn literally(sentence: &str) -> String {
+    sentence.replace('[', "\\[").replace(']', "\\]")
 }

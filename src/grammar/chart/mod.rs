@@ -33,7 +33,7 @@ mod scores;
 mod search;
 mod unpack;
 
-pub use edges::{EdgeId, Piece};
+pub use edges::{Derivation, Edge, EdgeId, Piece};
 pub use model::{Model, Score};
 pub use packing::Packing;
 pub use search::Search;

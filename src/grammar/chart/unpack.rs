@@ -36,7 +36,11 @@ type Subtrees = SmallVec<[TreeId; 2]>;
 pub struct Forest {
     pub chart: Chart,
     pub trees: Trees,
+    /// How many more candidates may be examined. With none left, no tree is found until more is given.
+    pub fuel: u64,
     scores: Scores,
+    /// How much of their memory has been counted.
+    scores_held: usize,
     streams: IndexVec<StreamId, Stream>,
     stream_numbers: FxHashMap<Source, StreamId>,
     /// The trees that a rule has given on these daughters: one for each answer of its goals.
@@ -101,7 +105,9 @@ impl Forest {
         Forest {
             chart,
             trees,
+            fuel: u64::MAX,
             scores,
+            scores_held: 0,
             streams,
             stream_numbers,
             built,
@@ -122,7 +128,10 @@ impl Unpacker<'_> {
             };
             choices.extend(self.sources(edge, top).into_iter().map(alone));
         }
-        self.worker.hold(self.forest.scores.bytes());
+        let bytes = self.forest.scores.bytes();
+        self.worker
+            .hold(bytes.saturating_sub(self.forest.scores_held));
+        self.forest.scores_held = bytes;
         Cursor {
             stream: self.add_stream(choices),
             rank: 0,
@@ -239,12 +248,15 @@ impl Unpacker<'_> {
                 return Ok(Reached::Tree(tree, score));
             }
             let candidate = match stream.heap.peek() {
-                Some(best) if best.bound < floor => return Ok(Reached::AtMost(best.bound)),
+                Some(best) if best.bound < floor || self.forest.fuel == 0 => {
+                    return Ok(Reached::AtMost(best.bound));
+                }
                 _ => stream.heap.pop(),
             };
             let Some(candidate) = candidate else {
                 return Ok(Reached::Nothing);
             };
+            self.forest.fuel -= 1;
             let rival = stream
                 .heap
                 .peek()
@@ -289,7 +301,7 @@ impl Unpacker<'_> {
                 }
             }
         }
-        if bound < rival {
+        if bound < rival || subtrees.len() < daughters.len() {
             self.forest.streams[id]
                 .heap
                 .push(Candidate { bound, which });

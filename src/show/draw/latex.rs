@@ -56,7 +56,7 @@ fn check_size(width: f64, height: f64) -> Result<(), TooLarge> {
 }
 
 /// Anything that TeX or `\avm` would read as markup, or join in a ligature, is given by its code.
-fn escape(text: &str) -> String {
+pub(super) fn escape(text: &str) -> String {
     let piece = |c: char| match c {
         '-' => "-{}".to_owned(),
         '_' | '#' | '%' | '$' => format!("\\{c}"),

@@ -13,11 +13,13 @@ mod layers;
 mod matrix;
 mod svg;
 mod terminal;
+mod tree_page;
 mod trees;
 
 pub use graph::Graph;
 pub use matrix::Subject;
-pub use trees::TreePage;
+pub use tree_page::{ChartCell, ChartTree, Filter, TreePage};
+pub use trees::{Node, as_latex as trees_as_latex, as_svg as trees_as_svg};
 
 use super::Style;
 

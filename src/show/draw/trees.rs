@@ -1,120 +1,67 @@
-//! A web page of parse trees, whose nodes open to their signs.
-//!
-//! Readings share most of their subtrees, so each distinct sign is in the page once, as a template that the browser
-//! lays out only when it is asked for.
-
-use rustc_hash::FxHashMap;
+//! Parse trees as pictures: SVG, and LaTeX for the package `forest`.
 
 use super::svg::{self, Picture};
-use super::{Subject, escape, fonts, html};
-use crate::grammar::{Tree, TreeId, Trees};
+use super::{escape, fonts, latex};
 use crate::show::layout::Ink;
-use crate::syntax::quote_string;
 
-const LEVEL: f64 = 40.0;
-const LABEL_HEIGHT: f64 = 20.0;
+const LINE: f64 = 20.0;
+const BRANCH: f64 = 18.0;
 const GAP: f64 = 16.0;
+/// The size of a rule's name below a label, as a share of the label's.
+const SMALL: f64 = 0.75;
 
-#[derive(Default)]
-pub struct TreePage {
-    body: String,
-    /// The number of each sign's HTML.
-    signs: FxHashMap<String, usize>,
+/// A node of a tree, or the words below a leaf. In a list of them, a mother comes before her daughters, and those from left to right.
+pub struct Node {
+    /// That of the rule or the entry, or the words.
+    pub name: String,
+    pub label: Option<String>,
+    pub is_words: bool,
+    /// The number of its sign on a page.
+    pub sign: Option<usize>,
+    pub parent: Option<usize>,
+    pub depth: usize,
 }
 
-/// A node of a tree, or the words below a leaf.
-struct Node {
-    label: String,
-    /// Words have no sign.
-    sign: Option<usize>,
-    parent: Option<usize>,
-    depth: usize,
-}
-
-impl TreePage {
-    pub fn heading(&mut self, sentence: &str, remark: &str) {
-        self.body += &format!(
-            "<h2>{}</h2><p class=\"note\">{}</p>\n",
-            escape(sentence),
-            escape(remark)
-        );
-    }
-
-    /// Adds a sign, and gives its number.
-    pub fn sign(&mut self, sign: Subject) -> usize {
-        let next = self.signs.len();
-        *self
-            .signs
-            .entry(html::term(&sign.parts(html::COLUMNS)))
-            .or_insert(next)
-    }
-
-    /// `sign_of` gives the number of a tree's sign.
-    pub fn reading(
-        &mut self,
-        (trees, top): (&Trees, TreeId),
-        mrs: Option<&str>,
-        mut sign_of: impl FnMut(&mut TreePage, TreeId) -> usize,
-    ) {
-        let (mut nodes, mut todo) = (vec![], vec![(top, None, 0)]);
-        while let Some((id, parent, depth)) = todo.pop() {
-            let (
-                Tree {
-                    name, daughters, ..
-                },
-                here,
-            ) = (&trees[id], Some(nodes.len()));
-            nodes.push(Node {
-                label: name.to_string(),
-                sign: Some(sign_of(self, id)),
-                parent,
-                depth,
-            });
-            if daughters.is_empty() {
-                let label = quote_string(&trees[id].text(trees));
-                nodes.push(Node {
-                    label,
-                    sign: None,
-                    parent: here,
-                    depth: depth + 1,
-                });
-            }
-            todo.extend(
-                daughters
-                    .iter()
-                    .rev()
-                    .map(|&daughter| (daughter, here, depth + 1)),
-            );
-        }
-        let (tree, mrs) = (
-            svg::document("", [picture(&nodes)]),
-            mrs.map(semantics).unwrap_or_default(),
-        );
-        self.body += &format!("<section class=\"reading\">{tree}{mrs}</section>\n");
-    }
-
-    pub fn html(&self, title: &str) -> String {
-        let mut signs = Vec::from_iter(self.signs.iter().map(|(html, number)| (number, html)));
-        signs.sort_unstable();
-        let template =
-            |(number, html)| format!("<template id=\"sign{number}\">{html}</template>\n");
-        let templates: String = signs.into_iter().map(template).collect();
-        let panel = "<aside hidden><button id=\"close\" aria-label=\"Close\">×</button><h3></h3><div></div></aside>";
-        html::page(title, &format!("{}{panel}\n{templates}", self.body))
-    }
-}
+/// Trees, each with a caption. One that has no nodes is only that.
+pub type Sheet = [(String, Vec<Node>)];
 
 impl Node {
     fn ink(&self) -> Ink {
-        if self.sign.is_some() {
-            Ink::Plain
-        } else {
+        if self.is_words {
             Ink::Literal
+        } else {
+            Ink::Plain
         }
     }
 
     fn width(&self) -> f64 {
-        fonts::width(&self.label, self.ink())
+        let name = fonts::width(&self.name, self.ink());
+        self.label.as_ref().map_or(name, |label| {
+            fonts::width(label, Ink::Plain).max(SMALL * name)
+        })
+    }
+
+    fn height(&self) -> f64 {
+        if self.label.is_some() {
+            LINE * (1.0 + SMALL) - 3.0
+        } else {
+            LINE
+        }
+    }
+
+    fn text(&self, x: f64, y: f64) -> String {
+        let centred = |text: &str, ink, (x, y): (f64, f64)| {
+            svg::text(text, ink, (x - fonts::width(text, ink) / 2.0, y))
+        };
+        let Some(label) = &self.label else {
+            return centred(&self.name, self.ink(), (x, y));
+        };
+        let name = centred(&self.name, Ink::Comment, (0.0, 0.0));
+        format!(
+            "{}<g transform=\"translate({x:.1} {:.1}) scale({SMALL})\">{name}</g>",
+            centred(label, Ink::Plain, (x, y)),
+            y + LINE - 3.0
+        )
     }
 }
 
@@ -155,55 +102,88 @@ fn middles(nodes: &[Node]) -> (Vec<f64>, f64) {
     (middles, strips[0])
 }
 
-fn picture(nodes: &[Node]) -> Picture {
-    let ((middles, width), mut out) = (middles(nodes), String::new());
+/// On a page, each node can be clicked, and the words are numbered.
+pub(super) fn picture(nodes: &[Node], is_on_page: bool) -> Picture {
+    let ((middles, width), mut out, mut words) = (middles(nodes), String::new(), 0..);
+    let level = nodes.iter().map(Node::height).fold(0.0, f64::max) + BRANCH;
     for (node, &x) in nodes.iter().zip(&middles) {
-        let (y, half) = (node.depth as f64 * LEVEL, node.width() / 2.0);
-        if let Some(from) = node.parent.map(|parent| middles[parent]) {
+        let (y, half) = (node.depth as f64 * level, node.width() / 2.0);
+        if let Some(parent) = node.parent {
             out += &format!(
-                "<path d=\"M{from:.1} {}L{x:.1} {y}\" stroke=\"#8b949e\"/>",
-                y - LEVEL + LABEL_HEIGHT
+                "<path d=\"M{:.1} {}L{x:.1} {y}\" stroke=\"#8b949e\"/>",
+                middles[parent],
+                y - level + nodes[parent].height()
             );
         }
-        let text = svg::text(&node.label, node.ink(), (x - half, y));
-        out += &match node.sign {
-            None => text,
-            Some(sign) => format!(
-                "<g data-sign=\"{sign}\" tabindex=\"0\" role=\"button\"><rect x=\"{:.1}\" y=\"{y}\" width=\"{:.1}\" \
-                 height=\"{LABEL_HEIGHT}\" rx=\"4\"/>{text}</g>",
-                x - half - 5.0,
-                2.0 * half + 10.0,
+        if !is_on_page {
+            out += &node.text(x, y);
+            continue;
+        }
+        let role = match node.is_words {
+            true => format!("data-word=\"{}\"", words.next().unwrap_or(0)),
+            false => format!(
+                "{} tabindex=\"0\" role=\"button\"",
+                sign_attribute(node.sign)
             ),
         };
+        let (left, wide, high) = (x - half - 5.0, 2.0 * half + 10.0, node.height());
+        out += &format!(
+            "<g {role}><rect x=\"{left:.1}\" y=\"{y}\" width=\"{wide:.1}\" height=\"{high}\" rx=\"4\"/>{}</g>",
+            node.text(x, y)
+        );
     }
     Picture(
         out,
         width,
-        nodes.iter().map(|node| node.depth).max().unwrap_or(0) as f64 * LEVEL + LABEL_HEIGHT,
+        nodes.iter().map(|node| node.depth).max().unwrap_or(0) as f64 * level + LINE,
     )
 }
 
-/// SimpleMRS, with its variables marked so that they light up as tags do.
-fn semantics(mrs: &str) -> String {
-    let word = |word: &str| {
-        let (name, sort) = (
-            word.trim_end(),
-            word.trim_end()
-                .trim_end_matches(|c: char| c.is_ascii_digit()),
-        );
-        let is_variable = sort.len() < name.len()
-            && !sort.is_empty()
-            && sort.bytes().all(|c| c.is_ascii_lowercase());
-        if is_variable {
-            format!("<var>{name}</var>{}", &word[name.len()..])
-        } else {
-            escape(word)
-        }
-    };
+/// It is empty for a sign that the page had no room for.
+pub(super) fn sign_attribute(sign: Option<usize>) -> String {
     format!(
-        "<pre>{}</pre>",
-        mrs.split_inclusive(char::is_whitespace)
-            .map(word)
-            .collect::<String>()
+        "data-sign=\"{}\"",
+        sign.map_or(String::new(), |sign| sign.to_string())
     )
+}
+
+pub fn as_svg(sheet: &Sheet) -> String {
+    let mut pictures = vec![];
+    for (caption, nodes) in sheet {
+        if !caption.is_empty() {
+            pictures.push(Picture(
+                svg::text(caption, Ink::Comment, (0.0, 0.0)),
+                fonts::width(caption, Ink::Comment),
+                LINE,
+            ));
+        }
+        pictures.extend((!nodes.is_empty()).then(|| picture(nodes, false)));
+    }
+    let title = sheet.first().map_or("", |(caption, _)| caption);
+    svg::document(&format!("<title>{}</title>", escape(title)), pictures)
+}
+
+/// A document with a page for each tree. A node shows its label, or with none its name.
+pub fn as_latex(sheet: &Sheet) -> String {
+    let mut out = "\\documentclass[multi=forest,border=6pt]{standalone}\n\\usepackage{iftex}\n\\iftutex\\usepackage{fontspec}\\else\\usepackage[T1]{fontenc}\\fi\n\
+                   \\usepackage[linguistics]{forest}\n\\begin{document}\n".to_owned();
+    let plain = |text: &str| text.replace(char::is_control, " ");
+    for (caption, nodes) in sheet {
+        out += &format!("% {}\n", plain(caption).replace('^', " "));
+        if nodes.is_empty() {
+            continue;
+        }
+        out += "\\begin{forest}";
+        for (at, node) in nodes.iter().enumerate() {
+            let text = latex::escape(&plain(node.label.as_ref().unwrap_or(&node.name)));
+            out += &match node.is_words {
+                true => format!(" [{{\\textit{{{text}}}}}"),
+                false => format!("\n{:1$}[{{{text}}}", "", 2 * node.depth.min(40)),
+            };
+            let next_depth = nodes.get(at + 1).map_or(0, |next| next.depth);
+            out += &"]".repeat(node.depth + 1 - next_depth);
+        }
+        out += "\n\\end{forest}\n";
+    }
+    out + "\\end{document}\n"
 }

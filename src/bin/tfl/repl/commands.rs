@@ -17,24 +17,23 @@ At the prompt:
   :load FILE          starts afresh with a file
   :reload             reads the file again, and keeps the definitions
   :describe NAME      shows a type, feature, predicate, word or rule
-  :why [GOAL]         explains why a goal, or the last query, fails
+  :why [GOAL]         explains why a goal, or the last query or sentence, fails
   :rule NAME A | B    explains why a rule does not apply to the words A and B
   :trace [NAME…]      traces queries, or only these predicates and types
   :notrace            stops tracing
   :full               shows, or stops showing, what types imply
-  :parse SENTENCE     parses a sentence
+  :parse SENTENCE     parses a sentence; flags of `tfl parse` may come first, as in :parse -o x.html SENTENCE
+  :sentence [TEXT]    explains why some words, or the last sentence, have no reading
+  :suite SUITE        runs a test suite; flags of `tfl suite` may follow
   :help  :quit        Ctrl-D quits too, and Ctrl-C stops a query
 
 A command may be cut short, as in :r.";
 
 /// Where a short form fits several, the first is meant.
-pub const NAMES: [&str; 13] = [
+pub const NAMES: [&str; 15] = [
     "describe", "define", "load", "reload", "rule", "why", "trace", "type", "notrace", "full",
-    "parse", "help", "quit",
+    "parse", "sentence", "suite", "help", "quit",
 ];
-
-/// How many readings `:parse` shows.
-const MAX_READINGS: usize = 10;
 
 fn usage(message: &str) -> Done {
     Err(Failure::Usage(message.to_owned()))
@@ -57,7 +56,7 @@ impl Session {
             .into_iter()
             .find(|name| !word.is_empty() && name.starts_with(word));
         match (name, argument.trim()) {
-            (Some(name @ ("describe" | "type" | "define" | "load" | "parse")), "") => {
+            (Some(name @ ("describe" | "type" | "define" | "load" | "parse" | "suite")), "") => {
                 usage(&format!("`:{name}` needs something after it; see `:help`"))
             }
             (Some("describe" | "type"), name) => Ok(writeln!(
@@ -71,6 +70,8 @@ impl Session {
             (Some("rule"), text) => self.rule(text),
             (Some("why"), goal) => self.why(goal),
             (Some("parse"), sentence) => self.parse(sentence),
+            (Some("sentence"), sentence) => self.why_sentence(sentence),
+            (Some("suite"), arguments) => self.suite(arguments),
             (Some("trace"), names) => self.trace(names),
             (Some("notrace"), "") => {
                 self.tracing = Tracing::default();
@@ -121,8 +122,11 @@ impl Session {
             Some(self.compile(goal)?)
         };
         let Some(query) = query else {
+            if self.sentence.is_some() {
+                return self.why_sentence("");
+            }
             return usage(
-                "there is no query to explain yet; write `:why GOAL`, or `:rule` for a sentence",
+                "there is no query to explain yet; write `:why GOAL`, or `:sentence TEXT`",
             );
         };
         let text = query.why_not()?.map(|why| why.render(has_colour(stdout())));
@@ -131,39 +135,6 @@ impl Session {
             "{}",
             text.as_deref().unwrap_or("% it does not fail")
         )?)
-    }
-
-    fn parse(&mut self, sentence: &str) -> Done {
-        self.query = None;
-        let (parse, mut out) = (
-            self.program
-                .parser()?
-                .max_results(MAX_READINGS)
-                .parse(sentence)?,
-            stdout(),
-        );
-        for reading in parse.readings() {
-            let meaning = reading.mrs(true).filter(|_| !self.shows_full);
-            writeln!(
-                out,
-                "{}\n{}",
-                reading.tree(),
-                meaning.unwrap_or_else(|| reading.sign(style(self.shows_full)))
-            )?;
-        }
-        write!(out, "% readings: {}", parse.count_text())?;
-        if !parse.pieces().is_empty() {
-            let pieces: String = parse
-                .pieces()
-                .iter()
-                .map(|piece| format!(" [{}]", piece.text))
-                .collect();
-            write!(
-                out,
-                "; the longest pieces are{pieces}, and `:rule` tells why they go no further"
-            )?;
-        }
-        Ok(writeln!(out)?)
     }
 
     fn trace(&mut self, names: &str) -> Done {
