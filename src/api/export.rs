@@ -65,9 +65,7 @@ impl Program {
 
     /// Whether this is one of the files that the program was read from, by whatever name.
     pub fn was_loaded_from(&self, path: impl AsRef<std::path::Path>) -> bool {
-        path.as_ref()
-            .canonicalize()
-            .is_ok_and(|path| self.0.code.files.contains_key(&path))
+        self.0.code.sources.has_file(path.as_ref())
     }
 
     pub(super) fn unfinished(&self, why: &Unfinished) -> Error {

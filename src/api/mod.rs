@@ -1,5 +1,6 @@
 //! The public API: owned values and errors, with no cell or span in sight.
 
+mod analysis;
 mod answer;
 mod compiled;
 mod discriminant;
@@ -16,15 +17,21 @@ mod program;
 mod prompt;
 mod query;
 mod reading;
+mod region;
+mod roots;
 mod summary;
 mod term;
 mod trace;
+mod treebank;
 mod trees;
 mod value;
 mod why;
 mod why_sentence;
 
+pub use crate::analysis::editing::SymbolKind;
 pub use crate::grammar::{Argument, Constraint, Mrs, Relation, Variable, VariableId};
+pub use crate::grammar::{EdgeKind, ForestEdge};
+pub use analysis::{Analysis, Completion, Definition, Problem};
 pub use answer::Answer;
 pub use discriminant::{Choice, Discriminant};
 pub use drawing::Drawing;
@@ -38,6 +45,7 @@ pub use program::{Loader, Program};
 pub use prompt::Entry;
 pub use query::{Answers, Query};
 pub use reading::{Parse, Piece, Reading};
+pub use region::{Caret, Position, Region};
 pub use summary::{NeededInstances, Summary};
 pub use term::Term;
 pub use trace::{TraceEvent, TraceKind};

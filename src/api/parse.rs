@@ -161,8 +161,18 @@ impl Parser {
     /// # Ok::<(), tfl::Error>(())
     /// ```
     pub fn parse_yy(&mut self, line: &str) -> Result<Parse, Error> {
+        let readings = self.readings_yy(line)?;
+        self.unpack(readings)
+    }
+
+    /// The chart of a line in the YY format, ready to be unpacked.
+    pub(super) fn readings_yy(&mut self, line: &str) -> Result<Readings, Error> {
+        self.fill_chart(Input::Tagged(self.read_yy(line)?), None)
+    }
+
+    pub(super) fn read_yy(&self, line: &str) -> Result<Sentence, Error> {
         let line = normalise_line(line);
-        let tokens = read_yy(&line).map_err(|(why, bytes)| {
+        read_yy(&line).map_err(|(why, bytes)| {
             let mut sources = self.program.0.code.sources.clone();
             let span = Span::new(sources.add("<sentence>", &line), bytes.start, bytes.end);
             let help = r#"a token is like `(1, 0, 1, <0:3>, 1, "The", 0, "null", "DT" 0.9)`"#;
@@ -170,9 +180,7 @@ impl Parser {
                 .at(span)
                 .help(help);
             Error::new(ErrorKind::Load, vec![error], &sources)
-        })?;
-        let readings = self.fill_chart(Input::Tagged(tokens), None)?;
-        self.unpack(readings)
+        })
     }
 
     /// The chart of a text, ready to be unpacked.

@@ -134,7 +134,7 @@ impl Loader {
 
 impl Program {
     /// `earlier` is the grammar of the program that this one extends.
-    fn new(
+    pub(super) fn new(
         loaded: Loaded,
         mut diagnostics: Vec<Diagnostic>,
         hosts: Vec<Box<dyn Host>>,

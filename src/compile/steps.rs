@@ -25,7 +25,12 @@ impl Program {
         limits: &Limits,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Loaded {
-        compile(Loading::start(inputs, hosts, limits, diagnostics), None)
+        Program::of(Loading::start(inputs, hosts, limits, diagnostics))
+    }
+
+    /// Compiles a program that has been loaded from the start.
+    pub fn of(loading: Loading) -> Loaded {
+        compile(loading, None)
     }
 
     /// The program with more statements, and with only their queries and tests.

@@ -27,7 +27,7 @@ pub struct Parser {
     /// For words, for unpacking, and for exact charts.
     pub exact: Worker,
     /// For mapping rules and rough charts.
-    rough: Worker,
+    pub(super) rough: Worker,
     learnt: Learnt,
 }
 

@@ -35,6 +35,11 @@ pub const USUAL_LIST_NAMES: [&[&str]; 3] = [
 #[derive(Clone, Copy, Debug)]
 pub enum Input<'a> {
     File(&'a Path),
+    /// What to read in place of a file, if a later input wants that file.
+    Draft {
+        path: &'a Path,
+        text: &'a str,
+    },
     /// Text in the language that its name's extension says, and otherwise `.tfl`.
     Text {
         name: &'a str,
@@ -90,6 +95,10 @@ impl<'a> Loader<'a> {
     pub fn input(&mut self, input: Input) -> Option<FileId> {
         match input {
             Input::File(path) => self.read(path, None),
+            Input::Draft { path, text } => {
+                self.sources.set_draft(path, text);
+                None
+            }
             Input::Text { name, text } => Some(self.sources.add(name, text)),
         }
     }

@@ -44,7 +44,7 @@ pub struct TdlInstance {
     pub affix: Option<Affix>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Items {
     pub words: Vec<Item>,
     pub rules: Vec<Item>,

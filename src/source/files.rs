@@ -81,10 +81,16 @@ impl File {
     }
 }
 
+fn real_path(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
 /// Every text read so far. A clone shares the texts, and can grow on its own.
 #[derive(Clone, Debug, Default)]
 pub struct Sources {
     files: im::Vector<Arc<File>>,
+    /// What an editor has in place of some files, by their real paths.
+    drafts: im::HashMap<PathBuf, Arc<str>>,
 }
 
 impl Sources {
@@ -95,8 +101,25 @@ impl Sources {
 
     /// Reads and decodes a file. `wanted_at` is the statement that asked for it.
     pub fn read(&mut self, path: &Path, wanted_at: Option<Span>) -> Result<FileId, Diagnostic> {
-        let text = read_text(path).map_err(|error| error.maybe_at(wanted_at))?;
+        let text = match self.drafts.get(&real_path(path)) {
+            Some(draft) => draft.to_string(),
+            None => read_text(path).map_err(|error| error.maybe_at(wanted_at))?,
+        };
         Ok(self.push(path.display().to_string(), Some(path.to_owned()), text))
+    }
+
+    /// Makes `read` give this text for a path, whatever is there on the disk.
+    pub fn set_draft(&mut self, path: &Path, text: &str) {
+        self.drafts.insert(real_path(path), text.into());
+    }
+
+    /// Whether a file has been read, by whatever name.
+    pub fn has_file(&self, path: &Path) -> bool {
+        let path = real_path(path);
+        self.files
+            .iter()
+            .filter_map(|file| file.path.as_deref())
+            .any(|read| real_path(read) == path)
     }
 
     fn push(&mut self, name: String, path: Option<PathBuf>, text: String) -> FileId {

@@ -1,5 +1,6 @@
 //! The integration tests, in one binary so that they are linked once.
 
+mod ace;
 mod answers;
 mod api;
 mod browser;
@@ -9,6 +10,7 @@ mod compare;
 mod docs;
 mod export;
 mod limits;
+mod lsp;
 mod mistakes;
 mod output;
 mod parsing;

@@ -5,6 +5,7 @@ mod check;
 mod compare;
 mod completions;
 mod export;
+mod lsp;
 mod options;
 mod outcome;
 mod output;
@@ -53,6 +54,7 @@ enum Command {
     Why(why::Why),
     Export(export::Export),
     Repl(repl::Repl),
+    Lsp(lsp::Lsp),
     Completions(completions::Completions),
     Show(show::Show),
     Compare(compare::Compare),
@@ -68,6 +70,7 @@ fn main() -> ExitCode {
         Command::Why(command) => command.execute(),
         Command::Export(command) => command.execute(),
         Command::Repl(command) => command.execute(),
+        Command::Lsp(command) => command.execute(),
         Command::Completions(command) => command.execute(Cli::command()),
         Command::Show(command) => command.execute(),
         Command::Compare(command) => command.execute(),
