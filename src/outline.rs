@@ -9,11 +9,14 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::store::{Cell, Path, Store, View, plain_cell};
+use crate::store::{Cell, Path, Stop, Store, View, plain_cell};
 use crate::types::{FeatureId, TypeId};
 
 /// What the implied structures may take, beyond a multiple of the real one, before they are suspected to have no end.
 const IMPLIED_BYTES: usize = 16 << 20;
+
+/// What one visit takes, with its share of the text that is made from it.
+const VISIT_BYTES: usize = 256;
 
 /// A few types can imply exponentially many nodes. After this many visits, an unbuilt value is shown as just its type.
 const MAX_OPENED: usize = 200_000;
@@ -131,23 +134,26 @@ struct Seen {
 struct Walk<'a> {
     store: &'a mut Store,
     detail: Detail,
+    /// The limit of the whole computation.
+    memory: usize,
     outline: Outline,
     seen: FxHashMap<Cell, Seen>,
-    /// The visits whose nodes were built only to be shown.
+    /// The visits whose nodes were built only to be shown, or lie within one that was.
     opened: Vec<bool>,
     todo: Vec<(Cell, Implied, Parent)>,
 }
 
 /// Part of a cyclic term can imply an infinite one, before the cycle has been said. That term is outlined in full.
 pub fn outline(store: &mut Store, roots: &[Cell], detail: Detail) -> Outline {
+    let memory = store.limits().memory;
     if detail == Detail::Full || store.halt().is_some() {
-        return walk(store, roots, detail);
+        return walk(store, roots, detail, memory);
     }
     let bytes = store
         .bytes_in_use()
         .saturating_mul(8)
         .saturating_add(IMPLIED_BYTES);
-    if let Some(outline) = store.within_memory(bytes, |store| walk(store, roots, detail)) {
+    if let Some(outline) = store.within_memory(bytes, |store| walk(store, roots, detail, memory)) {
         return outline;
     }
     let detail = if store.is_acyclic(roots) {
@@ -155,11 +161,11 @@ pub fn outline(store: &mut Store, roots: &[Cell], detail: Detail) -> Outline {
     } else {
         Detail::Full
     };
-    walk(store, roots, detail)
+    walk(store, roots, detail, memory)
 }
 
 /// Leaves no trace in the store, its counts or its log.
-fn walk(store: &mut Store, roots: &[Cell], detail: Detail) -> Outline {
+fn walk(store: &mut Store, roots: &[Cell], detail: Detail, memory: usize) -> Outline {
     let run = |store: &mut Store| {
         let outline = Outline {
             nodes: vec![],
@@ -168,6 +174,7 @@ fn walk(store: &mut Store, roots: &[Cell], detail: Detail) -> Outline {
         let mut walk = Walk {
             store,
             detail,
+            memory,
             outline,
             seen: FxHashMap::default(),
             opened: vec![],
@@ -234,12 +241,25 @@ impl Walk<'_> {
             let implied = seen.implied;
             self.describe(root, implied);
             while let Some((value, implied, parent)) = self.todo.pop() {
+                if self.is_too_large() {
+                    return;
+                }
                 let visit = self.add(value, Some(parent));
                 if self.is_first_visit(visit, root, implied) {
                     self.describe(visit, implied);
                 }
             }
         }
+    }
+
+    /// Stops the computation if the visits do not fit in its memory.
+    fn is_too_large(&mut self) -> bool {
+        let is_over =
+            self.outline.nodes.len() * VISIT_BYTES + self.store.bytes_in_use() > self.memory;
+        if is_over {
+            self.store.stop(Stop::Memory(Some(self.memory)), None);
+        }
+        is_over
     }
 
     fn add(&mut self, value: Cell, parent: Option<Parent>) -> usize {
@@ -273,7 +293,8 @@ impl Walk<'_> {
             is_kept: false,
         };
         self.outline.nodes.push(node);
-        self.opened.push(is_opened);
+        self.opened
+            .push(is_opened || parent.is_some_and(|(at, ..)| self.opened[at]));
         if let Some((parent, ..)) = parent {
             self.outline.nodes[parent].children.push(visit);
         }

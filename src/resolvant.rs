@@ -72,7 +72,7 @@ pub fn search<P: Problem>(problem: &mut P, mut place: P::Place, mut tries: usize
 /// False only if a bounded search shows that a node which says no more than `bare` cannot have its
 /// covers decided.
 pub fn has_resolvant(store: &mut Store, bare: Cell) -> bool {
-    if !store.signature().has_relations
+    if !store.types().has_covers()
         || store.types().open_covers(bare.ty()).is_empty() && !store.traits(bare.ty()).is_eager
     {
         return true;
@@ -101,7 +101,8 @@ impl Problem for Pending<'_> {
         let store = &*self.0;
         let mut nodes = store.agenda.pending().iter().enumerate().skip(from);
         nodes.find_map(|(place, &node)| {
-            let cover = store.types().relations(store.type_of(node)).open.first()?;
+            let ty = Some(store.type_of(node)).filter(|&ty| store.types().is_covered(ty))?;
+            let cover = store.types().relations(ty).open.first()?;
             let cells = cover.alternatives.iter().filter_map(|&ty| store.bare(ty));
             Some(Decision {
                 place,

@@ -6,8 +6,9 @@ use std::sync::{Arc, OnceLock};
 use super::compiled::Compiled;
 use super::{Style, Term};
 use crate::outline::Detail;
-use crate::show::{Solution, WRITING_FACTOR, canonical};
+use crate::show::{Solution, WRITING_FACTOR, canonical, long};
 use crate::store::{Block, Cell, Heap, Roster, Store, Watcher};
+use crate::types::Holds;
 
 /// The values of a query's variables, with the goals that still wait and the covers that are still open.
 ///
@@ -18,6 +19,7 @@ pub struct Answer {
     /// The variables, and then the calls that wait, oldest first.
     roots: Vec<Cell>,
     terms: OnceLock<Vec<Term>>,
+    _strings: Holds,
 }
 
 impl Answer {
@@ -35,8 +37,15 @@ impl Answer {
             .chain(store.roster(Roster::Waiting).filter_map(call))
             .collect();
         roots[variables.len()..].reverse();
+        let block = store.freeze_all(&mut roots);
+        let strings = block
+            .cells
+            .iter()
+            .chain(&roots)
+            .filter_map(|cell| cell.interned());
         Answer {
-            block: store.freeze_all(&mut roots),
+            _strings: Holds::of(&store.types().strings, strings),
+            block,
             compiled,
             roots,
             terms: OnceLock::new(),
@@ -141,7 +150,28 @@ impl Answer {
 
     /// The answer as text, which gives a variant when it is run as a query.
     pub fn format(&self, style: Style) -> String {
-        self.solution(style.full).text(style)
+        let long = (style == Style::default())
+            .then(|| self.format_long())
+            .flatten();
+        long.unwrap_or_else(|| self.solution(style.full).text(style))
+    }
+
+    /// The text of a large answer whose values can each be written alone.
+    fn format_long(&self) -> Option<String> {
+        let Compiled { code, query, .. } = &*self.compiled;
+        if self.block.nodes < 1000 || code.types().has_covers() {
+            return None;
+        }
+        self.with_store(|store, values, calls| {
+            (calls.is_empty() && long::are_large_and_unshared(store, values)).then_some(())?;
+            let mut text = String::new();
+            for (name, &value) in query.variables.iter().zip(values) {
+                let separator = if text.is_empty() { "" } else { ", " };
+                text.extend([separator, name, " = "]);
+                long::write(store, value, 0, &mut text);
+            }
+            Some(text)
+        })
     }
 
     /// The answer as one line of JSON. `full` adds what types imply.

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::machine::Fault;
-use crate::source::{Diagnostic, Location, Sources, merge_repeats};
+use crate::source::{Diagnostic, Location, Sources, merge_repeats, printable};
 use crate::store::Stop;
 
 /// How many messages a rendered report shows.
@@ -185,7 +185,7 @@ impl fmt::Display for Message {
             f,
             "{}: {}",
             if self.is_error { "error" } else { "warning" },
-            self.text
+            printable(&self.text)
         )
     }
 }

@@ -56,5 +56,5 @@ pub use why::{Clash, Explanation, Reason, Unification};
 pub use crate::analysis::export::Notation;
 pub use crate::show::Style;
 pub use crate::show::draw::Format;
-pub use crate::source::{Location, lines};
+pub use crate::source::{Location, lines, printable};
 pub use crate::store::Counts;

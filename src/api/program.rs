@@ -7,7 +7,7 @@ use std::sync::atomic::Ordering;
 use super::{Error, ErrorKind, Limits, Query, Report};
 use crate::compile::{self, Loaded};
 use crate::grammar::{Grammar, ParsePredicate};
-use crate::load::{HostDeclaration, Input};
+use crate::load::{HostDeclaration, Input, is_control};
 use crate::machine::{Host, Machine, Output};
 use crate::source::{Diagnostic, Sources};
 use crate::store::{Heap, Spares, Store};
@@ -104,21 +104,15 @@ impl Loader {
         )
     }
 
-    /// A host predicate must have a name of its own, or the library's clauses would take its place.
+    /// A host predicate replaces one of the library, as a program's own does, but not a control construct.
     fn check_hosts(&self) -> Result<(), Error> {
-        let Some(library) = (!self.declarations.is_empty())
-            .then(|| Loader::new().load())
-            .transpose()?
-        else {
-            return Ok(());
-        };
         for (at, HostDeclaration { name, arity }) in self.declarations.iter().enumerate() {
             let is_repeated = self.declarations[..at]
                 .iter()
                 .any(|other| other.name == *name && other.arity == *arity);
             let fault = match arity {
                 _ if is_repeated => "is added twice",
-                _ if name.starts_with('$') || library.0.code.find(name, *arity).is_some() => {
+                _ if name.starts_with('$') || is_control(name, *arity) => {
                     "has the name of a built-in"
                 }
                 256.. => "has more than 255 arguments",
@@ -143,13 +137,19 @@ impl Program {
     ) -> Result<Program, Error> {
         let mut code = match loaded {
             Ok(code) => code,
-            Err(sources) => return Err(Error::of_load(diagnostics, &sources, &limits)),
+            Err(sources) => {
+                diagnostics.extend(sources.encoding_warnings());
+                return Err(Error::of_load(diagnostics, &sources, &limits));
+            }
         };
         let unchanged = earlier
             .filter(|grammar| Arc::ptr_eq(&grammar.items, &code.items))
             .cloned();
         let grammar = unchanged
             .unwrap_or_else(|| Arc::new(Grammar::new(&mut code, limits.start(), &mut diagnostics)));
+        if earlier.is_none() {
+            diagnostics.extend(code.sources.encoding_warnings());
+        }
         if diagnostics.iter().any(Diagnostic::is_error) {
             return Err(Error::of_load(diagnostics, &code.sources, &limits));
         }

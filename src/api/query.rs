@@ -100,7 +100,7 @@ impl Query {
 
     /// Starts the query. Its time counts from now.
     pub fn answers(&self) -> Answers {
-        let (mut machine, variables, holds) = self.prepare();
+        let (mut machine, variables, holds) = self.prepare(true);
         let holds = self
             .trace
             .iter()
@@ -123,7 +123,10 @@ impl Query {
     }
 
     /// A machine with the variables on its heap, and whether they could be given their values.
-    pub(super) fn prepare(&self) -> (Machine, Vec<Cell>, Result<bool, Error>) {
+    pub(super) fn prepare(
+        &self,
+        collects_strings: bool,
+    ) -> (Machine, Vec<Cell>, Result<bool, Error>) {
         let Compiled {
             program,
             code,
@@ -131,6 +134,9 @@ impl Query {
             ..
         } = &*self.compiled;
         let mut machine = program.machine(code.clone(), &self.limits, self.output.clone());
+        if collects_strings {
+            machine.store.let_strings_be_collected();
+        }
         let variables: Vec<Cell> = query
             .variables
             .iter()

@@ -8,7 +8,7 @@ use crate::outline::Detail;
 use crate::show::Figure;
 use crate::store::{Block, Cell, Heap, Signature, Spares, Store, View};
 use crate::syntax::tree::Dialect;
-use crate::types::{Hierarchy, TypeId};
+use crate::types::{Hierarchy, Holds, TypeId};
 
 /// A node of an answer, or of a host predicate's arguments. It never changes, and a clone is cheap.
 ///
@@ -34,6 +34,7 @@ pub(super) struct Snapshot {
     pub signature: Arc<Signature>,
     heap: Mutex<Heap>,
     spares: Arc<Spares>,
+    strings: Holds,
 }
 
 impl Snapshot {
@@ -53,7 +54,13 @@ impl Term {
         block: &Block,
         roots: &[Cell],
     ) -> Vec<Term> {
+        let strings = block
+            .cells
+            .iter()
+            .chain(roots)
+            .filter_map(|cell| cell.interned());
         let snapshot = Arc::new(Snapshot {
+            strings: Holds::of(&signature.types.strings, strings),
             signature: signature.clone(),
             heap: Mutex::default(),
             spares: spares.clone(),
@@ -99,7 +106,7 @@ impl Term {
     /// The string, if it is a particular one.
     pub fn as_str(&self) -> Option<&str> {
         if let View::Str(text) = self.view {
-            Some(self.types().string(text))
+            Some(self.snapshot.strings.get(text).text())
         } else {
             None
         }

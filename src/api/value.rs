@@ -214,6 +214,7 @@ impl Maker<'_> {
                     store.freeze_alone(all)
                 })
             });
+            self.store.adopt_strings(frozen.cells());
             let all = self.store.thaw(&frozen);
             self.copies.extend(
                 cells

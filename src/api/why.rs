@@ -8,7 +8,7 @@ use serde_json::json;
 use super::{Answer, Error, ErrorKind, Limits, Location, Parser, Program, Query, Report};
 use crate::analysis::explain::{Constituents, Found, Inquest, Scene, Stopped, with_variable};
 use crate::compile;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, printable};
 use crate::syntax::parse_term;
 use crate::syntax::tree::{Goal, GoalKind};
 use crate::syntax::variables::of_goal;
@@ -214,7 +214,7 @@ impl Query {
     /// # Ok::<(), tfl::Error>(())
     /// ```
     pub fn why_not(&self) -> Result<Option<Explanation>, Error> {
-        let (mut machine, values, holds) = self.prepare();
+        let (mut machine, values, holds) = self.prepare(false);
         let (compiled, holds) = (&self.compiled, holds?);
         let (fails, mut why) =
             compiled
@@ -268,7 +268,7 @@ impl Explanation {
             } else {
                 place
             };
-            format!("{:1$}{text}{place}", "", 2 * depth)
+            format!("{:1$}{2}{place}", "", 2 * depth, printable(text))
         };
         self.reasons.iter().map(line).collect::<Vec<_>>().join("\n")
     }

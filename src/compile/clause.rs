@@ -66,8 +66,8 @@ pub(super) fn compile_primitive(loading: &mut Loading, id: PredId) -> ClauseCode
             let host = program
                 .hosts
                 .iter()
-                .take_while(|host| (&host.name, host.arity) != (&predicate.name, arity))
-                .count() as u32;
+                .rposition(|host| (&host.name, host.arity) == (&predicate.name, arity))
+                .expect("a host has a declaration") as u32;
             vec![
                 Op::Host {
                     host,

@@ -320,7 +320,8 @@ impl Emitter<'_, '_> {
         let guard = self.emit_open(Op::Guard(matching, 0));
         let recovered = self.scoped(|this| {
             this.get(pattern, ball, false);
-            this.emit(Op::CutTo(matching, 0));
+            // The goals that the match woke keep their other answers.
+            this.builtin(Builtin::SoftCut, &[matching]);
             // A cut in the recovery is local to it, so it needs a choice point of its own to go back to.
             let local = has_cut(recovery).then(|| this.temporary());
             let barrier = local.map(|local| this.emit_open(Op::Guard(local, 0)));

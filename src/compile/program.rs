@@ -14,11 +14,33 @@ pub struct Program {
     pub(super) resolved: load::Program,
     pub predicates: im::Vector<Arc<Predicate>>,
     pub cons: Option<PlainCons>,
+    /// The address at which the code of each predicate starts, so that a new machine need not look at them all.
+    pub(super) entries: Arc<Vec<usize>>,
 }
 
 impl Program {
     pub fn predicate(&self, id: PredId) -> &Predicate {
         &self.predicates[id.index()]
+    }
+
+    pub fn entries(&self) -> &Arc<Vec<usize>> {
+        &self.entries
+    }
+
+    /// Adds the next predicate, or replaces one.
+    pub(super) fn install(&mut self, id: PredId, predicate: Predicate) {
+        let (predicate, entries) = (Arc::new(predicate), Arc::make_mut(&mut self.entries));
+        let entry = predicate.code.as_ptr().expose_provenance();
+        match self.predicates.get_mut(id.index()) {
+            Some(old) => {
+                *old = predicate;
+                entries[id.index()] = entry;
+            }
+            None => {
+                self.predicates.push_back(predicate);
+                entries.push(entry);
+            }
+        }
     }
 
     /// Verifies code that is to run with this program's. `arity_of` says which predicates there are to call.

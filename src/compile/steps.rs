@@ -158,6 +158,9 @@ fn compile(mut loading: Loading, earlier: Option<&Program>) -> Loaded {
         resolved: loading.program,
         predicates,
         cons,
+        entries: earlier
+            .map(|earlier| earlier.entries.clone())
+            .unwrap_or_default(),
     };
     for (id, resolved, unlinked) in changed {
         let (instrs, spans) = link(&unlinked, resolved.arity, &mut loading.store);
@@ -174,16 +177,15 @@ fn compile(mut loading: Loading, earlier: Option<&Program>) -> Loaded {
                 return Err(program.resolved.sources);
             }
         };
-        let predicate = Arc::new(Predicate {
-            resolved,
-            code,
-            spans,
-            unlinked,
-        });
-        match program.predicates.get_mut(id.index()) {
-            Some(old) => *old = predicate,
-            None => program.predicates.push_back(predicate),
-        }
+        program.install(
+            id,
+            Predicate {
+                resolved,
+                code,
+                spans,
+                unlinked,
+            },
+        );
     }
     Ok(program)
 }

@@ -6,21 +6,12 @@ use rustc_hash::FxHashSet;
 
 use super::config::Config;
 use super::items::IDIOM_RULE;
+use super::library::{self, Module};
 use super::redefinitions::keep_the_later;
 use crate::source::{Diagnostic, FileId, Name, Sources, Span, nearest};
-use crate::syntax::tree::{Environment, Ident, Statement, StatementKind, TypeDecl};
+use crate::syntax::tree::{Environment, Ident, Statement, StatementKind};
 use crate::syntax::{Directive, is_config, parse_config, parse_grammar_tdl, parse_tdl, parse_tfl};
 use crate::types::ListNames;
-
-const PRELUDE: &str = include_str!("../../stdlib/prelude.tfl");
-const ENGINE: &str = include_str!("../../stdlib/engine.tfl");
-
-macro_rules! standard {
-    ($($name:literal)*) => { [$((concat!("std/", $name), include_str!(concat!("../../stdlib/", $name, ".tfl")))),*] };
-}
-
-const STANDARD: [(&str, &str); 7] =
-    standard!("agreement" "append" "bool" "computation" "length" "nat" "ndet");
 
 /// How long a chain of files that use one another may be.
 const MAX_DEPTH: usize = 200;
@@ -55,7 +46,8 @@ pub(super) struct Unit {
     pub statements: Vec<Statement>,
     pub config: Option<Config>,
     pub prelude: FileId,
-    pub engine: FileId,
+    /// The files of the library, with the prelude.
+    pub library: Vec<FileId>,
     pub lists: ListNames,
 }
 
@@ -66,6 +58,8 @@ pub(super) struct Loader<'a> {
     statements: Vec<Statement>,
     config: Option<Config>,
     loaded: FxHashSet<FileId>,
+    /// The files of the library that are wanted. They are read last.
+    library: Vec<FileId>,
     /// The files being read, outermost first.
     open: Vec<FileId>,
     /// Whether those belong to a config, so that what ACE tolerates is no error.
@@ -86,6 +80,7 @@ impl<'a> Loader<'a> {
             statements,
             config: None,
             loaded,
+            library: vec![],
             open,
             is_in_grammar: false,
         }
@@ -116,7 +111,7 @@ impl<'a> Loader<'a> {
             }
         };
         // A module's own source file, when it is loaded to be tested, stands for the compiled-in copy.
-        if let Some((name, _)) = STANDARD
+        if let Some((name, _)) = library::PURE
             .iter()
             .find(|(_, text)| *text == self.sources.text(file))
         {
@@ -133,27 +128,41 @@ impl<'a> Loader<'a> {
             .or_insert_with(|| self.sources.add(name, text))
     }
 
-    /// Reads the inputs, and puts the prelude before them.
-    pub fn load(mut self, inputs: impl Iterator<Item = FileId>) -> Unit {
-        for file in inputs {
-            if ![PRELUDE, ENGINE].contains(&self.sources.text(file)) {
-                self.file(file, Environment::Types, None);
+    fn add_to_library(&mut self, (name, text): Module) {
+        let file = self.built_in(name, text);
+        if !self.library.contains(&file) {
+            self.library.push(file);
+            for used in library::used_by(text) {
+                self.add_to_library(used);
             }
         }
-        let prelude = self.built_in("std/prelude", PRELUDE);
-        let mut statements = parse_tfl(prelude, PRELUDE, self.diagnostics);
-        let engine = self.built_in("std/engine", ENGINE);
-        statements.extend(parse_tfl(engine, ENGINE, self.diagnostics));
-        let (lists, are_own) = self.list_names();
-        let is_taken = |name: &str| self.declarations().any(|found| found.name.name == name);
-        statements.retain_mut(|statement| match &mut statement.kind {
-            StatementKind::Type(declaration) if declaration.name.name == "runtime-error" => {
-                if is_taken("runtime-error") {
-                    declaration.name.name = Name::new_static("$runtime-error");
-                }
-                true
+    }
+
+    /// Reads the inputs, and puts the library before them.
+    pub fn load(mut self, inputs: impl Iterator<Item = FileId>) -> Unit {
+        for file in inputs {
+            let mut modules = library::ALWAYS.iter().chain(library::ON_REQUEST);
+            match modules.find(|(_, text)| *text == self.sources.text(file)) {
+                Some(&module) => self.add_to_library(module),
+                None => self.file(file, Environment::Types, None),
             }
-            StatementKind::Type(_) => !are_own,
+        }
+        for &module in library::ALWAYS {
+            self.add_to_library(module);
+        }
+        let (name, text) = library::ALWAYS[0];
+        let prelude = self.built_in(name, text);
+        let (lists, are_own) = self.list_names();
+        let mut statements = library::read(
+            &self.library,
+            self.sources,
+            &self.statements,
+            self.diagnostics,
+        );
+        statements.retain(|statement| match &statement.kind {
+            StatementKind::Type(declaration) => {
+                !(are_own && library::is_list_type(&declaration.name.name))
+            }
             _ => true,
         });
         self.statements.splice(0..0, statements);
@@ -161,32 +170,14 @@ impl<'a> Loader<'a> {
             statements: self.statements,
             config: self.config,
             prelude,
-            engine,
+            library: self.library,
             lists,
         }
     }
 
-    fn declarations(&self) -> impl Iterator<Item = &TypeDecl> {
-        self.statements
-            .iter()
-            .filter_map(|statement| match &statement.kind {
-                StatementKind::Type(declaration) if !declaration.extends => Some(&**declaration),
-                _ => None,
-            })
-    }
-
     /// The types behind list syntax, and whether the program declares them itself.
     fn list_names(&mut self) -> (ListNames, bool) {
-        let alternatives = self
-            .declarations()
-            .flat_map(|found| &found.cover)
-            .filter_map(|found| found.name.as_ref());
-        let declared: FxHashSet<&Name> = self
-            .declarations()
-            .map(|found| &found.name)
-            .chain(alternatives)
-            .map(|name| &name.name)
-            .collect();
+        let declared: FxHashSet<&Name> = library::declared_names(&self.statements).collect();
         let mut errors = vec![];
         let mut find = |setting: &str, usual: &[&'static str]| {
             let configured = self
@@ -318,14 +309,20 @@ impl<'a> Loader<'a> {
     fn find(&mut self, path: &Ident, extensions: &[&str]) -> Option<FileId> {
         let plain = self.sources.beside(path.span.file, &path.name);
         if path.name.starts_with("std/") && extensions.contains(&"tfl") {
-            match STANDARD
-                .iter()
-                .find(|(name, _)| *name == path.name.trim_end_matches(".tfl"))
-            {
-                Some((name, text)) => return Some(self.built_in(name, text)),
+            let wanted = path.name.trim_end_matches(".tfl");
+            match library::usable().find(|(name, _)| *name == wanted) {
+                Some(module @ (name, text)) if library::PURE.contains(&module) => {
+                    return Some(self.built_in(name, text));
+                }
+                // As with any name of the library, the program's own comes first.
+                Some(module) if !plain.is_file() => {
+                    self.add_to_library(module);
+                    return None;
+                }
+                Some(_) => {}
                 None if plain.exists() => {}
                 None => {
-                    let names = STANDARD.map(|(name, _)| name);
+                    let names = library::usable().map(|(name, _)| name).collect::<Vec<_>>();
                     let error =
                         Diagnostic::error(format!("there is no standard module `{}`", path.name))
                             .at(path.span);

@@ -60,6 +60,18 @@ pub enum Condition {
     Any(Vec<Condition>),
 }
 
+impl Condition {
+    /// Whether it tests an argument that `picks` accepts.
+    pub fn tests(&self, picks: &dyn Fn(usize) -> bool) -> bool {
+        match self {
+            Condition::Isa(at, _) => picks(*at),
+            Condition::All(parts) | Condition::Any(parts) => {
+                parts.iter().any(|part| part.tests(picks))
+            }
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Wait {
     pub condition: Condition,

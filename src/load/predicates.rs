@@ -14,6 +14,13 @@ use crate::syntax::tree::{Call, Clause, Goal, Ident, Statement, StatementKind, T
 use crate::syntax::variables::{in_goal, of_goal, paths_to};
 use crate::types::AttachedGoal;
 
+/// Whether a name belongs to the language itself, so that nothing can replace it.
+pub fn is_control(name: &str, arity: usize) -> bool {
+    let others = Control::all().map(|(_, name, arity)| (name, arity));
+    let mut all = others.chain(WITH_GOALS);
+    !name.starts_with('$') && all.any(|known| known == (name, arity))
+}
+
 impl Loading<'_> {
     /// Gives each predicate that has no clauses a number too, so that a closure can call it.
     pub(super) fn add_built_ins(&mut self) {
@@ -22,12 +29,15 @@ impl Loading<'_> {
             .iter()
             .map(|&(builtin, name, arity)| (name, arity, Role::Builtin(builtin)));
         let controls = Control::all().map(|(_, name, arity)| (name, arity, Role::Control));
-        let hosts = hosts
-            .iter()
-            .map(|host| (host.name.as_str(), host.arity, Role::Host));
-        for (name, arity, role) in built_ins.chain(controls).chain(hosts) {
+        for (name, arity, role) in built_ins.chain(controls) {
             let id = self.add_predicate(Predicate::new(name, arity, role));
             self.program.library.insert((name.into(), arity), id);
+        }
+        for host in hosts.iter() {
+            let id = self.add_predicate(Predicate::new(&host.name, host.arity, Role::Host));
+            self.program
+                .hosted
+                .insert((host.name.clone(), host.arity), id);
         }
     }
 
@@ -64,11 +74,7 @@ impl Loading<'_> {
 
     fn name_predicate(&mut self, head: &Call) {
         let (name, arity) = (&head.name.name, head.args.len());
-        let known = self
-            .program
-            .find(name, arity)
-            .map(|id| &self.program.predicate(id).role);
-        if matches!(known, Some(Role::Control)) || WITH_GOALS.contains(&(name, arity)) {
+        if is_control(name, arity) {
             let error = Diagnostic::error(format!(
                 "`{name}/{arity}` is a control construct, and cannot be defined"
             ));

@@ -48,7 +48,7 @@ pub struct Program {
     pub hosts: Arc<[HostDeclaration]>,
     pub is_acyclic: bool,
     pub prelude: FileId,
-    pub(super) engine: FileId,
+    pub(super) library_files: Arc<[FileId]>,
     /// The type of what a run-time error throws.
     pub runtime_error: Option<TypeId>,
     /// The types that the terms of clauses, goals and grammar items name.
@@ -56,6 +56,8 @@ pub struct Program {
     /// The program's names hide the library's from the program's code, but not from the library's.
     pub(super) own: Namespace,
     pub(super) library: Namespace,
+    /// The hosts, which come after the program's names and before the library's.
+    pub(super) hosted: Namespace,
     /// What it was loaded from, for loading it again with more.
     pub(super) inputs: im::Vector<FileId>,
     pub files: Files,
@@ -66,9 +68,9 @@ impl Program {
         &self.signature.types
     }
 
-    /// Whether a place is in one of the two files that every program starts with.
+    /// Whether a place is in one of the library's files.
     pub fn is_library(&self, span: Span) -> bool {
-        span.file == self.prelude || span.file == self.engine
+        self.library_files.contains(&span.file)
     }
 
     pub fn predicate(&self, id: PredId) -> &Predicate {
@@ -83,14 +85,19 @@ impl Program {
     /// The predicate that the program's own code means by this name.
     pub fn find(&self, name: &Name, arity: usize) -> Option<PredId> {
         let key = (name.clone(), arity);
+        let given = || self.hosted.get(&key).or_else(|| self.library.get(&key));
         self.own
             .get(&key)
-            .or_else(|| self.library.get(&key).filter(|_| !name.starts_with('$')))
+            .or_else(|| given().filter(|_| !name.starts_with('$')))
             .copied()
     }
 
     pub fn find_in_library(&self, name: &str, arity: usize) -> Option<PredId> {
-        self.library.get(&(Name::new(name), arity)).copied()
+        let key = (Name::new(name), arity);
+        self.library
+            .get(&key)
+            .or_else(|| self.hosted.get(&key))
+            .copied()
     }
 
     /// The predicate that checks that the open covers can be decided, if the program can have any.
@@ -114,6 +121,7 @@ impl Program {
         let library = self
             .library
             .keys()
+            .chain(self.hosted.keys())
             .filter(|(name, _)| !name.starts_with('$'));
         self.own
             .keys()

@@ -106,7 +106,7 @@ fn mere_additions(program: &Program, file: FileId) -> Option<Vec<Statement>> {
     let only_adds = |statement: &Statement| match &statement.kind {
         StatementKind::Clause(clause) => {
             let key = (clause.head.name.name.clone(), clause.head.args.len());
-            program.own.contains_key(&key) || !program.library.contains_key(&key)
+            program.own.contains_key(&key) || program.find(&key.0, key.1).is_none()
         }
         kind => matches!(kind, StatementKind::Query(_) | StatementKind::Test { .. }),
     };
@@ -143,9 +143,7 @@ fn resolve<'a>(
     let options = Options::of(&unit.statements, diagnostics);
     let (types, attached) = declare(&declarations(&unit, options.closed_world), diagnostics);
     let program = Program {
-        runtime_error: types
-            .named("$runtime-error")
-            .or(types.named("runtime-error")),
+        runtime_error: types.of_library("runtime-error"),
         signature: Arc::new(Signature::new(types)),
         predicates: Default::default(),
         queries: Default::default(),
@@ -155,9 +153,10 @@ fn resolve<'a>(
         used_types: Default::default(),
         own: Default::default(),
         library: Default::default(),
+        hosted: Default::default(),
         is_acyclic: options.is_acyclic,
         prelude: unit.prelude,
-        engine: unit.engine,
+        library_files: unit.library[..].into(),
         sources: origin.sources,
         inputs: origin.inputs,
         files: origin.files,

@@ -24,7 +24,7 @@ impl Loading<'_> {
         for check in checks {
             for ty in types
                 .declared_types()
-                .filter(|_| self.is_sound)
+                .filter(|&ty| self.is_sound && !types.is_combination(ty))
                 .collect::<Vec<_>>()
             {
                 // A subtype inherits its supertype's fault, and is not to be blamed for it.

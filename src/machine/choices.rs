@@ -98,6 +98,15 @@ impl Choices {
         self.follow_newest(store);
     }
 
+    /// Takes the choice point at `height` out of use, and leaves those above it. Its alternative becomes `fail`.
+    pub fn soft_cut(&mut self, store: &mut Store, height: usize, fail: Pc) {
+        if self.height() == height + 1 {
+            self.cut_to(store, height);
+        } else {
+            self.stack[height].alternative = fail;
+        }
+    }
+
     #[inline(always)]
     fn follow_newest(&mut self, store: &mut Store) {
         if let Some(newest) = self.stack.last() {

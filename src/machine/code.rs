@@ -16,6 +16,10 @@
 //! and never moves, changes or drops any of it.
 #![allow(unsafe_code)]
 
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
 use crate::compile::{Args, Code, FRAME_HEADER, Instr, Op, Program};
 use crate::load::PredId;
 
@@ -66,6 +70,8 @@ pub(super) enum Fixed {
     Exhausted,
     /// Runs the woken goal in its frame, and returns.
     Woken,
+    /// Fails. It is the alternative of a choice point that is no longer wanted.
+    Fail,
 }
 
 /// The frame of the fixed code, which holds one call.
@@ -74,10 +80,10 @@ pub(super) const CALL_FRAME: usize = FRAME_HEADER + 1;
 /// A program's code, with the little that a machine adds.
 pub(super) struct Listing {
     program: Program,
-    fixed: [Code; 3],
+    fixed: [Code; 4],
     wrappers: Vec<Code>,
     /// Where each predicate starts. After those come the predicates that wrappers call.
-    entries: Vec<Pc>,
+    entries: Arc<Vec<usize>>,
 }
 
 impl Listing {
@@ -91,12 +97,13 @@ impl Listing {
             vec![apply.clone(), satisfy, Op::Stop { is_answer: true }],
             vec![Op::Stop { is_answer: false }],
             vec![apply, Op::Proceed],
+            vec![Op::Fail],
         ];
         let verify = |ops: Vec<Op>| {
             let code = program.verify(in_frame(ops, CALL_FRAME), 1, &|id| program.arity_of(id));
             code.expect("the fixed code is valid in every program")
         };
-        let beyond = PredId(program.predicates.len() as u32);
+        let beyond = PredId(program.entries().len() as u32);
         assert!(
             program.arity_of(beyond).is_none(),
             "a predicate has no code"
@@ -104,11 +111,7 @@ impl Listing {
         Listing {
             fixed: fixed.map(verify),
             wrappers: vec![],
-            entries: program
-                .predicates
-                .iter()
-                .map(|predicate| Pc::start(&predicate.code))
-                .collect(),
+            entries: program.entries().clone(),
             program,
         }
     }
@@ -124,7 +127,7 @@ impl Listing {
 
     #[inline(always)]
     pub fn entry(&self, predicate: PredId) -> Pc {
-        self.entries[predicate.index()]
+        Pc::from_word(self.entries[predicate.index()] as u64)
     }
 
     /// # Safety
@@ -134,7 +137,7 @@ impl Listing {
     pub unsafe fn entry_unchecked(&self, predicate: PredId) -> Pc {
         debug_assert!(predicate.index() < self.entries.len());
         // SAFETY: the verifier has proved that the predicate exists, and `new` that it has an entry.
-        unsafe { *self.entries.get_unchecked(predicate.index()) }
+        Pc::from_word(unsafe { *self.entries.get_unchecked(predicate.index()) } as u64)
     }
 
     /// # Safety
@@ -144,6 +147,24 @@ impl Listing {
     pub unsafe fn instr(&self, pc: Pc) -> &Instr {
         // SAFETY: it points into code that lives as long as the listing.
         unsafe { &*pc.0 }
+    }
+
+    /// The instructions that may run from `start` on, before its frame is left.
+    ///
+    /// # Safety
+    ///
+    /// `start` must have been reached in this listing.
+    pub unsafe fn ops_from(&self, start: Pc) -> FxHashMap<Pc, &Op> {
+        let (mut ops, mut todo) = (FxHashMap::default(), vec![start]);
+        while let Some(pc) = todo.pop() {
+            // SAFETY: this is `start`, or follows a reached instruction, or is where one jumps.
+            let op = &unsafe { self.instr(pc) }.op;
+            if ops.insert(pc, op).is_none() {
+                todo.extend(op.continues().then(|| pc.next()));
+                todo.extend(op.clone().jump_mut().map(|distance| pc.jump(*distance)));
+            }
+        }
+        ops
     }
 
     /// Sends the calls of a predicate through code that reports its ports.
@@ -178,8 +199,10 @@ impl Listing {
             return;
         };
         self.wrappers.push(wrapper);
-        self.entries.push(self.entry(predicate));
-        self.entries[predicate.index()] = Pc::start(&self.wrappers[self.wrappers.len() - 1]);
+        let entries = Arc::make_mut(&mut self.entries);
+        entries.push(entries[predicate.index()]);
+        entries[predicate.index()] =
+            Pc::start(&self.wrappers[self.wrappers.len() - 1]).to_word() as usize;
     }
 }
 

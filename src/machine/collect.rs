@@ -3,11 +3,13 @@
 //! A slot is written once, and that comes before every read of it. So at any instruction the live slots are those that
 //! the code ahead reads, less those that it writes.
 
+use std::rc::Rc;
+
 use fixedbitset::FixedBitSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Machine;
-use super::code::{Listing, Pc};
+use super::code::Pc;
 use crate::compile::Slot;
 use crate::store::{Cell, Mark};
 
@@ -18,31 +20,28 @@ const MIN_GROWTH: usize = 1 << 18;
 const MAX_STRESSED: usize = 1 << 14;
 
 #[derive(Default)]
-pub(super) struct Liveness(FxHashMap<Pc, Box<[Slot]>>);
-
-/// # Safety
-///
-/// `start` must have been reached in the listing.
-#[allow(unsafe_code)]
-unsafe fn live_slots(code: &Listing, start: Pc) -> Box<[Slot]> {
-    let (mut read, mut written) = (FxHashSet::default(), FxHashSet::default());
-    let (mut seen, mut todo) = (FxHashSet::default(), vec![start]);
-    while let Some(pc) = todo.pop() {
-        if seen.insert(pc) {
-            // SAFETY: this is `start`, or follows a reached instruction, or is where one jumps.
-            let op = &unsafe { code.instr(pc) }.op;
-            op.slots(|slot, is_written| {
-                let slots = if is_written { &mut written } else { &mut read };
-                slots.insert(slot);
-            });
-            todo.extend(op.continues().then(|| pc.next()));
-            todo.extend(op.clone().jump_mut().map(|distance| pc.jump(*distance)));
-        }
-    }
-    read.difference(&written).copied().collect()
-}
+pub(super) struct Liveness(FxHashMap<Pc, Rc<[Slot]>>);
 
 impl Machine {
+    /// # Safety
+    ///
+    /// `start` must have been reached.
+    #[allow(unsafe_code)]
+    pub(super) unsafe fn live_slots(&mut self, start: Pc) -> Rc<[Slot]> {
+        let find = || {
+            let (mut read, mut written) = (FxHashSet::default(), FxHashSet::default());
+            // SAFETY: the caller vouches for it.
+            for op in unsafe { self.code.ops_from(start) }.values() {
+                op.slots(|slot, is_written| {
+                    let slots = if is_written { &mut written } else { &mut read };
+                    slots.insert(slot);
+                });
+            }
+            read.difference(&written).copied().collect()
+        };
+        self.liveness.0.entry(start).or_insert_with(find).clone()
+    }
+
     /// Lets the heap double, counting the frames that each collection has to walk.
     pub(super) fn plan_collection(&mut self) {
         let (top, floor) = (
@@ -69,6 +68,7 @@ impl Machine {
     pub(super) fn collect_if_due(&mut self) {
         let size = self.store.heap.top().index() + self.stack_top();
         let is_due = self.store.heap.is_collection_due()
+            || self.store.are_strings_due()
             || cfg!(feature = "collect-always") && size < MAX_STRESSED;
         if !is_due || self.covers.holds_addresses() {
             return;
@@ -85,6 +85,14 @@ impl Machine {
             .map(|choice| choice.mark)
             .collect();
         self.store.collect(&mut roots, &mut marks);
+        if self.store.are_strings_due() {
+            let others = roots
+                .iter()
+                .copied()
+                .chain(self.bags.cells())
+                .chain(self.tables.cells());
+            self.store.collect_strings(others, self.bytes());
+        }
         places
             .ones()
             .zip(roots)
@@ -107,8 +115,7 @@ impl Machine {
                 .map_or((self.pc, self.fp), |choice| (choice.alternative, choice.fp));
             loop {
                 // SAFETY: `self.pc`, alternatives and continuations have all been reached.
-                let find = || unsafe { live_slots(&self.code, pc) };
-                let slots = self.liveness.0.entry(pc).or_insert_with(find);
+                let slots = unsafe { self.live_slots(pc) };
                 places.extend(slots.iter().map(|&slot| fp + usize::from(slot)));
                 // Wherever a frame goes on, it returns to the same place.
                 if fp == 0 || walked.put(fp) {

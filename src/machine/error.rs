@@ -34,6 +34,8 @@ pub(super) enum Runtime {
         value: Cell,
     },
     EndlessList,
+    /// A tabled call, as an answer that is neither true nor false.
+    Undefined(Cell),
     Overflow,
     DivisionByZero,
     /// A closure calls this name with this arity.

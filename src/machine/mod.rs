@@ -8,7 +8,7 @@
 //! the fuel. `wake.rs` then sees to them, and the loop goes on.
 //!
 //! What needs choice points of its own is written in the language, in `stdlib/engine.tfl`: the
-//! rounds of `tables/`, and the choices of `covers/`.
+//! tasks of `tables/`, and the choices of `covers/`.
 
 mod builtins;
 mod choices;
@@ -77,6 +77,7 @@ pub struct Machine {
     closures: closures::Closures,
     candidates: select::Candidates,
     liveness: collect::Liveness,
+    lookahead: tables::Lookahead,
 }
 
 struct Run {
@@ -122,6 +123,7 @@ impl Machine {
             closures: Default::default(),
             candidates: Default::default(),
             liveness: Default::default(),
+            lookahead: Default::default(),
         }
     }
 
@@ -222,7 +224,7 @@ impl Machine {
     /// Drops what belongs to goals that were left with this many choice points.
     fn unwind_to(&mut self, height: usize) {
         self.bags.abandon_above(&mut self.store, height);
-        self.tables.abandon_above(height);
+        self.tables.abandon_above(&mut self.store, height);
         self.hosts.abandon_from(height);
         self.covers.abandon_search();
     }

@@ -5,7 +5,7 @@ use super::code::{Fixed, Pc};
 use super::error::{Error, Fault, Runtime, Wanted};
 use crate::compile::{Op, Predicate, Slot};
 use crate::diagnose::halt_error;
-use crate::load::Role;
+use crate::load::{PredId, Role};
 use crate::source::{Diagnostic, Span};
 use crate::store::Cell;
 use crate::syntax::quote_name;
@@ -51,6 +51,27 @@ impl Machine {
                 "type",
                 "expected a list that ends, but this one goes on for ever".to_owned(),
             ),
+            &Runtime::Undefined(call) => {
+                let values: Vec<Cell> = self.store.items(call).collect();
+                let args: Vec<_> = values[1..]
+                    .iter()
+                    .map(|&arg| self.show_briefly(arg))
+                    .collect();
+                let predicate = self
+                    .code
+                    .program()
+                    .predicate(PredId(values[0].as_int() as u32));
+                let mut goal = quote_name(&predicate.name).into_owned();
+                if !args.is_empty() {
+                    goal += &format!("({})", args.join(", "));
+                }
+                (
+                    "undefined",
+                    format!(
+                        "`{goal}` is neither true nor false: it rests on a goal that depends on its own negation"
+                    ),
+                )
+            }
             Runtime::Overflow => (
                 "overflow",
                 format!("integer overflow: the result is not between {MIN_INT} and {MAX_INT}"),
@@ -196,7 +217,10 @@ impl Machine {
             });
         let mut error = self.locate(halt_error(halt, types, &doing), &calls);
         let is_search = |place: &&Predicate| {
-            ["$groups", "$group", "$decide", "$label", "resolve"].contains(&place.name.as_str())
+            [
+                "$groups", "$group", "$decide", "$label", "$resolve", "$follow",
+            ]
+            .contains(&place.name.as_str())
         };
         if let (Some(ty), true) = (self.covers.last_decided(), places.iter().any(is_search)) {
             error = error.note(format!(

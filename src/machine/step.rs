@@ -4,7 +4,7 @@ use super::Machine;
 use super::code::Pc;
 use super::error::Error;
 use crate::compile::Op;
-use crate::load::PredId;
+use crate::load::{Builtin, PredId};
 use crate::store::Cell;
 
 impl Machine {
@@ -20,6 +20,10 @@ impl Machine {
         }
         let (mut holds, mut next) = (true, pc.next());
         match *op {
+            Op::Builtin(Builtin::Work, args) => {
+                self.pc = next;
+                return Ok(self.work_for_table([0, 1].map(|at| frame.get(args.slots[at]))));
+            }
             Op::Builtin(builtin, args) => holds = self.builtin(builtin, &args)?,
             Op::Apply { is_last, ref args } => {
                 let predicate =
@@ -77,7 +81,7 @@ impl Machine {
 
     /// Starts a frame above all that are in use, and makes it the current one.
     #[inline]
-    fn open_frame(&mut self, continuation: (Pc, usize)) {
+    pub(super) fn open_frame(&mut self, continuation: (Pc, usize)) {
         self.fp = self.stack_top();
         if !self.frames.has_room(self.fp) {
             self.frames.grow(self.fp, &mut self.store);

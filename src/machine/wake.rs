@@ -29,7 +29,7 @@ pub enum Obstacle {
 
 /// What a waiting goal is to do now.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Verdict {
+pub(super) enum Verdict {
     Run,
     Wait,
     /// It can never run, or never fail.
@@ -78,8 +78,7 @@ impl Machine {
             }
         }
         self.store.agenda.clear();
-        let written = self.store.heap.take_written();
-        if written.is_empty() || self.store.is_acyclic(&written) {
+        if self.store.stays_acyclic() {
             Ok(())
         } else {
             Err(Obstacle::Cycle)
@@ -105,7 +104,7 @@ impl Machine {
 
     pub(super) fn forget_wake_ups(&mut self) {
         self.store.agenda.clear();
-        self.store.heap.take_written();
+        self.store.heap.forget_written();
         self.ready.clear();
     }
 
@@ -124,6 +123,7 @@ impl Machine {
                     Verdict::Wait => {
                         self.link_groups(call);
                         self.store.watch(node, item);
+                        self.open_awaited(&[node]);
                     }
                     Verdict::Fail => return false,
                     verdict => {
@@ -157,11 +157,33 @@ impl Machine {
             values[1..]
                 .iter()
                 .for_each(|&value| self.store.watch(value, item));
+            self.open_awaited(&values[1..]);
         }
         verdict != Verdict::Fail
     }
 
-    fn verdict(&mut self, call: Cell) -> Verdict {
+    /// Whether a `dif`, or the condition of a `when`, tests this node.
+    pub(super) fn is_awaited(&self, node: Cell) -> bool {
+        self.store.watchers_of(node).any(|(_, watcher)| {
+            let Watcher::Waiting { call } = watcher else {
+                return false;
+            };
+            let values: SmallVec<[Cell; 8]> = self.store.items(call).collect();
+            let is_node = |at: usize| self.store.same(values[1 + at], node);
+            values[0] == DIF
+                || match &self
+                    .code
+                    .program()
+                    .predicate(PredId(values[0].as_int() as u32))
+                    .role
+                {
+                    Role::Waiting(wait) => wait.condition.tests(&is_node),
+                    _ => false,
+                }
+        })
+    }
+
+    pub(super) fn verdict(&mut self, call: Cell) -> Verdict {
         let values: SmallVec<[Cell; 8]> = self.store.items(call).collect();
         let store = &mut self.store;
         if let [DIF, a, b] = values[..] {

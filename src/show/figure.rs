@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::outline::{Detail, Outline, outline};
 use crate::source::Name;
 use crate::store::{Cell, Store, View};
-use crate::types::{Hierarchy, Kind, TypeId};
+use crate::types::{Hierarchy, Holds, Kind, TypeId};
 
 /// Some values, ready to be written. A *visit* is a place in the outline; the first ones are the roots.
 pub struct Figure {
@@ -17,6 +17,7 @@ pub struct Figure {
     names: FxHashMap<usize, Name>,
     /// The roots below this are written after their names, and so need no tag.
     named_roots: usize,
+    strings: Holds,
 }
 
 pub enum Shape<'a> {
@@ -76,7 +77,12 @@ impl Figure {
         };
         let all = outline.nodes.iter().enumerate().filter_map(name).collect();
         let named_roots = if tags_all { roots.len() } else { names.len() };
+        let strings = outline
+            .nodes
+            .iter()
+            .filter_map(|node| node.value.interned());
         Figure {
+            strings: Holds::of(&store.types().strings, strings),
             types: store.signature().types.clone(),
             outline,
             names: all,
@@ -101,7 +107,7 @@ impl Figure {
         match (shown.same_as.and_then(|first| self.name(first)), shown.view) {
             (Some(name), _) => Shape::Reference(name),
             (_, View::Int(value)) => Shape::Int(value),
-            (_, View::Str(text)) => Shape::Str(self.types.string(text)),
+            (_, View::Str(text)) => Shape::Str(self.strings.get(text).text()),
             (_, View::Type(ty)) => Shape::Node(self.node(visit, ty)),
         }
     }

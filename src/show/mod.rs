@@ -10,6 +10,7 @@ pub mod draw;
 mod figure;
 mod json;
 pub mod layout;
+pub mod long;
 mod solution;
 mod text;
 
@@ -23,8 +24,13 @@ use crate::store::{Cell, Store};
 
 /// One term on one line.
 pub fn term(store: &mut Store, value: Cell) -> String {
+    if long::are_large_and_unshared(store, &[value]) {
+        let mut text = String::new();
+        long::write(store, value, 0, &mut text);
+        return text;
+    }
     Figure::of_term(store, value, Detail::Minimal).text(0, Style::default())
 }
 
-/// How many times its own size it takes to write a term. Measured on a long list, which costs most.
+/// How many times its own size it may take to write a term.
 pub const WRITING_FACTOR: usize = 32;

@@ -96,6 +96,20 @@ pub fn decode(mut bytes: Vec<u8>, comments: &Comments) -> Result<String, Fault> 
     }
 }
 
+/// Whether nothing says what encoding these bytes are in, and they are not UTF-8.
+pub fn is_guess(bytes: &[u8]) -> bool {
+    str::from_utf8(bytes).is_err()
+        && sniff(bytes).is_none()
+        && coding_line(bytes) == Ok(None)
+        && bytes.utf8_chunks().all(|chunk| chunk.valid().is_ascii())
+}
+
+/// The first byte that is neither ASCII nor in a comment.
+pub fn first_beyond_ascii(bytes: &[u8], comments: &Comments) -> Option<usize> {
+    let beyond_ascii = (0..bytes.len()).filter(|&at| !bytes[at].is_ascii());
+    first_outside_comments(bytes, beyond_ascii, comments)
+}
+
 fn has_controls(text: &str) -> bool {
     text.bytes()
         .any(|byte| matches!(byte, 0..=8 | 14..=25 | 28..=31))
@@ -117,14 +131,14 @@ fn strictly(bytes: &[u8], encoding: &'static Encoding) -> Result<String, Fault> 
 
 fn legacy(bytes: &[u8], encoding: &'static Encoding, comments: &Comments) -> Result<String, Fault> {
     // Any bytes are valid Latin-1, but real Latin-1 is next to never valid UTF-8 as well.
-    if encoding == WINDOWS_1252 && str::from_utf8(bytes).is_ok() {
-        let beyond_ascii = (0..bytes.len()).filter(|&at| !bytes[at].is_ascii());
-        if let Some(at) = first_outside_comments(bytes, beyond_ascii, comments) {
-            return Err(Fault::Contradicts {
-                encoding: encoding.name(),
-                line: line_of(bytes, at),
-            });
-        }
+    if encoding == WINDOWS_1252
+        && str::from_utf8(bytes).is_ok()
+        && let Some(at) = first_beyond_ascii(bytes, comments)
+    {
+        return Err(Fault::Contradicts {
+            encoding: encoding.name(),
+            line: line_of(bytes, at),
+        });
     }
     strictly(bytes, encoding)
 }

@@ -1,10 +1,12 @@
 //! The texts that a program was read from, and places in them.
 
+use std::any::Any;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use super::Diagnostic;
-use super::read::read_text;
+use super::lookalikes::printable;
+use super::read::read_guessing;
 
 /// A text in [`Sources`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -49,7 +51,7 @@ pub struct Location {
 
 impl std::fmt::Display for Location {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "{}:{}:{}", self.file, self.line, self.column)
+        write!(f, "{}:{}:{}", printable(&self.file), self.line, self.column)
     }
 }
 
@@ -62,6 +64,9 @@ struct File {
     newlines: OnceLock<Vec<u32>>,
     /// How many characters come before each multiple of [`STRIDE`], so that a column on a long line is cheap.
     characters: OnceLock<Vec<usize>>,
+    reading: OnceLock<Arc<dyn Any + Send + Sync>>,
+    /// The first character that is not ASCII and in no comment, if the encoding was only a guess.
+    guessed_at: Option<usize>,
 }
 
 const STRIDE: usize = 4096;
@@ -96,16 +101,21 @@ pub struct Sources {
 impl Sources {
     /// Adds a text that has no file: a query, a line at the prompt, a standard module.
     pub fn add(&mut self, name: &str, text: &str) -> FileId {
-        self.push(name.to_owned(), None, text.to_owned())
+        self.push(name.to_owned(), None, text.to_owned(), None)
     }
 
     /// Reads and decodes a file. `wanted_at` is the statement that asked for it.
     pub fn read(&mut self, path: &Path, wanted_at: Option<Span>) -> Result<FileId, Diagnostic> {
-        let text = match self.drafts.get(&real_path(path)) {
-            Some(draft) => draft.to_string(),
-            None => read_text(path).map_err(|error| error.maybe_at(wanted_at))?,
+        let (text, guessed_at) = match self.drafts.get(&real_path(path)) {
+            Some(draft) => (draft.to_string(), None),
+            None => read_guessing(path).map_err(|error| error.maybe_at(wanted_at))?,
         };
-        Ok(self.push(path.display().to_string(), Some(path.to_owned()), text))
+        Ok(self.push(
+            path.display().to_string(),
+            Some(path.to_owned()),
+            text,
+            guessed_at,
+        ))
     }
 
     /// Makes `read` give this text for a path, whatever is there on the disk.
@@ -122,19 +132,46 @@ impl Sources {
             .any(|read| real_path(read) == path)
     }
 
-    fn push(&mut self, name: String, path: Option<PathBuf>, text: String) -> FileId {
+    fn push(
+        &mut self,
+        name: String,
+        path: Option<PathBuf>,
+        text: String,
+        guessed_at: Option<usize>,
+    ) -> FileId {
         self.files.push_back(Arc::new(File {
             name,
             path,
             text,
             newlines: OnceLock::new(),
             characters: OnceLock::new(),
+            reading: OnceLock::new(),
+            guessed_at,
         }));
         FileId(self.files.len() as u32 - 1)
     }
 
     pub fn text(&self, file: FileId) -> &str {
         &self.files[file.0 as usize].text
+    }
+
+    /// What `read` makes of a text. It is kept with the text, for the next caller that wants the same kind of thing.
+    pub fn reading<T: Any + Send + Sync>(&self, file: FileId, read: impl Fn(&str) -> T) -> Arc<T> {
+        let File { text, reading, .. } = &*self.files[file.0 as usize];
+        let kept = reading.get_or_init(|| Arc::new(read(text))).clone();
+        kept.downcast().unwrap_or_else(|_| Arc::new(read(text)))
+    }
+
+    /// One warning for each file that was read as Windows-1252 for want of anything better.
+    pub fn encoding_warnings(&self) -> impl Iterator<Item = Diagnostic> + '_ {
+        (0..).zip(&self.files).filter_map(|(id, file)| {
+            let start = file.guessed_at?;
+            let span = Span::new(FileId(id), start, file.text.ceil_char_boundary(start + 1));
+            let warning = Diagnostic::warning(format!("{} is not UTF-8, so it was read as Windows-1252", file.name));
+            Some(warning.at(span).help(
+                "save it as UTF-8, or name its encoding in a comment on its first line, as in `coding: latin-2`",
+            ))
+        })
     }
 
     pub fn name(&self, file: FileId) -> &str {

@@ -12,6 +12,18 @@ pub fn is_invisible(c: char) -> bool {
         || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2060}'..='\u{2069}')
 }
 
+/// The text with an escape for each character that a terminal would obey or hide, line breaks among them.
+pub fn printable(text: &str) -> std::borrow::Cow<'_, str> {
+    if !text.contains(is_invisible) {
+        return text.into();
+    }
+    let escape = |c: char| match is_invisible(c) {
+        true => c.escape_default().to_string(),
+        false => c.to_string(),
+    };
+    text.chars().map(escape).collect::<String>().into()
+}
+
 /// An error with no place yet that says what `c` is and what to write instead, if it is such a character.
 pub fn lookalike(c: char) -> Option<Diagnostic> {
     let mut buffer = [0; 4];

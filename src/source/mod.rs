@@ -11,6 +11,7 @@ mod render;
 pub use diagnostic::{Diagnostic, Label, Severity, merge_repeats, nearest};
 pub use files::{FileId, Location, Sources, Span};
 pub use lines::{lines, normalise_line};
+pub use lookalikes::printable;
 pub(crate) use lookalikes::{is_invisible, lookalike};
 pub use read::MAX_FILE_SIZE;
 

@@ -5,7 +5,9 @@ use std::io::{self, ErrorKind, Read};
 use std::path::Path;
 
 use super::Diagnostic;
-use super::decode::{Fault, TDL_COMMENTS, TFL_COMMENTS, decode, is_binary};
+use super::decode::{
+    Fault, TDL_COMMENTS, TFL_COMMENTS, decode, first_beyond_ascii, is_binary, is_guess,
+};
 
 /// The size of the largest file that is read, in bytes. Decoding at most triples it, so offsets fit in 32 bits.
 pub const MAX_FILE_SIZE: u64 = 1 << 30;
@@ -14,6 +16,11 @@ pub const MAX_FILE_SIZE: u64 = 1 << 30;
 const PROBE: u64 = 8192;
 
 pub fn read_text(path: &Path) -> Result<String, Diagnostic> {
+    read_guessing(path).map(|(text, _)| text)
+}
+
+/// The text, and the first place where it depends on a guess at the encoding.
+pub(super) fn read_guessing(path: &Path) -> Result<(String, Option<usize>), Diagnostic> {
     let cannot =
         |cause: &str| Diagnostic::error(format!("cannot read {}: {cause}", path.display()));
     let bytes = read_bytes(path).map_err(|error| match error.kind() {
@@ -45,7 +52,9 @@ pub fn read_text(path: &Path) -> Result<String, Diagnostic> {
         _ => cannot(&error.to_string()),
     })?;
     let is_tfl = path.extension().is_none_or(|extension| extension == "tfl");
-    decode(bytes, if is_tfl { &TFL_COMMENTS } else { &TDL_COMMENTS }).map_err(|fault| match fault {
+    let comments = if is_tfl { &TFL_COMMENTS } else { &TDL_COMMENTS };
+    let is_guess = is_guess(&bytes);
+    let text = decode(bytes, comments).map_err(|fault| match fault {
         Fault::Binary => cannot("it is a binary file, not text"),
         Fault::UnknownCoding(name) => cannot(&format!("its `coding:` line names an unknown encoding, `{name}`"))
             .help("save the file as UTF-8, and write `coding: utf-8`"),
@@ -55,7 +64,9 @@ pub fn read_text(path: &Path) -> Result<String, Diagnostic> {
         .help("save the whole file as UTF-8, and make any `coding:` line say so"),
         Fault::Mixed { line } => cannot(&format!("it mixes encodings: line {line} is not UTF-8, but other parts are"))
             .help("save the whole file as UTF-8, or name its encoding in a `coding:` comment on the first line"),
-    })
+    })?;
+    let guessed_at = is_guess.then(|| first_beyond_ascii(text.as_bytes(), comments));
+    Ok((text, guessed_at.flatten()))
 }
 
 /// The names of the files beside `path`, or some of them if there are very many.

@@ -74,6 +74,12 @@ impl std::hash::Hash for Block {
 }
 
 impl Frozen {
+    /// Its root, and all that is in its block.
+    pub fn cells(&self) -> impl Iterator<Item = Cell> + '_ {
+        let inside = self.block.iter().flat_map(|block| &block.cells);
+        [self.root].into_iter().chain(inside.copied())
+    }
+
     /// The same term, free of its waiting goals and of what it knew about goals that have run.
     pub fn without_watchers(mut self) -> Frozen {
         if let Some(block) = &mut self.block {
@@ -370,6 +376,15 @@ impl Store {
         if !self.signature.has_relations || self.templates.is_expanding() {
             return;
         }
+        // A cover is open where a goal waits, even if it is not live.
+        for &(place, _) in block.watched.iter().filter(|(_, item)| !item.is_int()) {
+            if self
+                .types()
+                .is_covered(block.cells[place as usize].place_type())
+            {
+                self.activate(Cell::reference(base + place as usize));
+            }
+        }
         if block.active.get().is_none() {
             let places = (0..)
                 .zip(&block.cells)
@@ -405,7 +420,8 @@ impl Store {
 
     /// Whether a place has goals, or is built and has live covers.
     pub(super) fn has_own_work(&self, place: Cell) -> bool {
-        let relations = self.types().relations(place.place_type());
-        !relations.goals.is_empty() || place.is_header() && relations.is_live
+        let (types, ty) = (self.types(), place.place_type());
+        types.has_goal(ty)
+            || place.is_header() && types.is_covered(ty) && types.relations(ty).is_live
     }
 }

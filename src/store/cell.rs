@@ -28,6 +28,17 @@ pub enum View {
     Type(TypeId),
 }
 
+impl View {
+    /// The cell of an integer or a string.
+    pub fn literal(self) -> Option<Cell> {
+        match self {
+            View::Int(value) => Some(Cell::int(value)),
+            View::Str(id) => Some(Cell::string(id)),
+            View::Type(_) => None,
+        }
+    }
+}
+
 const TAG: u64 = 7;
 const INT: u64 = 1;
 const STR: u64 = 2;
@@ -142,6 +153,12 @@ impl Cell {
     #[inline(always)]
     pub fn place_type(self) -> TypeId {
         TypeId(self.0 as u32 >> 8)
+    }
+
+    /// The number of the string, if it is one.
+    #[inline(always)]
+    pub fn interned(self) -> Option<StrId> {
+        (self.0 & TAG == STR).then(|| StrId(self.index()))
     }
 
     pub fn view(self) -> View {

@@ -59,6 +59,7 @@ impl Store {
         };
         debug_assert!(self.agenda.lengths() == [0, 0] && self.work.is_empty());
         self.counts_mut().collections += 1;
+        self.join_eras();
         self.prune_rosters(newest.cells);
         self.tidy_trail(marks);
         let floor = oldest.cells;
@@ -108,6 +109,7 @@ impl Store {
             .iter_mut()
             .for_each(|mark| mark.cells = live.new_addr(mark.cells));
         self.heap.set_barrier(live.new_addr(newest.cells));
+        self.heap.forget_written();
     }
 
     #[inline(always)]

@@ -1,15 +1,11 @@
-//! Walks that only look: subsumption, the standard order, and cycles.
+//! Walks that only look: subsumption and cycles.
 //!
 //! Where a walk must see inside an unbuilt value, it reads a template that it puts beside the value, so the value
 //! itself stays as it is, even when it is part of both inputs.
 
-use std::borrow::Cow;
-use std::cmp::Ordering;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Addr, Cell, Store, View};
-use crate::types::Kind;
+use super::{Addr, Cell, Store};
 
 /// The templates that stand for unbuilt values during one walk.
 #[derive(Default)]
@@ -79,56 +75,13 @@ impl Store {
         self.subsumes(a, b) && self.subsumes(b, a)
     }
 
-    /// The standard order: integers, strings, and then other nodes by type name and features. Sharing plays no part.
-    pub fn order(&mut self, a: Cell, b: Cell) -> Ordering {
-        let (x, y) = (self.heap.resolve(a).1, self.heap.resolve(b).1);
-        if !(x.is_header() || y.is_header()) {
-            return self.order_views(x.view(), y.view());
-        }
-        self.briefly(|store| {
-            let (mut rows, mut seen, mut todo) =
-                (Rows::default(), FxHashSet::default(), vec![(a, b)]);
-            while let Some((a, b)) = todo.pop() {
-                let ((a, x), (b, y)) = (store.heap.resolve(a), store.heap.resolve(b));
-                let order = store.order_views(x.view(), y.view());
-                if order != Ordering::Equal
-                    || seen.len() % 4096 == 4095 && !store.check_limits(seen.capacity() * 17, None)
-                {
-                    return order;
-                }
-                if a != b
-                    && (x.is_header() || y.is_header())
-                    && seen.insert((a, b))
-                    && let (Some(a), Some(b)) = (rows.of(store, a, x), rows.of(store, b, y))
-                {
-                    let slots = store.types().slots(x.ty()).rev();
-                    todo.extend(slots.map(|(_, offset)| {
-                        (store.heap.slot(a, offset), store.heap.slot(b, offset))
-                    }));
-                }
-            }
-            Ordering::Equal
-        })
-    }
-
-    fn order_views(&self, a: View, b: View) -> Ordering {
-        let types = self.types();
-        let key = |ty| match types.kind(ty) {
-            Kind::Declared(declared) => (Cow::Borrowed(declared.name.as_str()), ty),
-            _ => (Cow::Owned(types.name(ty).replace('\'', "")), ty),
-        };
-        match (a, b) {
-            _ if a == b => Ordering::Equal,
-            (View::Int(a), View::Int(b)) => a.cmp(&b),
-            (View::Str(a), View::Str(b)) => types.string(a).cmp(types.string(b)),
-            (View::Type(a), View::Type(b)) => key(a).cmp(&key(b)),
-            (View::Int(_), _) | (View::Str(_), View::Type(_)) => Ordering::Less,
-            _ => Ordering::Greater,
-        }
-    }
-
     /// Whether no node that these values reach contains itself.
     pub fn is_acyclic(&mut self, roots: &[Cell]) -> bool {
+        self.is_acyclic_above(roots, Addr::ZERO)
+    }
+
+    /// The same, for a caller that knows that no node below `floor` leads to a cycle.
+    pub(super) fn is_acyclic_above(&mut self, roots: &[Cell], floor: Addr) -> bool {
         self.briefly(|store| {
             let (mut on_path, mut opened) = (FxHashMap::default(), FxHashSet::default());
             let mut todo: Vec<(Cell, bool)> = roots.iter().map(|&root| (root, false)).collect();
@@ -142,7 +95,7 @@ impl Store {
                             .instantiate(content.ty())
                             .map(|row| (Cell::reference(row), false)),
                     );
-                } else if content.is_header() {
+                } else if content.is_header() && node.addr() >= floor {
                     match on_path.get(&node) {
                         Some(true) => return false,
                         Some(false) => continue,

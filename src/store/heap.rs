@@ -99,18 +99,15 @@ impl Heap {
         self.raise_alarm();
     }
 
-    /// Where all writes are watched, the cells that have been made to refer to another since this was last called.
-    pub fn take_written(&mut self) -> Vec<Cell> {
-        if self.written.is_empty() {
-            return vec![];
-        }
-        let written = std::mem::take(&mut self.written)
-            .into_iter()
-            .filter(|&addr| addr < self.top());
-        written
-            .map(|addr| self.get(addr))
-            .filter(|cell| cell.is_reference())
-            .collect()
+    /// Where all writes are watched, the cells that have been written and are still there.
+    pub(super) fn written(&mut self) -> &[Addr] {
+        let top = self.top();
+        self.written.retain(|&addr| addr < top);
+        &self.written
+    }
+
+    pub fn forget_written(&mut self) {
+        self.written.clear();
     }
 
     /// Follows references. Gives an atom twice, or a reference to a place and what is in that place.

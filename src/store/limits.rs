@@ -77,7 +77,7 @@ pub(super) struct Meter {
     halt: Option<Halt>,
     /// Bytes held outside the store, which count towards the memory limit.
     held: usize,
-    /// The bytes of the strings that it has made. They outlive it, so they count twice, and leave
+    /// The bytes of the strings that it has pinned. They outlive it, so they count twice, and leave
     /// room for what follows.
     new_strings: usize,
 }
@@ -148,7 +148,11 @@ impl Store {
 
     pub fn bytes_in_use(&self) -> usize {
         let queues = size_of_val(&self.work[..]) + self.agenda.bytes();
-        self.heap.bytes() + queues + self.meter.held + self.meter.new_strings
+        self.heap.bytes()
+            + queues
+            + self.meter.held
+            + self.meter.new_strings
+            + self.strings.holds.bytes()
     }
 
     /// Counts memory that the computation keeps outside the heap. Each further MiB has the limits looked at.

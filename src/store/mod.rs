@@ -14,15 +14,18 @@ mod cells;
 mod collect;
 mod compare;
 mod edit;
+mod eras;
 mod generalise;
 mod heap;
 mod journal;
 mod liken;
 mod limits;
 mod meets;
+mod order;
 mod routes;
 mod signature;
 mod spares;
+mod strings;
 mod templates;
 mod traits;
 mod unify;
@@ -39,11 +42,11 @@ pub use journal::{Journal, Origin, Pair, Region};
 pub use liken::{Likeness, Likening};
 pub use limits::{Counts, Halt, Limits, Stop};
 pub use meets::plain_cell;
+pub use order::Comparer;
 pub use routes::Routes;
 pub use signature::Traits;
 pub use signature::{Flaw, Signature};
 pub use spares::Spares;
-use unicode_normalization::UnicodeNormalization;
 pub use watch::{Roster, Watcher};
 
 use crate::types::{FeatureId, Hierarchy, TypeId};
@@ -58,6 +61,7 @@ pub struct Store {
     signature: Arc<Signature>,
     limits: Limits,
     meter: limits::Meter,
+    strings: strings::Strings,
     meets: meets::MeetCache,
     templates: templates::Templates,
     freezer: block::Freezer,
@@ -85,6 +89,7 @@ impl Store {
         Store {
             heap: Heap::new(&watch::FIXED_CELLS),
             meets: meets::MeetCache::new(&signature.types),
+            strings: strings::Strings::new(&signature.types),
             signature,
             limits,
             agenda: Agenda::default(),
@@ -206,18 +211,6 @@ impl Store {
     #[inline]
     pub fn same(&self, a: Cell, b: Cell) -> bool {
         self.heap.resolve(a).0 == self.heap.resolve(b).0
-    }
-
-    /// Strings are kept in NFC, so that those that look alike are equal.
-    pub fn string(&mut self, text: &str) -> Cell {
-        if !text.is_ascii() && !unicode_normalization::is_nfc(text) {
-            return self.string(&text.nfc().collect::<String>());
-        }
-        let (id, is_new) = self.types().intern(text);
-        // Strings are never freed. Each costs its text, and an entry in two tables.
-        let bytes = if is_new { text.len() + 96 } else { 0 };
-        self.hold_string(bytes);
-        Cell::string(id)
     }
 
     /// The value of a feature, if the node has it. An unbuilt node is built for this.

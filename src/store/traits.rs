@@ -130,8 +130,7 @@ impl Store {
     /// What a type's template shows by itself, and the unbuilt types in it that could add to that.
     fn own_traits(&mut self, ty: TypeId) -> (Traits, Vec<TypeId>) {
         let has_relations = self.signature.has_relations;
-        let has_goal =
-            |store: &Store, ty| has_relations && !store.types().relations(ty).goals.is_empty();
+        let has_goal = |store: &Store, ty| has_relations && store.types().has_goal(ty);
         let mut traits = Traits {
             has_goal: has_goal(self, ty),
             is_eager: has_goal(self, ty),
@@ -161,7 +160,9 @@ impl Store {
             Err(flaw) => {
                 return (
                     Traits {
-                        exists: flaw != Flaw::Halted && self.types().base(ty) == ty,
+                        exists: flaw != Flaw::Halted
+                            && self.types().base(ty) == ty
+                            && !self.types().is_combination(ty),
                         ..traits
                     },
                     vec![],

@@ -9,9 +9,14 @@ use crate::types::{GoalId, TypeId};
 const RECORD: Cell = Cell::header(TypeId::RECORD, 2);
 const END: Cell = Cell::int(0);
 
-/// The cells at the bottom of every heap: one that keeps the address 0 free, the two rosters, and `IS_SEARCHING`.
-pub(super) const FIXED_CELLS: [Cell; 4] = [END; 4];
+/// The cells at the bottom of every heap: one that keeps the address 0 free, the two rosters, `IS_SEARCHING` and `ERAS`.
+pub(super) const FIXED_CELLS: [Cell; 5] = [END; 5];
 const IS_SEARCHING: Addr = Addr::at(3);
+pub(super) const ERAS: Addr = Addr::at(4);
+
+/// What `IS_SEARCHING` holds, if not `END`.
+const SEARCHING: Cell = Cell::int(1);
+const CHECKING: Cell = Cell::int(2);
 
 /// The first slot of a watcher's record. That of a dead one is `END`.
 const UNCHECKED: Cell = Cell::int(1);
@@ -103,6 +108,7 @@ impl Store {
             Cell::reference(item.addr() + 2),
         );
         match state {
+            _ if state.is_reference() => self.watcher(state),
             UNCHECKED | CHECKED => Watcher::Open {
                 is_checked: state == CHECKED,
                 node: payload,
@@ -165,7 +171,20 @@ impl Store {
             .write(node.addr(), content, content.watched_by(list.addr()));
     }
 
+    /// An item that stands for a witness, at a place that the witness makes this atom.
+    pub fn assumption(&mut self, witness: Cell, atom: Cell) -> Cell {
+        self.record(witness, atom)
+    }
+
+    /// The atom of an item that `assumption` made.
+    pub fn assumed(&self, item: Cell) -> Option<Cell> {
+        let (witness, atom) = self.uncons(item)?;
+        witness.is_reference().then_some(atom)
+    }
+
     pub fn kill(&mut self, item: Cell) {
+        let state = self.heap.get(item.addr() + 1);
+        let item = if state.is_reference() { state } else { item };
         self.overwrite(item.addr() + 1, END);
     }
 
@@ -224,7 +243,20 @@ impl Store {
     /// Sets the covers that are unchecked now aside, until backtracking.
     pub fn begin_search(&mut self) {
         self.overwrite(Roster::Unchecked.addr(), END);
-        self.overwrite(IS_SEARCHING, Cell::int(1));
+        if !self.is_searching() {
+            self.overwrite(IS_SEARCHING, SEARCHING);
+        }
+    }
+
+    /// The same, for the satisfiability check.
+    pub fn begin_check(&mut self) {
+        self.begin_search();
+        self.overwrite(IS_SEARCHING, CHECKING);
+    }
+
+    /// Whether the goals that run now only do so because the satisfiability check has woken them.
+    pub fn is_checking(&self) -> bool {
+        self.heap.get(IS_SEARCHING) == CHECKING
     }
 
     pub fn is_searching(&self) -> bool {

@@ -25,7 +25,7 @@ pub mod variables;
 pub use config::{Directive, is_config, parse_config};
 pub use spelling::{folded, normal, quote_name, quote_string};
 pub use tdl::{parse_grammar_tdl, parse_tdl};
-pub use tfl::{is_complete, parse_goal, parse_term, parse_tfl};
+pub use tfl::{is_complete, parse_goal, parse_library, parse_term, parse_tfl};
 
 /// How deep goals may stand inside goals, and types inside type arguments. Terms and arithmetic have no limit.
 pub const MAX_NESTING: usize = 200;

@@ -2,6 +2,7 @@
 //!
 //! A term is walked with a stack of tasks, so it may be of any depth. Only type arguments recurse.
 
+use rustc_hash::FxHashSet;
 use smol_str::format_smolstr;
 
 use super::MAX_NESTING;
@@ -22,6 +23,8 @@ pub struct Reader<'a> {
     pub text: &'a str,
     pub arena: Arena,
     dialect: Dialect,
+    /// In a file of the library: the names of its types that the program has taken.
+    pub taken: Option<&'a FxHashSet<Name>>,
     /// The term in the making. Kept between terms, so that each costs one allocation of just the right size.
     draft: Draft,
 }
@@ -71,6 +74,7 @@ impl<'a> Reader<'a> {
             file,
             text,
             dialect,
+            taken: None,
             arena: Arena::default(),
             draft: Draft::default(),
         }
@@ -119,6 +123,15 @@ impl<'a> Reader<'a> {
             name: self.name(id)?,
             span: self.span(id),
         })
+    }
+
+    /// The name of a type, where it is declared or mentioned.
+    pub fn type_name(&self, id: ExprId) -> Parsed<Ident> {
+        let mut ident = self.ident(id)?;
+        if self.taken.is_some_and(|taken| taken.contains(&ident.name)) {
+            ident.name = format_smolstr!("${}", ident.name);
+        }
+        Ok(ident)
     }
 
     pub fn int(&self, id: ExprId) -> Parsed<i64> {
@@ -316,7 +329,7 @@ impl<'a> Reader<'a> {
         let (name, args) = self.functor(id).ok_or_else(|| self.not_a_type(id, owner))?;
         if args.is_none() {
             return Ok(TypeRef {
-                name: self.name(name)?,
+                name: self.type_name(name)?.name,
                 args: Box::default(),
             });
         }
@@ -331,7 +344,7 @@ impl<'a> Reader<'a> {
             .items(args)
             .map(|arg| self.type_arg(arg, Some(name), depth + 1));
         Ok(TypeRef {
-            name: self.name(name)?,
+            name: self.type_name(name)?.name,
             args: args.collect::<Parsed<_>>()?,
         })
     }

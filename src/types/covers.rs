@@ -14,6 +14,8 @@ pub struct Cover {
     pub span: Span,
     /// The alternatives again, for looking one up.
     sorted: Vec<TypeId>,
+    /// Whether they are all the most specific subtypes, in that order.
+    pub(super) is_species: bool,
 }
 
 impl Cover {
@@ -24,6 +26,7 @@ impl Cover {
             alternatives,
             span,
             sorted,
+            is_species: false,
         }
     }
 }
@@ -56,6 +59,25 @@ impl Hierarchy {
     /// Whether any type has a goal or a cover.
     pub fn has_relations(&self) -> bool {
         self.has_covers || self.has_goals
+    }
+
+    pub fn has_covers(&self) -> bool {
+        self.has_covers
+    }
+
+    /// Whether a type has or inherits a goal. This takes no walk over its supertypes.
+    pub fn has_goal(&self, ty: TypeId) -> bool {
+        self.base_entry(ty).has_goal
+    }
+
+    /// The same, for a cover.
+    pub fn is_covered(&self, ty: TypeId) -> bool {
+        self.base_entry(ty).is_covered
+    }
+
+    /// Whether a type only combines alternatives of independent covers. Unlike any other, it need not exist.
+    pub fn is_combination(&self, ty: TypeId) -> bool {
+        self.base_entry(ty).is_combination
     }
 
     /// The covers that a type declares itself.
@@ -110,7 +132,7 @@ impl Hierarchy {
     /// The covers above a type that it is not yet below an alternative of.
     pub fn open_covers(&self, ty: TypeId) -> Vec<OpenCover> {
         let mut open = vec![];
-        let ancestors = if self.has_covers {
+        let ancestors = if self.is_covered(ty) {
             self.ancestors(ty)
         } else {
             vec![]
@@ -122,7 +144,8 @@ impl Hierarchy {
                     .any(|above| cover.sorted.binary_search(above).is_ok())
                 {
                     let fits = |&alternative: &TypeId| self.meet(ty, alternative).is_some();
-                    let alternatives = cover.alternatives.iter().copied().filter(fits).collect();
+                    let mut alternatives = self.candidates(cover, ty);
+                    alternatives.retain(fits);
                     open.push(OpenCover {
                         owner,
                         span: cover.span,
@@ -132,6 +155,17 @@ impl Hierarchy {
             }
         }
         open
+    }
+
+    /// The alternatives that could have a meet with a type. Of a large closed world, those are few.
+    fn candidates(&self, cover: &Cover, ty: TypeId) -> Vec<TypeId> {
+        if !cover.is_species {
+            return cover.alternatives.clone();
+        }
+        let is_alternative = |below: &TypeId| cover.sorted.binary_search(below).is_ok();
+        let mut species: Vec<_> = self.descendants(ty).filter(is_alternative).collect();
+        species.sort_unstable();
+        species
     }
 
     /// The type, moved down by each cover that leaves it one alternative. A cover that leaves none rules it out.

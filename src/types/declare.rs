@@ -83,6 +83,9 @@ pub fn declare<'a>(
     });
     let mentions = builder.link();
     builder.rank();
+    if builder.combine_covers() {
+        builder.rank();
+    }
     let is_sound = builder.diagnostics[before..]
         .iter()
         .all(|found| !found.is_error());
@@ -430,6 +433,25 @@ impl<'a> Builder<'a, '_> {
         }
     }
 
+    /// Adds the types that independent covers need, and says whether there were any.
+    fn combine_covers(&mut self) -> bool {
+        let count = self.types.declared.len();
+        if let Err(error) = self.types.combine_covers() {
+            self.diagnostics.push(error);
+        }
+        for (ty, entry) in (0..).map(TypeId).zip(&self.types.declared).skip(count) {
+            let plain = |&ty: &TypeId| Supertype {
+                ty,
+                arguments: &[],
+                head: &[],
+                span: Span::default(),
+            };
+            self.supers
+                .insert(ty, entry.supers.iter().map(plain).collect());
+        }
+        self.types.declared.len() > count
+    }
+
     fn parameterise(&mut self) {
         let declared = self
             .parts
@@ -488,9 +510,9 @@ impl<'a> Builder<'a, '_> {
                 continue;
             };
             if alternatives != [ty] {
-                types.declared[ty.index()]
-                    .covers
-                    .push(Cover::new(alternatives, span));
+                let mut cover = Cover::new(alternatives, span);
+                cover.is_species = ty != list;
+                types.declared[ty.index()].covers.push(cover);
             }
         }
         types.has_covers = types.declared.iter().any(|entry| !entry.covers.is_empty());
@@ -532,13 +554,15 @@ impl<'a> Builder<'a, '_> {
         }
         let types = &mut self.types;
         types.has_goals = !goals.is_empty();
-        let mut has_goal = vec![false; types.declared.len()];
         for ty in types.declared_types().collect::<Vec<_>>() {
             let entry = types.get(ty);
-            has_goal[ty.index()] =
-                !entry.goals.is_empty() || entry.supers.iter().any(|above| has_goal[above.index()]);
-            let is_plain =
-                entry.width == 0 && entry.parameters.classes.is_empty() && !has_goal[ty.index()];
+            let above = || entry.supers.iter().copied();
+            let has_goal = !entry.goals.is_empty() || above().any(|above| types.has_goal(above));
+            let is_covered =
+                !entry.covers.is_empty() || above().any(|above| types.is_covered(above));
+            let is_plain = entry.width == 0 && entry.parameters.classes.is_empty() && !has_goal;
+            let entry = &mut types.declared[ty.index()];
+            (entry.has_goal, entry.is_covered) = (has_goal, is_covered);
             types.declared[ty.index()].constant =
                 is_plain && ty > TypeId::STRING && types.is_leaf(ty);
         }

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::covers::{Attachment, Cover, Relations};
 use super::intervals::Intervals;
 use super::parameters::Parameters;
-use super::strings::{StrId, Strings};
+use super::strings::{Content, StrId, Strings};
 use super::{Description, FeatureId, GoalId, MAX_TYPES, TypeId};
 use crate::source::{Name, Span};
 
@@ -52,6 +52,10 @@ pub(super) struct Type {
     pub constraints: Vec<Description>,
     pub goals: Vec<GoalId>,
     pub covers: Vec<Cover>,
+    /// Whether it has or inherits a goal, or a cover.
+    pub has_goal: bool,
+    pub is_covered: bool,
+    pub is_combination: bool,
     pub relations: OnceLock<Relations>,
 }
 
@@ -68,6 +72,9 @@ impl Type {
             constraints: vec![],
             goals: vec![],
             covers: vec![],
+            has_goal: false,
+            is_covered: false,
+            is_combination: false,
             relations: OnceLock::new(),
         }
     }
@@ -113,7 +120,7 @@ pub struct Hierarchy {
     pub(super) feature_names: FxHashMap<Name, FeatureId>,
     /// For each parameter, the most general type that drops it.
     pub(super) droppers: Vec<Option<TypeId>>,
-    pub(super) strings: Strings,
+    pub strings: Arc<Strings>,
     pub(super) has_covers: bool,
     pub(super) has_goals: bool,
     pub(super) attachments: Vec<Attachment>,
@@ -174,6 +181,11 @@ impl Hierarchy {
 
     pub fn named(&self, name: &str) -> Option<TypeId> {
         self.names.get(name).copied()
+    }
+
+    /// The type that the library declares with this name, even if the program has taken the name.
+    pub fn of_library(&self, name: &str) -> Option<TypeId> {
+        self.named(&format!("${name}")).or_else(|| self.named(name))
     }
 
     pub fn type_names(&self) -> impl Iterator<Item = &str> {
@@ -288,12 +300,13 @@ impl Hierarchy {
         })
     }
 
-    /// A string's number, and whether it is new.
+    /// A string's number for good, and whether it is new.
     pub fn intern(&self, text: &str) -> (StrId, bool) {
-        self.strings.intern(text)
+        self.strings.pin(Content::of(text))
     }
 
+    /// The text of a string, which from now on is never freed.
     pub fn string(&self, id: StrId) -> &Name {
-        self.strings.text(id)
+        self.strings.get(id).text()
     }
 }

@@ -93,6 +93,9 @@ impl Hierarchy {
         let (features, width) = self.inherited_features(&supers, &[]);
         let parameters = Parameters::passed_on(supers.iter().map(|&ty| &self.get(ty).parameters));
         Type {
+            is_combination: self.get(member).is_combination,
+            has_goal: supers.iter().any(|&above| self.has_goal(above)),
+            is_covered: supers.iter().any(|&above| self.is_covered(above)),
             supers,
             below,
             features,

@@ -4,6 +4,7 @@
 //! needed, in a table that only grows, so a [`Hierarchy`] can be shared among threads.
 
 mod check;
+mod combinations;
 mod covers;
 mod declare;
 mod description;
@@ -24,7 +25,7 @@ pub use description::{Claim, Description, Op, TypeExpr};
 pub use hierarchy::{Declared, Feature, Hierarchy, Kind, Lists};
 pub use instances::{MAX_PARAMETRIC_DEPTH, Unmade};
 pub use resolve::Resolver;
-pub use strings::StrId;
+pub use strings::{Content, Holds, StrId};
 
 /// A type: declared, or made on demand.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]

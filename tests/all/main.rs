@@ -9,6 +9,7 @@ mod compare;
 #[cfg(unix)]
 mod docs;
 mod export;
+mod growth;
 mod limits;
 mod lsp;
 mod mistakes;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::Args;
-use tfl::Query;
+use tfl::{Query, printable};
 
 use crate::options::{Bounds, Tracing, style};
 use crate::outcome::{Outcome, report};
@@ -47,7 +47,10 @@ impl Run {
         }
         for query in program.queries() {
             if !self.json {
-                writeln!(stdout(), "{}", query.text())?;
+                for line in query.text().lines() {
+                    let parts: Vec<_> = line.split('\t').map(printable).collect();
+                    writeln!(stdout(), "{}", parts.join("\t"))?;
+                }
             }
             self.answer(query)?;
         }
@@ -70,7 +73,7 @@ impl Run {
                 } else {
                     answer?.format(style)
                 };
-                stdout().write_all((line + "\n").as_bytes())?;
+                writeln!(stdout(), "{line}")?;
                 Ok(true)
             });
         if matches!(outcome, Ok(false)) && !self.json {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use tfl::{ErrorKind, Query};
+use tfl::{ErrorKind, Limits, Query, printable};
 
 use crate::options::{Bounds, Tracing};
 use crate::outcome::{Failure, Outcome, has_colour, report};
@@ -40,8 +40,10 @@ impl Test {
         {
             match self.bounds.load(&file) {
                 Ok(program) => {
+                    // What one test has freed is there for the next, whether or not the system has it back.
+                    let limits = self.bounds.limits();
                     for test in program.tests() {
-                        *(if self.passes(test)? {
+                        *(if self.passes(test, &limits)? {
                             &mut passed
                         } else {
                             &mut failed
@@ -51,7 +53,11 @@ impl Test {
                 Err(error) if INTERRUPT.is_cancelled() => return Err(error.into()),
                 Err(error) => {
                     report(error.report());
-                    writeln!(stdout(), "FAIL {}: it does not load", file.display())?;
+                    writeln!(
+                        stdout(),
+                        "FAIL {}: it does not load",
+                        printable(&file.to_string_lossy())
+                    )?;
                     (failed, all_loaded) = (failed + 1, false);
                 }
             }
@@ -64,13 +70,13 @@ impl Test {
         }
     }
 
-    fn passes(&self, test: Query) -> Outcome {
+    fn passes(&self, test: Query, limits: &Limits) -> Outcome {
         let title = format!(
             "FAIL {}: {}",
             test.location(),
-            test.name().unwrap_or_default()
+            printable(test.name().unwrap_or_default())
         );
-        let (clock, test) = (self.bounds.clock(), test.limits(self.bounds.limits()));
+        let (clock, test) = (self.bounds.clock(), test.limits(limits.clone()));
         let (start, mut answers) = (Instant::now(), self.tracing.apply(test.clone())?.answers());
         let first = answers.next().transpose();
         drop(clock);
@@ -80,7 +86,7 @@ impl Test {
             Ok(Some(_)) => return Ok(true),
             Ok(None) => {
                 writeln!(stdout(), "{title}")?;
-                self.explain(test, start.elapsed())?;
+                self.explain(test, limits, start.elapsed())?;
             }
             Err(error) if matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::Output(_)) => {
                 return Err(error.into());
@@ -94,10 +100,10 @@ impl Test {
     }
 
     /// A part of a test may run for ever though the whole does not, so an explanation always has a time limit.
-    fn explain(&self, test: Query, took: Duration) -> Result<(), Failure> {
+    fn explain(&self, test: Query, limits: &Limits, took: Duration) -> Result<(), Failure> {
         let timeout = self.bounds.timeout.unwrap_or(EXPLANATION_TIME + 20 * took);
         let _clock = self.bounds.clock();
-        let text = match test.limits(self.bounds.limits().timeout(timeout)).why_not() {
+        let text = match test.limits(limits.clone().timeout(timeout)).why_not() {
             Ok(why) => why
                 .map(|why| why.render(has_colour(stdout())))
                 .unwrap_or_default(),

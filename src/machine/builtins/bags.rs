@@ -41,8 +41,16 @@ impl Bags {
         bag.answers
     }
 
+    /// For the collector of strings.
+    pub fn cells(&self) -> impl Iterator<Item = Cell> + '_ {
+        self.0
+            .iter()
+            .flat_map(|bag| &bag.answers)
+            .flat_map(Frozen::cells)
+    }
+
     /// How many choice points there were when the innermost was opened.
-    pub fn innermost_height(&self) -> Option<usize> {
+    fn innermost_height(&self) -> Option<usize> {
         self.0.last().map(|bag| bag.height)
     }
 

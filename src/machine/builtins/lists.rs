@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use crate::machine::Machine;
 use crate::machine::error::{Error, Runtime, Wanted};
-use crate::store::Cell;
+use crate::store::{Cell, Comparer};
 
 impl Machine {
     /// A closed list. It fails only if the program's own list types refuse an element.
@@ -46,11 +46,12 @@ impl Machine {
         elements
             .iter_mut()
             .for_each(|element| *element = self.store.heap.resolve(*element).0);
+        let mut comparer = Comparer::default();
         let mut order = |a: Cell, b: Cell| {
             if a.is_int() && b.is_int() {
                 a.as_int().cmp(&b.as_int())
             } else {
-                self.store.order(a, b)
+                comparer.order(&mut self.store, a, b)
             }
         };
         merge_sort(&mut elements, &mut order);
@@ -61,7 +62,7 @@ impl Machine {
     }
 }
 
-/// A stable sort that does not mind an inconsistent order, which that of cyclic terms is, and any once a limit is met.
+/// A stable sort that does not mind an inconsistent order, as any is once a limit is met.
 fn merge_sort(items: &mut Vec<Cell>, order: &mut impl FnMut(Cell, Cell) -> Ordering) {
     let (mut merged, mut run) = (Vec::with_capacity(items.len()), 1);
     while run < items.len() {

@@ -6,11 +6,13 @@ mod lists;
 mod printer;
 mod reflect;
 mod strings;
+mod tabling;
 
 pub(super) use bags::Bags;
 pub use printer::Output;
 pub(super) use printer::Printer;
 
+use super::code::Fixed;
 use super::error::Error;
 use super::{DIF, Machine};
 use crate::compile::Args;
@@ -34,7 +36,7 @@ impl Machine {
         let frame = self.frames.at(self.fp);
         let all = || args.iter().map(|slot| frame.get(slot)).collect::<Vec<_>>();
         // What lies beyond the built-in's own arguments is read, but not used.
-        let [a, b, c, d] = [0, 1, 2, 3].map(|at| frame.get(args.slots[at]));
+        let [a, b, c, d, e] = [0, 1, 2, 3, 4].map(|at| frame.get(args.slots[at]));
         let store = &mut self.store;
         // Most give one value, which goes in the last argument.
         let (result, value) = match builtin {
@@ -53,6 +55,12 @@ impl Machine {
                     ball: a,
                     is_again: args.count > 1,
                 });
+            }
+            Builtin::SoftCut => {
+                let height = number(store, a);
+                self.choices
+                    .soft_cut(store, height, self.code.fixed(Fixed::Fail));
+                return Ok(true);
             }
             Builtin::Sort | Builtin::Msort => (b, self.sort(a, builtin == Builtin::Sort)?),
 
@@ -101,55 +109,66 @@ impl Machine {
             }
 
             Builtin::Table => {
-                let (table, copy) = self.tables.call(store, a, self.choices.height());
-                return Ok(
-                    store.unify(b, cell(table)) && store.unify(c, copy.unwrap_or(Cell::int(0)))
-                );
+                let (table, is_new) = self.tables.call(store, a, self.choices.height());
+                return Ok(store.unify(b, cell(table)) && store.unify(c, cell(is_new)));
             }
+            Builtin::HasTask => return Ok(self.tables.has_task(store)),
+            Builtin::Work => unreachable!("`step` runs it, because it may go on elsewhere"),
             Builtin::AddAnswer => {
                 self.tables.add_answer(store, number(store, a), b);
                 return Ok(true);
             }
-            Builtin::EndRound => (a, Some(cell(self.tables.end_round()))),
             Builtin::StartReading => {
-                let bag = self.bags.innermost_height();
-                let (is_counted, from) = self.tables.start_reading(number(store, a), bag);
-                return Ok(store.unify(b, cell(is_counted)) && store.unify(c, cell(from)));
+                let table = number(store, a);
+                (b, Some(self.start_reading(table)))
             }
-            Builtin::HasAnswer => {
-                let (table, is_counted, at) =
-                    (number(store, a), number(store, b) == 1, number(store, c));
-                (d, self.tables.has_answer(table, is_counted, at).map(cell))
-            }
-            Builtin::Answer => {
-                let (table, at) = (number(store, a), number(store, b));
-                return Ok(self.tables.unify_answer(store, table, at, c));
-            }
+            Builtin::HasAnswer => (e, self.has_answer([a, b, c, d])?),
+            Builtin::Answer => return Ok(self.unify_answer([a, b, c, d])),
 
             Builtin::Frontier => {
-                let nodes = self.frontier(a);
-                (b, Some(self.store.chain(&nodes)))
+                let skips = number(store, b) == 1;
+                let (nodes, is_large) = self.frontier(a, skips);
+                let nodes = self.store.chain(&nodes);
+                return Ok(self.store.unify(c, nodes) && self.store.unify(d, cell(is_large)));
+            }
+            Builtin::NearFrontier => {
+                let (decided, skips) = (store.items(a).collect(), number(store, b) == 1);
+                let nodes = self.near_frontier(decided, skips);
+                (c, Some(self.store.chain(&nodes)))
             }
             Builtin::Alternatives => {
                 let alternatives = self.alternatives(a);
                 (b, Some(self.type_numbers(&alternatives)))
             }
             Builtin::NextDecision => {
-                let Some(decision) = self.next_decision(a) else {
+                let Some((decision, count)) = self.next_in_search(a, b) else {
                     return Ok(false);
                 };
                 let numbers = self.type_numbers(&decision.alternatives);
-                return Ok(self.store.unify(b, decision.node) && self.store.unify(c, numbers));
+                let store = &mut self.store;
+                return Ok(store.unify(c, decision.node)
+                    && store.unify(d, numbers)
+                    && store.unify(e, cell(count)));
+            }
+            Builtin::GiveUp => {
+                let count = number(store, c);
+                self.give_up(a, b, count);
+                return Ok(false);
             }
             Builtin::Become => {
                 let ty = number(store, b);
                 return Ok(self.become_type(a, ty));
             }
             Builtin::BeginSearch => {
-                store.begin_search();
-                (a, Some(cell(self.choices.height())))
+                store.begin_check();
+                let suspects = self.no_suspects();
+                return Ok(self.store.unify(a, cell(self.choices.height()))
+                    && self.store.unify(b, suspects));
             }
-            Builtin::NextOpen => (a, self.next_open().map(|(_, node)| node)),
+            Builtin::NextOpen => (
+                a,
+                Some(self.next_group().map_or(Cell::int(0), |(_, node)| node)),
+            ),
             Builtin::NoteWitness => {
                 let start = self.choices.all()[number(store, a) - 1].mark;
                 self.note_witness(start);

@@ -16,8 +16,8 @@ impl Machine {
 
     /// A list of records with the name and the value of each feature of a node that could be `name`.
     pub(super) fn features(&mut self, node: Cell, name: Cell) -> Cell {
-        let (types, wanted, mut arcs) =
-            (self.code.program().types(), self.known_text(name), vec![]);
+        let (wanted, types, mut arcs) =
+            (self.known_text(name), self.code.program().types(), vec![]);
         for &feature in types.features_of(self.store.type_of(node)) {
             let name = &types.feature(feature).name;
             if wanted.as_ref().is_none_or(|wanted| wanted == name)
@@ -31,8 +31,8 @@ impl Machine {
 
     /// A list of records with the name and the number of each TDL instance that could be `name`.
     pub(super) fn instance_names(&mut self, name: Cell) -> Cell {
-        let items = &self.code.program().items;
-        let pairs: Vec<(Cell, usize)> = match self.known_text(name) {
+        let (wanted, items) = (self.known_text(name), &self.code.program().items);
+        let pairs: Vec<(Cell, usize)> = match wanted {
             Some(text) => items
                 .instance_names
                 .get(text.to_lowercase().as_str())

@@ -6,14 +6,14 @@ use crate::source::Name;
 use crate::store::{Cell, View};
 
 impl Machine {
-    pub(super) fn known_text(&self, value: Cell) -> Option<Name> {
+    pub(super) fn known_text(&mut self, value: Cell) -> Option<Name> {
         match self.store.view(value) {
-            View::Str(id) => Some(self.store.types().string(id).clone()),
+            View::Str(id) => Some(self.store.read(id).clone()),
             _ => None,
         }
     }
 
-    pub(super) fn text(&self, value: Cell) -> Result<Name, Error> {
+    pub(super) fn text(&mut self, value: Cell) -> Result<Name, Error> {
         self.known_text(value)
             .ok_or_else(|| Error::wrong_type(Wanted::String, value))
     }
@@ -49,14 +49,13 @@ impl Machine {
         back: Cell,
         whole: Cell,
     ) -> Result<Option<Cell>, Error> {
-        let (start, end) = (self.known_text(front), self.known_text(back));
-        let holds = if let (Some(start), Some(end)) = (&start, &end) {
-            // The text is made once, and then copied into the table of strings.
-            self.store.check_limits(2 * (start.len() + end.len()), None) && {
-                let joined = self.store.string(&format!("{start}{end}"));
-                self.store.unify(whole, joined)
-            }
+        let holds = if let [View::Str(start), View::Str(end)] =
+            [front, back].map(|part| self.store.view(part))
+        {
+            let joined = self.store.concatenate(start, end);
+            joined.is_some_and(|joined| self.store.unify(whole, joined))
         } else {
+            let (start, end) = (self.known_text(front), self.known_text(back));
             let Some(text) = self.known_text(whole) else {
                 return Err(Error::wrong_type(
                     Wanted::String,
@@ -88,7 +87,7 @@ impl Machine {
     }
 
     pub(super) fn stringify(&mut self, value: Cell) -> Cell {
-        if self.known_text(value).is_some() {
+        if matches!(self.store.view(value), View::Str(_)) {
             return value;
         }
         let text = self.printer.show(&mut self.store, value);
@@ -96,10 +95,16 @@ impl Machine {
     }
 
     pub(super) fn write(&mut self, value: Cell, is_print: bool) -> Result<(), Error> {
+        if self.store.is_checking() {
+            return Ok(());
+        }
         let text = match self.known_text(value) {
             Some(text) if !is_print => text.to_string(),
             _ => self.printer.show(&mut self.store, value) + if is_print { "\n" } else { "" },
         };
+        if self.store.halt().is_some() {
+            return Ok(());
+        }
         self.printer.write(&text).map_err(Error::Output)
     }
 }

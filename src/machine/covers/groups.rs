@@ -1,29 +1,24 @@
 //! The satisfiability check.
 //!
-//! Each group is searched alone, and then taken back. Groups whose witnesses share no cell can be
-//! decided together. A change to such a cell, by the program or by another search, puts that group
+//! Each group is searched alone, and then taken back. Groups whose witnesses share no cell, or agree
+//! on its atom, can be decided together. A change to such a cell, by the program or by another search, puts that group
 //! back on the roster of unchecked covers.
 //!
-//! `next_decision` is the whole strategy. A choice may run goals, which have choice points of their
+//! `next_decision` and `suspects.rs` are the whole strategy. A choice may run goals, which have choice points of their
 //! own, so `'$group'` in `stdlib/engine.tfl` takes the choices with the machine's. A group that
 //! needs neither a goal nor backtracking is checked early, by `resolvant::search`.
 
 use rustc_hash::FxHashSet;
 
+use super::Witness;
 use crate::machine::Machine;
+use crate::machine::wake::Verdict;
 use crate::resolvant::{Decision, Outcome, Problem, search};
 use crate::store::{Addr, Cell, Mark, Roster, Store, Watcher, plain_cell};
 use crate::types::TypeId;
 
 /// How many decisions an early check makes in one group before it leaves that group to the search.
 const MAX_EARLY_DECISIONS: usize = 1000;
-
-/// What a search did to the cells that were there before it.
-pub(super) struct Witness {
-    places: Vec<Addr>,
-    /// The covers that it decided, and the earlier witnesses that it broke.
-    items: Vec<Cell>,
-}
 
 impl Machine {
     /// The newest cover that needs checking, and its node.
@@ -44,7 +39,7 @@ impl Machine {
     }
 
     /// Takes the next cover that needs deciding off the roster.
-    pub(in crate::machine) fn next_open(&mut self) -> Option<(Cell, Cell)> {
+    fn next_open(&mut self) -> Option<(Cell, Cell)> {
         loop {
             let (item, node) = self.newest_unchecked()?;
             self.store.dismiss(Roster::Unchecked);
@@ -59,8 +54,19 @@ impl Machine {
         }
     }
 
+    /// The same, where no search has begun. It passes over the covers that can be decided alone.
+    pub(in crate::machine) fn next_group(&mut self) -> Option<(Cell, Cell)> {
+        loop {
+            let (item, node) = self.next_open()?;
+            match self.witness_alone(item, node) {
+                Some(witness) => self.keep_witness(witness),
+                None => return Some((item, node)),
+            }
+        }
+    }
+
     /// The places in a node, if it might as well be unbuilt: it is just its constraint, and nothing else has a stake in it.
-    fn places_if_bare(&mut self, node: Cell) -> Option<Vec<Addr>> {
+    fn places_if_bare(&mut self, node: Cell) -> Option<Vec<(Addr, Option<Cell>)>> {
         let bare = Cell::unbuilt(self.store.type_of(node));
         let is_bare = self.store.briefly(|store| {
             let other = Cell::reference(store.heap.push([bare]));
@@ -86,11 +92,11 @@ impl Machine {
                 );
             }
         }
-        Some(seen.into_iter().collect())
+        Some(seen.into_iter().map(|place| (place, None)).collect())
     }
 
     /// What an alternative brings with it: a goal, a value with work to do, a cover. A search tries the least first.
-    fn burden(&mut self, alternative: Cell) -> [bool; 3] {
+    pub(super) fn burden(&mut self, alternative: Cell) -> [bool; 3] {
         let traits = self.store.traits(alternative.ty());
         [
             traits.has_goal,
@@ -116,30 +122,50 @@ impl Machine {
         cells
     }
 
-    /// What the search of a group decides next: a live cover of this node, or else of one that the
-    /// choices so far have disturbed. The easiest alternatives come first.
-    pub(in crate::machine) fn next_decision(&mut self, mut node: Cell) -> Option<Decision<Cell>> {
+    /// What the search of a group decides next: a cover of this node, or else of one that the
+    /// choices so far have disturbed.
+    pub(super) fn next_decision(&mut self, mut node: Cell) -> Option<Decision<Cell>> {
         loop {
-            let is_live = self
-                .covers
-                .duties
-                .of(&self.store, self.store.type_of(node))
-                .is_live;
-            let mut alternatives = if is_live {
-                self.alternatives(node)
-            } else {
-                vec![]
-            };
-            if !alternatives.is_empty() {
-                alternatives.sort_by_cached_key(|&cell| self.burden(cell));
-                return Some(Decision {
-                    place: node,
-                    node,
-                    alternatives,
-                });
+            if let Some(decision) = self.decision(node) {
+                return Some(decision);
             }
             (_, node) = self.next_open()?;
         }
+    }
+
+    /// The node's first cover, if deciding it could fail. The easiest alternatives come first.
+    pub(super) fn decision(&mut self, node: Cell) -> Option<Decision<Cell>> {
+        let duties = self.covers.duties.of(&self.store, self.store.type_of(node));
+        if !self.must_decide(node, &duties) {
+            return None;
+        }
+        let (mut alternatives, is_awaited) = (self.alternatives(node), self.is_awaited(node));
+        alternatives.sort_by_cached_key(|&cell| {
+            (
+                is_awaited && self.would_wake_a_goal(node, cell),
+                self.burden(cell),
+            )
+        });
+        (!alternatives.is_empty()).then_some(Decision {
+            place: node,
+            node,
+            alternatives,
+        })
+    }
+
+    fn would_wake_a_goal(&mut self, node: Cell, alternative: Cell) -> bool {
+        let (watchers, savepoint) = (
+            self.store.watchers_of(node).collect::<Vec<_>>(),
+            self.store.save(),
+        );
+        let log = self.store.pause_log();
+        let wakes = self.store.constrain(node, alternative)
+            && watchers.into_iter().any(|(_, watcher)| {
+                matches!(watcher, Watcher::Waiting { call } if self.verdict(call) == Verdict::Run)
+            });
+        self.store.undo(savepoint);
+        self.store.resume_log(log);
+        wakes
     }
 
     /// Alternatives as a list of records. An unbuilt cell would be a node there, so each stands as
@@ -171,7 +197,15 @@ impl Machine {
     }
 
     fn witness_since(&self, mark: Mark) -> Witness {
-        let places = self.store.heap.places_written_since(mark).collect();
+        let atom = |place| {
+            Some(self.store.heap.resolve(Cell::reference(place)).0).filter(|value| value.is_atom())
+        };
+        let places = self
+            .store
+            .heap
+            .places_written_since(mark)
+            .map(|place| (place, atom(place)))
+            .collect();
         Witness {
             places,
             items: self.store.watchers_changed_since(mark).collect(),
@@ -195,9 +229,10 @@ impl Machine {
         }
         let covers = self.store.chain(&decided);
         let item = self.store.new_watcher(Watcher::Witness { covers });
-        places
-            .into_iter()
-            .for_each(|addr| self.store.watch(Cell::reference(addr), item));
+        for (place, atom) in places {
+            let item = atom.map_or(item, |atom| self.store.assumption(item, atom));
+            self.store.watch(Cell::reference(place), item);
+        }
     }
 
     pub(in crate::machine) fn break_witness(&mut self, item: Cell, covers: Cell) {
@@ -240,7 +275,7 @@ impl Machine {
         while self
             .newest_unchecked()
             .is_some_and(|(item, _)| Some(item) != self.covers.hard)
-            && let Some((item, node)) = self.next_open()
+            && let Some((item, node)) = self.next_group()
         {
             let savepoint = self.store.save();
             self.store.begin_search();

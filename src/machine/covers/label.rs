@@ -6,10 +6,14 @@ use crate::machine::Machine;
 use crate::store::Cell;
 use crate::types::TypeId;
 
+/// After a walk over more nodes than this, `NEAR` nodes are looked at within each that is decided.
+const LARGE: usize = 256;
+const NEAR: usize = 64;
+
 struct Visit {
     node: Cell,
     parent: Option<usize>,
-    /// Whether it says more than appropriateness does: it, or a value below it, is shared or more specific.
+    /// Whether it says more than appropriateness does: it, or a value below it, is shared, waited on or more specific.
     says_more: bool,
     /// Its type, if it was built only for this walk.
     opened: Option<TypeId>,
@@ -25,10 +29,29 @@ fn mark(visits: &mut [Visit], mut at: Option<usize>) {
 }
 
 impl Machine {
-    /// The outermost nodes in a value that have an open cover, and that say more than appropriateness does.
-    pub(in crate::machine) fn frontier(&mut self, root: Cell) -> Vec<Cell> {
-        if !self.code.program().types().has_relations() {
-            return vec![];
+    /// The outermost nodes in a value that have an open cover, and whether the value is large. If it
+    /// `skips`, these are only the nodes that say more than appropriateness does.
+    pub(in crate::machine) fn frontier(&mut self, root: Cell, skips: bool) -> (Vec<Cell>, bool) {
+        self.frontier_within(root, skips, usize::MAX)
+    }
+
+    /// Some of the same, which lie just within nodes that have been decided.
+    pub(in crate::machine) fn near_frontier(
+        &mut self,
+        decided: Vec<Cell>,
+        skips: bool,
+    ) -> Vec<Cell> {
+        let near = decided
+            .into_iter()
+            .flat_map(|node| self.frontier_within(node, skips, NEAR).0);
+        let (mut nodes, mut seen) = (near.collect::<Vec<_>>(), FxHashSet::default());
+        nodes.retain(|&node| seen.insert(self.store.heap.resolve(node).0));
+        nodes
+    }
+
+    fn frontier_within(&mut self, root: Cell, skips: bool, most: usize) -> (Vec<Cell>, bool) {
+        if !self.code.program().types().has_covers() {
+            return (vec![], false);
         }
         if !self
             .covers
@@ -37,14 +60,14 @@ impl Machine {
             .covers
             .is_empty()
         {
-            return vec![root];
+            return (vec![root], false);
         }
-        let visits = self.visits(root);
+        let visits = self.visits(root, skips, most);
         let (mut frontier, mut is_inside) = (vec![], vec![false; visits.len()]);
         for (at, visit) in visits
             .iter()
             .enumerate()
-            .filter(|(_, visit)| visit.says_more)
+            .filter(|(_, visit)| visit.says_more || !skips)
         {
             is_inside[at] = visit.parent.is_some_and(|parent| is_inside[parent]);
             if !is_inside[at]
@@ -59,21 +82,21 @@ impl Machine {
                 frontier.push(visit.node);
             }
         }
-        frontier
+        (frontier, visits.len() > LARGE)
     }
 
-    /// The nodes in a value, breadth first.
-    fn visits(&mut self, root: Cell) -> Vec<Visit> {
+    /// The nodes in a value, breadth first, until there are `most`.
+    fn visits(&mut self, root: Cell, skips: bool, most: usize) -> Vec<Visit> {
         let signature = self.store.signature().clone();
         let (mut visits, mut places) = (vec![], FxHashMap::default());
-        let first = self.visit(root, None, &visits);
+        let first = self.visit(root, None, &visits, skips);
         places.insert(first.node, 0);
         visits.push(Visit {
             says_more: true,
             ..first
         });
         let mut next = 0;
-        while let Some(&Visit { node, .. }) = visits.get(next) {
+        while let Some(&Visit { node, .. }) = visits.get(next).filter(|_| visits.len() < most) {
             let (content, parent) = (self.store.heap.resolve(node).1, Some(next));
             next += 1;
             let Some(template) = content
@@ -93,11 +116,12 @@ impl Machine {
                     mark(&mut visits, Some(shared));
                     mark(&mut visits, parent);
                 } else if inner.is_place() {
-                    let visit = self.visit(value, parent, &visits);
+                    let visit = self.visit(value, parent, &visits, skips);
                     places.insert(visit.node, visits.len());
                     visits.push(visit);
                     let last = visits.len() - 1;
-                    mark(&mut visits, (!is_exact).then_some(last));
+                    let says_more = !is_exact || self.is_awaited(visits[last].node);
+                    mark(&mut visits, says_more.then_some(last));
                 } else if !is_exact {
                     mark(&mut visits, parent);
                 }
@@ -107,13 +131,34 @@ impl Machine {
     }
 
     /// An unbuilt value is built if its constraint could hold something to decide, but not within one of its own type.
-    fn visit(&mut self, value: Cell, parent: Option<usize>, visits: &[Visit]) -> Visit {
+    fn visit(
+        &mut self,
+        value: Cell,
+        parent: Option<usize>,
+        visits: &[Visit],
+        skips: bool,
+    ) -> Visit {
         let content = self.store.heap.resolve(value).1;
-        let mut around = std::iter::successors(parent, |&at| visits[at].parent)
-            .map_while(|at| visits[at].opened);
+        let (ty, around) = (
+            content.ty(),
+            std::iter::successors(parent, |&at| visits[at].parent),
+        );
         let must_open = content.is_unbuilt()
-            && !self.is_plain(content.ty())
-            && !around.any(|ty| ty == content.ty());
+            && match skips {
+                true => {
+                    !self.is_plain(ty)
+                        && !around
+                            .map_while(|at| visits[at].opened)
+                            .any(|outer| outer == ty)
+                }
+                // What an earlier walk has built counts too, or there would be one more level each time.
+                false => {
+                    self.holds_cover(ty)
+                        && !around
+                            .take(LARGE)
+                            .any(|at| self.store.type_of(visits[at].node) == ty)
+                }
+            };
         let is_opened = must_open && self.store.build(value).is_some();
         let opened = is_opened.then_some(content.ty());
         Visit {
@@ -122,6 +167,27 @@ impl Machine {
             says_more: false,
             opened,
         }
+    }
+
+    fn holds_cover(&mut self, ty: TypeId) -> bool {
+        let store = &mut self.store;
+        *self.covers.holds_cover.entry(ty).or_insert_with(|| {
+            let (mut seen, mut todo) = (FxHashSet::from_iter([ty]), vec![ty]);
+            while let Some(ty) = todo.pop() {
+                let template = (store.types().width(ty) > 0).then(|| store.template(ty).ok());
+                for cell in template
+                    .iter()
+                    .flatten()
+                    .flat_map(|block| &block.cells[1..])
+                {
+                    if cell.is_place() && !store.types().open_covers(cell.ty()).is_empty() {
+                        return true;
+                    }
+                    todo.extend((cell.is_unbuilt() && seen.insert(cell.ty())).then(|| cell.ty()));
+                }
+            }
+            false
+        })
     }
 
     fn is_plain(&mut self, ty: TypeId) -> bool {

@@ -9,7 +9,8 @@
 //! ```
 //!
 //! An `inverter` has not been made to choose, so its cover is *open*. It is also *live*,
-//! because choosing would constrain its values. The cover of `bool` is not, and needs no work.
+//! because choosing would constrain its values. The cover of `bool` is not, and needs no work
+//! unless a goal waits on its node.
 //!
 //! **Narrowing** (`narrow.rs`) runs whenever a node with a live cover appears or changes. Each
 //! alternative gets a *trial*: it is unified in, and undone. For `inverter{in: yes}` only `off` is left,
@@ -21,15 +22,18 @@
 //! is no *resolvant*: no choice for all three that holds. So before an answer is given, or a
 //! condition is believed, each *unchecked* cover is decided, with all those that deciding it
 //! disturbs. These are its *group*. The choices are then taken back, and leave only a *witness* on
-//! the cells that they wrote. The group needs no other search until one of those changes.
+//! the cells that they wrote. The group needs no other search until one of those changes. Even
+//! then one cover can often be decided `alone.rs`, and a search learns from its `suspects.rs`.
 //!
-//! **Labelling** (`label.rs`) is `resolve/1`. It makes the choices for good, and gives each
+//! **Labelling** (`label.rs`) is `resolve/1` and `label/1`. It makes the choices for good, and gives each
 //! resolvant as an answer.
 
+mod alone;
 mod duties;
 mod groups;
 mod label;
 mod narrow;
+mod suspects;
 
 use rustc_hash::FxHashMap;
 
@@ -42,12 +46,24 @@ pub(super) struct Covers {
     /// The places that the trials of the current node wrote.
     touched: Vec<Addr>,
     /// Between the two halves of a satisfiability check: what the search did.
-    witness: Option<groups::Witness>,
+    witness: Option<Witness>,
     /// The cover at which an early check last gave up.
     hard: Option<Cell>,
     last_decided: Option<TypeId>,
+    /// How many decisions the searches have made.
+    decisions: usize,
     /// For labelling: whether a bare node of a type has only bare, unshared values below it.
     is_plain: FxHashMap<TypeId, bool>,
+    /// For labelling that skips nothing: whether it has a cover anywhere in it.
+    holds_cover: FxHashMap<TypeId, bool>,
+}
+
+/// What a search did to the cells that were there before it.
+struct Witness {
+    /// Each with the atom that it became, if it became one.
+    places: Vec<(Addr, Option<Cell>)>,
+    /// The covers that it decided, and the earlier witnesses that it broke.
+    items: Vec<Cell>,
 }
 
 impl Covers {

@@ -3,6 +3,8 @@
 //! Each alternative of an open cover is tried and undone. A trial that fails goes on failing, and one that succeeds
 //! goes on succeeding until a cell that it wrote changes. So those cells are all that an open cover has to watch.
 
+use rustc_hash::FxHashSet;
+
 use super::duties::Duties;
 use crate::machine::{Machine, closures};
 use crate::store::{Cell, Roster, Watcher};
@@ -19,12 +21,19 @@ impl Machine {
             return self.store.build(node).is_some();
         }
         let duties = self.covers.duties.of(&self.store, content.ty());
+        let mut has_run = FxHashSet::default();
+        if !duties.goals.is_empty() {
+            has_run.extend(
+                self.store
+                    .watchers_of(node)
+                    .filter_map(|(_, watcher)| match watcher {
+                        Watcher::Done(goal) => Some(goal),
+                        _ => None,
+                    }),
+            );
+        }
         for &goal in &duties.goals {
-            if self
-                .store
-                .watchers_of(node)
-                .all(|(_, watcher)| watcher != Watcher::Done(goal))
-            {
+            if !has_run.contains(&goal) {
                 let done = self.store.new_watcher(Watcher::Done(goal));
                 self.store.watch(node, done);
                 let call = closures::call_of(
@@ -36,12 +45,30 @@ impl Machine {
             }
         }
         let is_own = |watcher| matches!(watcher, Watcher::Open { node: other, .. } if self.store.same(other, node));
-        !duties.is_live
+        !self.must_decide(node, &duties)
             || self
                 .store
                 .watchers_of(node)
                 .any(|(_, watcher)| is_own(watcher))
             || self.narrow(node, &duties)
+    }
+
+    /// Whether deciding a node's covers could fail.
+    pub(super) fn must_decide(&self, node: Cell, duties: &Duties) -> bool {
+        duties.is_live || !duties.covers.is_empty() && self.is_awaited(node)
+    }
+
+    /// Has the covers opened of the nodes that a goal has begun to wait on, or waits on still.
+    pub(in crate::machine) fn open_awaited(&mut self, nodes: &[Cell]) {
+        if !self.store.signature().has_relations {
+            return;
+        }
+        for &node in nodes {
+            let duties = self.covers.duties.of(&self.store, self.store.type_of(node));
+            if !duties.covers.is_empty() && self.is_awaited(node) {
+                self.store.activate(node);
+            }
+        }
     }
 
     fn narrow(&mut self, node: Cell, duties: &Duties) -> bool {

@@ -12,7 +12,8 @@ use crate::store::{Cell, Frozen, Store};
 enum Answer {
     /// Most are, and those need no copy.
     Atoms(Rc<[Cell]>),
-    Term(Frozen),
+    /// The key is dropped once the table is complete.
+    Term(Frozen, Option<Rc<Key>>),
 }
 
 /// In the order in which they were found, with no two variants.
@@ -20,7 +21,9 @@ enum Answer {
 pub(super) struct Answers {
     all: Vec<Answer>,
     known_atoms: FxHashSet<Rc<[Cell]>>,
-    known: FxHashSet<Key>,
+    known: FxHashSet<Rc<Key>>,
+    /// The memory that is counted for it.
+    bytes: usize,
 }
 
 impl Answers {
@@ -43,22 +46,77 @@ impl Answers {
             (Answer::Atoms(atoms), 96 + size_of_val(&values[..]))
         } else {
             let answer = store.freeze(call);
-            let key = Key::of_answer(store, &answer);
+            let key = Rc::new(Key::of_answer(store, &answer));
             let bytes = key.bytes() + answer.bytes();
-            if !self.known.insert(key) {
+            if !self.known.insert(key.clone()) {
                 return false;
             }
-            (Answer::Term(answer), bytes)
+            (Answer::Term(answer, Some(key)), bytes)
         };
         store.hold(bytes);
+        self.bytes += bytes;
         self.all.push(answer);
         true
     }
 
-    /// Drops what only `add` needs.
-    pub fn complete(&mut self) {
+    pub fn clear(&mut self, store: &mut Store) {
+        store.release(std::mem::take(self).bytes);
+    }
+
+    fn has(&self, answer: &Answer) -> bool {
+        match answer {
+            Answer::Atoms(atoms) => self.known_atoms.contains(atoms),
+            Answer::Term(_, key) => key.as_ref().is_some_and(|key| self.known.contains(key)),
+        }
+    }
+
+    pub fn is_same_as(&self, other: &Answers) -> bool {
+        self.count() == other.count() && self.all.iter().all(|answer| other.has(answer))
+    }
+
+    /// Adds the answers of another pass. Puts first those that both have, and says how many they are.
+    pub fn add_pass(&mut self, store: &mut Store, mut other: Answers) -> usize {
+        let (shared, own): (Vec<_>, Vec<_>) =
+            self.all.drain(..).partition(|answer| other.has(answer));
+        let count = shared.len();
+        let theirs: Vec<_> = other
+            .all
+            .drain(..)
+            .filter(|answer| !self.has(answer))
+            .collect();
+        if theirs.is_empty() {
+            other.clear(store);
+        }
+        self.bytes += other.bytes;
+        self.all = [shared, own, theirs].into_iter().flatten().collect();
+        count
+    }
+
+    /// Drops what only adding and comparing need.
+    pub fn complete(&mut self, store: &mut Store) {
         self.known = FxHashSet::default();
         self.known_atoms = FxHashSet::default();
+        for answer in &mut self.all {
+            if let Answer::Term(_, key) = answer {
+                let bytes = key.take().map_or(0, |key| key.bytes());
+                store.release(bytes);
+                self.bytes -= bytes;
+            }
+        }
+    }
+
+    /// For the collector of strings. A key has only those of its answer, and of types.
+    pub fn cells(&self) -> impl Iterator<Item = Cell> + '_ {
+        self.all.iter().flat_map(|answer| {
+            let (atoms, term) = match answer {
+                Answer::Atoms(atoms) => (&atoms[..], None),
+                Answer::Term(term, _) => (&[][..], Some(term)),
+            };
+            atoms
+                .iter()
+                .copied()
+                .chain(term.into_iter().flat_map(Frozen::cells))
+        })
     }
 
     /// Unifies a call with a copy of one answer.
@@ -71,7 +129,7 @@ impl Answers {
                     .zip(&atoms[..])
                     .all(|(value, &atom)| store.unify(value, atom))
             }
-            Answer::Term(term) => {
+            Answer::Term(term, _) => {
                 let copy = store.thaw(term);
                 store.unify(call, copy)
             }

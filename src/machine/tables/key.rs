@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::outline::{Detail, KeyPart, outline};
-use crate::store::{Cell, Frozen, Roster, Store, Watcher};
+use crate::store::{Cell, Frozen, Roster, Store, View, Watcher};
 
 /// Equal for variants.
 #[derive(PartialEq, Eq, Hash)]
@@ -64,6 +64,16 @@ impl Key {
             }
             Key::new(store, values)
         })
+    }
+
+    /// For the collector of strings.
+    pub fn cells(&self) -> impl Iterator<Item = Cell> + '_ {
+        let (atoms, shape) = match self {
+            Key::Atoms(atoms) => (&atoms[..], &[][..]),
+            Key::Shape(shape) => (&[][..], &shape[..]),
+        };
+        let views = shape.iter().filter_map(|part| part.2.ok());
+        atoms.iter().copied().chain(views.filter_map(View::literal))
     }
 
     /// With its place in a hash table.

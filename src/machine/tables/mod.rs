@@ -1,5 +1,4 @@
-//! Tabling, by linear resolution (after Zhou, Sato and Shen). Its loops are `'$tabled'` in
-//! `stdlib/engine.tfl`.
+//! Tabling, by SLG resolution (after Chen and Warren). Its loops are `'$tabled'` in `stdlib/engine.tfl`.
 //!
 //! A *table* holds the answers of one call, and of every *variant* of it: every call that differs
 //! only in the names of its variables. Take a predicate that plain resolution would never leave:
@@ -11,73 +10,139 @@
 //! edge(1, 2).  edge(2, 3).
 //! ```
 //!
-//! The call `path(1, Z)` is new, so its table is *opened*, and its clauses are run to exhaustion.
-//! That is one *round*. A call that meets an open table runs no clause, and reads the answers that
-//! have been found so far, with any that are added while it reads.
+//! The call `path(1, Z)` is new, so its table is *opened*, and its clauses are run to exhaustion. A
+//! call that meets an open table runs no clause, and reads the answers found so far. When it has
+//! read them all it is *suspended*: what is left of its clause is copied (`suspension.rs`), and
+//! waits on the table. A new answer makes a *task* of all that waits.
 //!
 //! ```text
-//! round 1   the first clause reads nothing                  the second adds 2
-//! round 2   the first reads 2 and adds 3, then reads 3      the second adds nothing new
+//! run the clauses   the first reads nothing, and waits       the second adds 2
+//! resume the first  it reads 2 and adds 3, reads 3, and waits
 //! ```
 //!
-//! In round 1, an answer was added after the first clause had read to the end. It may have missed
-//! something, so there is another round. In round 2 no reader missed an answer, so the table is
-//! *complete*. Only now does the first caller get its answers, as will any later one.
+//! With no task left the table is *complete*. Only now does the first caller get its answers.
 //!
 //! Calls that depend on one another form a *component*, which is found as in Tarjan's algorithm.
-//! Its oldest call is the *leader*. Only the leader starts a new round, for which the other tables
-//! become *stale*, and are run again when they are next called. All are completed together.
+//! Its oldest call is the *leader*. Only the leader does tasks, and all are completed together.
 //!
-//! Rounds do not repeat all their work. If what followed from an answer read no other open table,
-//! it would come to the same again. That answer is *settled* for the call that read it, and in the
-//! next round the call starts after it.
+//! A call that a cut, a condition or a `catch` encloses cannot be resumed, since their choice points
+//! are gone. `context.rs` tells those apart. If more answers can only help, the task is to run the
+//! clauses of the caller's table again. If not, as under `\+`, the component takes several `passes.rs`.
 
 mod answers;
+mod context;
 mod key;
+mod passes;
+mod suspension;
+
+use std::collections::VecDeque;
+use std::rc::Rc;
 
 use answers::Answers;
+pub(super) use context::{Context, Lookahead};
 use key::Key;
+use passes::{Next, Passes};
 use rustc_hash::FxHashMap;
+pub(super) use suspension::Suspension;
 
-use crate::store::{Cell, Store};
+use crate::store::{Cell, Frozen, Store};
 
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Default)]
 enum State {
-    /// It has to be evaluated, for the first time or in a new round.
+    /// It has not been evaluated, or an exception cut that short.
     #[default]
-    Stale,
-    /// It stands at this place among the open tables.
-    Open(usize),
-    Complete,
+    New,
+    Open(Box<Open>),
+    /// The first so many answers are true, and any others are undefined.
+    Complete(usize),
+}
+
+/// What a table needs until it is complete.
+struct Open {
+    /// Its place among the open tables.
+    place: usize,
+    call: Frozen,
+    /// The answers of the last pass, and of the one before.
+    earlier: [Answers; 2],
+    /// What to do when it gets another answer.
+    waiting: Vec<Task>,
+    /// The memory of the suspensions that its clauses have made.
+    suspended_bytes: usize,
 }
 
 #[derive(Default)]
 struct Table {
     state: State,
     answers: Answers,
-    was_read_to_end: bool,
-    has_unread_answer: bool,
-    /// For each call that its clauses make before they have read an open table: the answers that it need not read again.
-    settled: FxHashMap<usize, usize>,
+    /// How often its clauses have been started.
+    runs: usize,
 }
 
-/// A table whose clauses are running.
-struct Active {
+/// Work that may add answers to the table `owner`. It is void once the owner's clauses have been started again.
+#[derive(Clone)]
+struct Task {
+    owner: usize,
+    runs: usize,
+    /// With the first answer that it has not read. If there is none, the owner's clauses are to be run.
+    suspended: Option<(Rc<Suspension>, usize)>,
+}
+
+/// A table that may yet turn out to be a leader.
+struct Evaluation {
     /// Its place among the open tables, and the lowest place that it depends on.
     place: usize,
     low: usize,
+    /// How many choice points there were when it began.
     height: usize,
-    /// Counts the calls of tables in this round whose place in it depends on no open table.
-    calls: usize,
-    reading: Reading,
+    current: Task,
+    tasks: VecDeque<Task>,
+    passes: Passes,
 }
 
+/// Which of a table's answers a call reads, and what it does after the last.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Reading {
-    Nothing,
-    /// The last call that was counted is reading an open table, and what followed from its answers has read no other.
-    Alone,
-    Tangled,
+pub(super) enum Reading {
+    /// All of a complete table.
+    Possible,
+    /// Those that are true.
+    Certain,
+    /// The same, but an undefined one is an error.
+    Strictly,
+    LastPass,
+    ThenRunAgain,
+    ThenSuspend,
+    Resumed,
+}
+
+impl Reading {
+    /// The library passes one around as its place here.
+    pub const ALL: [Reading; 7] = [
+        Reading::Possible,
+        Reading::Certain,
+        Reading::Strictly,
+        Reading::LastPass,
+        Reading::ThenRunAgain,
+        Reading::ThenSuspend,
+        Reading::Resumed,
+    ];
+}
+
+/// What a reader finds at some place in a table.
+pub(super) enum Found {
+    Answer {
+        is_last: bool,
+    },
+    Undefined,
+    /// It has to be suspended.
+    NoneYet,
+    None,
+}
+
+/// A task, as the machine is to do it.
+pub(super) enum Work {
+    /// Run this call, for this table.
+    Run(usize, Cell),
+    Resume(Rc<Suspension>, usize),
 }
 
 #[derive(Default)]
@@ -85,76 +150,46 @@ pub(super) struct Tables {
     numbers: FxHashMap<Key, usize>,
     all: Vec<Table>,
     open: Vec<usize>,
-    active: Vec<Active>,
+    evaluations: Vec<Evaluation>,
+}
+
+impl Table {
+    fn open(&mut self) -> &mut Open {
+        match &mut self.state {
+            State::Open(open) => open,
+            _ => panic!("a table that has work to do is open"),
+        }
+    }
+
+    /// Gives the memory of being open back, and makes its tasks void.
+    fn close(&mut self, store: &mut Store, state: State) {
+        self.runs += 1;
+        if let State::Open(mut open) = std::mem::replace(&mut self.state, state) {
+            store.release(open.call.bytes() + open.suspended_bytes + size_of::<Open>());
+            open.earlier
+                .iter_mut()
+                .for_each(|answers| answers.clear(store));
+        }
+    }
 }
 
 impl Tables {
-    fn close_from(&mut self, place: usize, state: State) {
-        for table in self.open.drain(place..) {
-            let table = &mut self.all[table];
-            (table.state, table.was_read_to_end, table.has_unread_answer) = (state, false, false);
-            if state == State::Complete {
-                table.settled = FxHashMap::default();
-                table.answers.complete();
-            }
+    fn innermost(&mut self) -> &mut Evaluation {
+        self.evaluations
+            .last_mut()
+            .expect("a table is being evaluated")
+    }
+
+    fn run_of(&self, owner: usize) -> Task {
+        Task {
+            owner,
+            runs: self.all[owner].runs,
+            suspended: None,
         }
     }
 
-    /// Gives up the evaluations that an exception has left.
-    pub fn abandon_above(&mut self, height: usize) {
-        while let Some(active) = self.active.pop_if(|active| active.height > height) {
-            self.close_from(active.place, State::Stale);
-            self.active
-                .last_mut()
-                .into_iter()
-                .for_each(|outer| outer.reading = Reading::Tangled);
-        }
-    }
-
-    fn depend_on(&mut self, place: usize) {
-        if let Some(active) = self.active.last_mut() {
-            active.low = active.low.min(place);
-        }
-    }
-
-    /// Whether the newest evaluation needs another round.
-    pub fn end_round(&mut self) -> bool {
-        let Some(active @ Active { place, low, .. }) = self.active.pop() else {
-            return false;
-        };
-        if low < place {
-            self.depend_on(low);
-            return false;
-        }
-        let (leader, again) = (
-            self.open[place],
-            self.open[place..]
-                .iter()
-                .any(|&table| self.all[table].has_unread_answer),
-        );
-        self.close_from(place, if again { State::Stale } else { State::Complete });
-        if again {
-            self.begin(leader, active.height);
-        }
-        again
-    }
-
-    fn begin(&mut self, table: usize, height: usize) {
-        let place = self.open.len();
-        self.all[table].state = State::Open(place);
-        self.open.push(table);
-        self.active.push(Active {
-            place,
-            low: place,
-            height,
-            calls: 0,
-            reading: Reading::Nothing,
-        });
-    }
-
-    /// The number of a call's table, and a copy of the call if the table is to be evaluated now.
-    /// There are `height` choice points.
-    pub fn call(&mut self, store: &mut Store, call: Cell, height: usize) -> (usize, Option<Cell>) {
+    /// The number of a call's table, and whether its evaluation has now begun. There are `height` choice points.
+    pub fn call(&mut self, store: &mut Store, call: Cell, height: usize) -> (usize, bool) {
         let values = store.items(call).collect();
         let key = Key::new(store, values);
         let bytes = key.bytes();
@@ -163,76 +198,249 @@ impl Tables {
             self.all.push(Table::default());
             store.hold(bytes + size_of::<Table>());
         }
-        match self.all[number].state {
-            State::Complete => {}
-            State::Open(place) => self.depend_on(place),
-            State::Stale => {
-                self.begin(number, height);
-                // What waits on the caller's nodes must not cut down answers that other callers will read.
-                let copy = store.freeze_alone(call);
-                return (number, Some(store.thaw(&copy)));
-            }
+        if !matches!(self.all[number].state, State::New) {
+            return (number, false);
         }
-        (number, None)
+        // What waits on the caller's nodes must not cut down answers that other callers will read.
+        let (place, call) = (self.open.len(), store.freeze_alone(call));
+        store.hold(call.bytes() + size_of::<Open>());
+        self.all[number].state = State::Open(Box::new(Open {
+            place,
+            call,
+            earlier: Default::default(),
+            waiting: vec![],
+            suspended_bytes: 0,
+        }));
+        self.open.push(number);
+        self.evaluations.push(Evaluation {
+            place,
+            low: place,
+            height,
+            current: self.run_of(number),
+            tasks: [self.run_of(number)].into(),
+            passes: Passes::default(),
+        });
+        (number, true)
+    }
+
+    /// Takes up the next task of the innermost evaluation. If there is none, that evaluation is over.
+    pub fn has_task(&mut self, store: &mut Store) -> bool {
+        loop {
+            let Evaluation { place, low, .. } = *self.innermost();
+            if low < place {
+                self.join_outer();
+                return false;
+            }
+            while let Some(task) = self.innermost().tasks.pop_front() {
+                if task.runs == self.all[task.owner].runs {
+                    self.innermost().current = task;
+                    return true;
+                }
+            }
+            let mut passes = std::mem::take(&mut self.innermost().passes);
+            let members = &self.open[place..];
+            if let Next::Done = passes.end(store, &mut self.all, members) {
+                self.open.truncate(place);
+                self.evaluations.pop();
+                return false;
+            }
+            // The newest first, since the others called them.
+            let tasks = members
+                .iter()
+                .rev()
+                .map(|&table| self.run_of(table))
+                .collect();
+            let evaluation = self.innermost();
+            (evaluation.tasks, evaluation.passes) = (tasks, passes);
+        }
+    }
+
+    /// Ends the innermost evaluation, and leaves its tables and tasks to the one around it.
+    fn join_outer(&mut self) {
+        let Some(mut inner) = self.evaluations.pop() else {
+            return;
+        };
+        let Some(outer) = self
+            .evaluations
+            .last_mut()
+            .filter(|_| inner.low < inner.place)
+        else {
+            return;
+        };
+        outer.low = outer.low.min(inner.low);
+        outer.passes.take_in(&inner.passes);
+        if inner.tasks.len() > outer.tasks.len() {
+            std::mem::swap(&mut inner.tasks, &mut outer.tasks);
+        }
+        outer.tasks.append(&mut inner.tasks);
+    }
+
+    /// Begins the task that `has_task` took up.
+    pub fn work(&mut self, store: &mut Store) -> Work {
+        let Task {
+            owner, suspended, ..
+        } = self.innermost().current.clone();
+        if let Some((suspension, from)) = suspended {
+            return Work::Resume(suspension, from);
+        }
+        self.all[owner].runs += 1;
+        self.innermost().current = self.run_of(owner);
+        let open = self.all[owner].open();
+        store.release(std::mem::take(&mut open.suspended_bytes));
+        Work::Run(owner, store.thaw(&open.call))
+    }
+
+    /// Gives up the evaluations that an exception has left.
+    pub fn abandon_above(&mut self, store: &mut Store, height: usize) {
+        while let Some(&Evaluation { place, .. }) = self
+            .evaluations
+            .last()
+            .filter(|inner| inner.height > height)
+        {
+            for table in self.open.drain(place..) {
+                self.all[table].close(store, State::New);
+                self.all[table].answers.clear(store);
+            }
+            self.join_outer();
+        }
     }
 
     pub fn add_answer(&mut self, store: &mut Store, number: usize, call: Cell) {
         let table = &mut self.all[number];
-        if table.answers.add(store, call) {
-            table.has_unread_answer |= table.was_read_to_end;
+        if table.answers.add(store, call)
+            && let Some(evaluation) = self.evaluations.last_mut()
+        {
+            evaluation.tasks.extend(table.open().waiting.drain(..));
         }
     }
 
-    /// Whether this call is counted and reads an open table, and the first answer that it has to read.
-    /// `bag` is the height of the innermost `findall`.
-    pub fn start_reading(&mut self, number: usize, bag: Option<usize>) -> (bool, usize) {
-        let Tables {
-            all, open, active, ..
-        } = self;
-        let Some(active) = active.last_mut() else {
-            return (false, 0);
-        };
-        let is_counted = active.reading == Reading::Nothing;
-        active.calls += usize::from(is_counted);
-        if all[number].state == State::Complete {
-            return (false, 0);
+    /// How a call is to read a table, unless that depends on what encloses the call.
+    pub fn plain_reading(&self, number: usize) -> Option<Reading> {
+        match self.all[number].state {
+            State::Complete(certain) if certain == self.all[number].answers.count() => {
+                Some(Reading::Certain)
+            }
+            _ => self.evaluations.is_empty().then_some(Reading::Strictly),
         }
-        // A `findall` needs all the answers each time.
-        let is_alone = is_counted && bag.is_none_or(|height| height < active.height);
-        active.reading = if is_alone {
-            Reading::Alone
-        } else {
-            Reading::Tangled
-        };
-        let settled = all[open[active.place]]
-            .settled
-            .get(&active.calls)
-            .filter(|_| is_alone);
-        (is_alone, settled.copied().unwrap_or(0))
     }
 
-    /// If the table has an answer at this place, whether that is certain to be the last.
-    pub fn has_answer(&mut self, number: usize, is_counted: bool, at: usize) -> Option<bool> {
-        let Tables {
-            all, open, active, ..
-        } = self;
-        let count = all[number].answers.count();
-        if let Some(active) = active.last_mut().filter(|_| is_counted) {
-            if active.reading == Reading::Alone {
-                all[open[active.place]].settled.insert(active.calls, at);
-            }
-            // A call that is cut off never gets here, and so nothing after it in the round is counted.
-            if at >= count {
-                active.reading = Reading::Nothing;
-            }
+    /// How a call within an evaluation is to read a table that is open, or has undefined answers.
+    pub fn reading(&mut self, number: usize, context: Context) -> Reading {
+        let place = match &self.all[number].state {
+            State::Open(open) => Some(open.place),
+            _ => None,
+        };
+        let evaluation = self.innermost();
+        let Some(place) = place else {
+            evaluation.passes.are_needed = true;
+            return match evaluation.passes.is_generous() == (context == Context::Negative) {
+                true => Reading::Certain,
+                false => Reading::Possible,
+            };
+        };
+        evaluation.low = evaluation.low.min(place);
+        evaluation.passes.are_needed |= context == Context::Negative;
+        match context {
+            Context::Free => Reading::ThenSuspend,
+            Context::Committed => Reading::ThenRunAgain,
+            Context::Negative => Reading::LastPass,
         }
-        let table = &mut all[number];
-        table.was_read_to_end |= at >= count;
-        (at < count).then_some(table.state == State::Complete && at + 1 == count)
+    }
+
+    fn answers(&self, number: usize, reading: Reading) -> &Answers {
+        match &self.all[number].state {
+            State::Open(open) if reading == Reading::LastPass => &open.earlier[0],
+            _ => &self.all[number].answers,
+        }
+    }
+
+    pub fn find(&mut self, number: usize, reading: Reading, at: usize) -> Found {
+        let count = self.answers(number, reading).count();
+        let certain = match self.all[number].state {
+            State::Complete(certain) => certain,
+            _ => count,
+        };
+        let up_to = |end: usize| match at < end {
+            true => Found::Answer {
+                is_last: at + 1 == end,
+            },
+            false => Found::None,
+        };
+        let task = match reading {
+            Reading::Certain => return up_to(certain),
+            Reading::Strictly if (certain..count).contains(&at) => return Found::Undefined,
+            Reading::Possible | Reading::Strictly | Reading::LastPass => return up_to(count),
+            _ if at < count => return Found::Answer { is_last: false },
+            Reading::ThenSuspend => return Found::NoneYet,
+            Reading::ThenRunAgain => Task {
+                suspended: None,
+                ..self.innermost().current
+            },
+            Reading::Resumed => {
+                let current = self.innermost().current.clone();
+                Task {
+                    suspended: current.suspended.map(|(suspension, _)| (suspension, at)),
+                    ..current
+                }
+            }
+        };
+        self.all[number].open().waiting.push(task);
+        Found::None
+    }
+
+    /// Has a reader wait for the answer at this place.
+    pub fn suspend(&mut self, store: &mut Store, suspension: Suspension, at: usize) {
+        let (number, bytes) = (suspension.table, suspension.bytes());
+        let task = Task {
+            suspended: Some((Rc::new(suspension), at)),
+            ..self.innermost().current
+        };
+        store.hold(bytes);
+        self.all[task.owner].open().suspended_bytes += bytes;
+        self.all[number].open().waiting.push(task);
     }
 
     /// Unifies a call with a copy of one of its table's answers.
-    pub fn unify_answer(&self, store: &mut Store, number: usize, at: usize, call: Cell) -> bool {
-        self.all[number].answers.unify(store, at, call)
+    pub fn unify_answer(
+        &self,
+        store: &mut Store,
+        (number, reading): (usize, Reading),
+        at: usize,
+        call: Cell,
+    ) -> bool {
+        self.answers(number, reading).unify(store, at, call)
+    }
+
+    /// For the collector of strings.
+    pub fn cells(&self) -> impl Iterator<Item = Cell> + '_ {
+        let open = || {
+            self.open
+                .iter()
+                .filter_map(|&table| match &self.all[table].state {
+                    State::Open(open) => Some(open),
+                    _ => None,
+                })
+        };
+        let queued = self
+            .evaluations
+            .iter()
+            .flat_map(|found| found.tasks.iter().chain([&found.current]));
+        let tasks = queued.chain(open().flat_map(|open| &open.waiting));
+        let suspended = tasks
+            .flat_map(|task| &task.suspended)
+            .flat_map(|(suspension, _)| suspension.cells());
+        let answers = self
+            .all
+            .iter()
+            .map(|table| &table.answers)
+            .chain(open().flat_map(|open| &open.earlier));
+        let calls = self
+            .numbers
+            .keys()
+            .flat_map(Key::cells)
+            .chain(open().flat_map(|open| open.call.cells()));
+        calls
+            .chain(answers.flat_map(Answers::cells))
+            .chain(suspended)
     }
 }

@@ -15,6 +15,8 @@ lalrpop_util::lalrpop_mod!(
     "/syntax/tfl/grammar.rs"
 );
 
+use rustc_hash::FxHashSet;
+
 use self::lexer::{Statements, Token, roles};
 use self::recover::Ending;
 use self::statement::Shape;
@@ -23,14 +25,30 @@ use super::brackets::surplus;
 use super::scene::{Scene, stopped_at};
 use super::term::{Parsed, Reader};
 use super::tree::{Dialect, Goal, Statement, StatementKind, Term};
-use crate::source::{Diagnostic, FileId};
+use crate::source::{Diagnostic, FileId, Name};
 
 type Tokens<'a> = &'a [Spanned<Token>];
 
 /// Reads a `.tfl` file. Each faulty statement adds one error to `diagnostics`, and the others are returned.
 pub fn parse_tfl(file: FileId, text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Statement> {
+    statements(Reader::new(file, text, Dialect::Tfl), diagnostics)
+}
+
+/// Reads a file of the library, in which each type whose name is `taken` gets a `$` before it.
+pub fn parse_library(
+    file: FileId,
+    text: &str,
+    taken: &FxHashSet<Name>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Statement> {
     let mut reader = Reader::new(file, text, Dialect::Tfl);
-    let (mut lexer, mut tokens, mut statements) = (Statements::new(text), Vec::new(), Vec::new());
+    reader.taken = Some(taken);
+    statements(reader, diagnostics)
+}
+
+fn statements(mut reader: Reader, diagnostics: &mut Vec<Diagnostic>) -> Vec<Statement> {
+    let (mut lexer, mut tokens, mut statements) =
+        (Statements::new(reader.text), Vec::new(), Vec::new());
     let mut is_cut_open = false;
     while lexer.next_into(&mut tokens) {
         // A stray full stop cuts a statement in two, and the first half has been reported.

@@ -73,7 +73,7 @@ impl Reader<'_> {
             } => {
                 let (name, params) = self.functor(head).unwrap_or((head, None));
                 StatementKind::Type(Box::new(TypeDecl {
-                    name: self.ident(name)?,
+                    name: self.type_name(name)?,
                     extends,
                     dialect: Dialect::Tfl,
                     params: self
@@ -241,7 +241,7 @@ impl Reader<'_> {
             }
         };
         Ok(Alternative {
-            name: name.map(|name| self.ident(name)).transpose()?,
+            name: name.map(|name| self.type_name(name)).transpose()?,
             term: term.map(|term| self.term(term)).transpose()?,
             goal: self.body(goal)?,
             span: self.span(id),

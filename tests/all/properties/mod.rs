@@ -2,8 +2,11 @@
 //!
 //! The seed is fixed, so a run repeats. For a longer or another one, set `PROPTEST_CASES` or `TFL_SEED`.
 
+mod constraints;
 mod covers;
 mod export;
+mod negation;
+mod order;
 mod parameters;
 mod printing;
 mod reference;

@@ -1,0 +1,128 @@
+//! The strings that a computation makes.
+//!
+//! A store pins them, unless it has been told that its owner knows every cell outside the heap, as
+//! a machine that runs a query does. Then it only holds them, and lets go of those that no cell has.
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::{Cell, Store};
+use crate::types::{Content, Hierarchy, Holds, StrId};
+
+/// The strings may always grow by this many bytes between two collections.
+const MIN_GROWTH: usize = 1 << 20;
+
+pub(super) struct Strings {
+    pub holds: Holds,
+    /// If they are collected, the size at which that is next due.
+    due_at: Option<usize>,
+}
+
+impl Strings {
+    pub fn new(types: &Hierarchy) -> Strings {
+        Strings {
+            holds: Holds::new(&types.strings),
+            due_at: None,
+        }
+    }
+}
+
+impl Store {
+    /// From now on, whatever keeps a cell from this store must hold its string, or show it to `collect_strings`.
+    pub fn let_strings_be_collected(&mut self) {
+        self.plan_string_collection(0);
+    }
+
+    /// Strings are kept in NFC, so that those that look alike are equal.
+    pub fn string(&mut self, text: &str) -> Cell {
+        if !text.is_ascii() && !unicode_normalization::is_nfc(text) {
+            return self.string(&text.nfc().collect::<String>());
+        }
+        Cell::string(self.intern(Content::of(text)))
+    }
+
+    /// One string and then another. There is none if that would pass a limit.
+    pub fn concatenate(&mut self, front: StrId, back: StrId) -> Option<Cell> {
+        let length = self.content(front).length() + self.content(back).length();
+        // When it is read, the text is put together, and then copied to where it stays.
+        if length > MIN_GROWTH && !self.check_limits(2 * length, None) {
+            return None;
+        }
+        let joined = self.content(front).joined(self.content(back));
+        Some(match joined {
+            Some(joined) => Cell::string(self.intern(joined)),
+            None => self.string(&[self.text(front), self.text(back)].concat()),
+        })
+    }
+
+    fn intern(&mut self, content: Content) -> StrId {
+        if self.strings.due_at.is_none() {
+            let bytes = content.bytes();
+            let (id, is_new) = self.types().strings.pin(content);
+            self.hold_string(if is_new { bytes } else { 0 });
+            return id;
+        }
+        let id = self.strings.holds.intern(content);
+        if self.are_strings_due() {
+            self.heap.raise_alarm();
+        }
+        id
+    }
+
+    #[inline]
+    pub fn content(&self, id: StrId) -> &Content {
+        self.strings.holds.get(id)
+    }
+
+    #[inline]
+    pub fn text(&self, id: StrId) -> &str {
+        self.content(id).text()
+    }
+
+    /// The same as `text`, with the memory counted that reading it takes.
+    pub fn read(&mut self, id: StrId) -> &crate::source::Name {
+        self.strings.holds.expect_reading(id);
+        if self.are_strings_due() {
+            self.heap.raise_alarm();
+        }
+        self.content(id).text()
+    }
+
+    /// Keeps the strings of some cells that have come from elsewhere.
+    pub fn adopt_strings(&mut self, cells: impl Iterator<Item = Cell>) {
+        for id in cells.filter_map(Cell::interned) {
+            match self.strings.due_at {
+                Some(_) => self.strings.holds.add(id),
+                None => {
+                    self.types().strings.get(id);
+                }
+            }
+        }
+    }
+
+    pub fn are_strings_due(&self) -> bool {
+        self.strings
+            .due_at
+            .is_some_and(|due| self.strings.holds.bytes() > due)
+    }
+
+    /// Lets go of the strings that are neither on the heap nor among `others`. The owner has `more` bytes besides.
+    pub fn collect_strings(&mut self, others: impl Iterator<Item = Cell>, more: usize) {
+        let cells = self.heap.cells().iter().copied().chain(others);
+        let live = self.strings.holds.among(cells.filter_map(Cell::interned));
+        self.strings.holds.keep_only(&live);
+        self.plan_string_collection(more);
+    }
+
+    /// Lets the strings grow by as much as a collection has to look through.
+    fn plan_string_collection(&mut self, more: usize) {
+        let in_use = self.bytes_in_use() + more;
+        let spare = self.limits.memory.saturating_sub(in_use);
+        let growth = in_use.max(MIN_GROWTH).min((spare / 2).max(in_use / 8));
+        let growth = if cfg!(feature = "collect-always") && in_use < MIN_GROWTH / 8 {
+            0
+        } else {
+            growth
+        };
+        self.strings.due_at = Some(self.strings.holds.bytes() + growth);
+    }
+}
