@@ -193,7 +193,7 @@ fn a_host_s_error_can_be_caught() {
 fn a_host_needs_a_name_of_its_own() {
     let add = |loader: Loader, name| loader.predicate(name, 3, |_| Ok(Reply::yes()));
     assert!(
-        add(Loader::new(), "append")
+        add(Loader::new(), "findall")
             .load()
             .unwrap_err()
             .to_string()

@@ -62,7 +62,6 @@ pub struct Inquest<'a> {
     pub clash: Option<Explanation>,
     limits: Limits,
     new_machine: &'a dyn Fn(Program) -> Machine,
-    files: syntax::Files,
 }
 
 impl<'a> Inquest<'a> {
@@ -73,7 +72,6 @@ impl<'a> Inquest<'a> {
             clash: None,
             limits,
             new_machine,
-            files: Default::default(),
         }
     }
 

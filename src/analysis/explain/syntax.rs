@@ -1,19 +1,11 @@
 //! The syntax behind compiled code. A program does not keep it, so the file is read again.
 
-use std::rc::Rc;
-
-use rustc_hash::FxHashMap;
-
 use super::Inquest;
 use crate::load::Query;
-use crate::source::{FileId, Name, Span};
-use crate::syntax::tree::{
-    Call, Clause, Fact, Goal, GoalKind, ROOT, Says, Statement, StatementKind, Term,
-};
+use crate::source::{Name, Span};
+use crate::syntax::tree::{Call, Clause, Fact, Goal, GoalKind, ROOT, Says, StatementKind, Term};
 pub use crate::syntax::variables::with_variable;
 use crate::syntax::{parse_goal, parse_tfl};
-
-pub(super) type Files = FxHashMap<FileId, Rc<[Statement]>>;
 
 impl Inquest<'_> {
     /// Takes something from the statement that a place lies in.
@@ -22,11 +14,10 @@ impl Inquest<'_> {
         span: Span,
         take: impl FnOnce(&StatementKind) -> Option<T>,
     ) -> Option<T> {
-        let text = self.code.sources.text(span.file);
         let statements = self
-            .files
-            .entry(span.file)
-            .or_insert_with(|| parse_tfl(span.file, text, &mut vec![]).into());
+            .code
+            .sources
+            .reading(span.file, |text| parse_tfl(span.file, text, &mut vec![]));
         take(
             &statements
                 .get(statements.partition_point(|statement| statement.span.end <= span.start))?

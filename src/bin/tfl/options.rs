@@ -189,6 +189,14 @@ pub fn positive(text: &str) -> Result<NonZeroUsize, &'static str> {
         .map_err(|_| "write a whole number that is at least 1")
 }
 
+/// Reads the number of jobs, each of which is a thread with a parser of its own.
+pub fn jobs(text: &str) -> Result<NonZeroUsize, &'static str> {
+    let count = positive(text)?;
+    (count.get() <= 256)
+        .then_some(count)
+        .ok_or("there can be 256 jobs at most")
+}
+
 /// Refuses an output file that is a source of the program.
 pub fn check_output(program: &Program, output: Option<&Path>) -> Result<(), Failure> {
     match output.filter(|output| program.was_loaded_from(output)) {

@@ -35,6 +35,15 @@ pub fn has_colour(stream: impl IsTerminal) -> bool {
     stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
 
+/// The text with its control characters escaped, but for line feeds and tabs.
+pub fn printable_lines(text: &str) -> String {
+    let escape = |part: &str| {
+        let body = part.trim_end_matches(['\n', '\t']);
+        format!("{}{}", tfl::printable(body), &part[body.len()..])
+    };
+    text.split_inclusive(['\n', '\t']).map(escape).collect()
+}
+
 /// Writes to standard error. If that is closed, there is nowhere left to say so.
 pub fn say(text: &str) {
     _ = io::stdout().flush();

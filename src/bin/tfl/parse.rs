@@ -15,7 +15,7 @@ use tfl::{
 
 use crate::batch::in_order;
 use crate::options::{Bounds, check_output, style};
-use crate::outcome::{Failure, Outcome, report, say};
+use crate::outcome::{Failure, Outcome, printable_lines, report, say};
 use crate::output;
 use crate::why::literally;
 
@@ -68,7 +68,7 @@ pub struct Job {
     #[arg(short, long, value_name = "FILE", conflicts_with_all = ["json", "signs", "discriminants"], value_parser = picture_name)]
     output: Option<PathBuf>,
     /// Parse this many sentences at a time; they share --max-memory
-    #[arg(short, long, value_name = "N", default_value = "1", value_parser = crate::options::positive)]
+    #[arg(short, long, value_name = "N", default_value = "1", value_parser = crate::options::jobs)]
     jobs: NonZeroUsize,
     /// Give up a sentence at this many edges
     #[arg(long, value_name = "N", default_value = "100000")]
@@ -378,6 +378,7 @@ impl Job {
     }
 
     fn as_text(&self, text: &str, result: &Result<tfl::Parse, Error>, style: Style) -> String {
+        let text = printable_lines(text);
         let Ok(parse) = result else {
             return format!("{text}\nnot parsed\n\n");
         };
@@ -398,8 +399,8 @@ impl Job {
                 .map_or("(no edge)".to_owned(), |why| format!("(no edge: {why})"));
             out += &format!(
                 "  [{}] {}\n",
-                piece.text,
-                piece.name.as_ref().unwrap_or(&gap)
+                printable_lines(&piece.text),
+                printable_lines(piece.name.as_ref().unwrap_or(&gap))
             );
         }
         for (number, reading) in (1..).zip(parse.readings()) {

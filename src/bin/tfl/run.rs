@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::Args;
-use tfl::{Query, printable};
+use tfl::Query;
 
 use crate::options::{Bounds, Tracing, style};
-use crate::outcome::{Outcome, report};
+use crate::outcome::{Outcome, printable_lines, report};
 
 /// Run a file's queries, or one query of your own
 #[derive(Args)]
@@ -47,10 +47,7 @@ impl Run {
         }
         for query in program.queries() {
             if !self.json {
-                for line in query.text().lines() {
-                    let parts: Vec<_> = line.split('\t').map(printable).collect();
-                    writeln!(stdout(), "{}", parts.join("\t"))?;
-                }
+                writeln!(stdout(), "{}", printable_lines(query.text()))?;
             }
             self.answer(query)?;
         }

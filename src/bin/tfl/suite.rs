@@ -67,7 +67,7 @@ pub struct Run {
     #[arg(short = 'n', long, value_name = "N", default_value = "1000", value_parser = positive)]
     max_results: NonZeroUsize,
     /// Parse this many items at a time; they share --max-memory
-    #[arg(short, long, value_name = "N", default_value = "1", value_parser = positive)]
+    #[arg(short, long, value_name = "N", default_value = "1", value_parser = crate::options::jobs)]
     jobs: NonZeroUsize,
     /// Give up an item at this many edges
     #[arg(long, value_name = "N", default_value = "100000")]
