@@ -10,7 +10,7 @@ use crate::source::{Diagnostic, Span, normalise_line};
 /// Where results are limited, a rough chart with no more trees than this is still unpacked, to count its readings exactly.
 const MAX_VERIFIED: u128 = 10_000;
 /// The same, where the best readings are wanted at once.
-const MAX_VERIFIED_RANKED: u128 = 30;
+const MAX_VERIFIED_RANKED: u128 = 10;
 
 /// How many words of one sentence get an explanation or a suggestion.
 const MAX_EXPLAINED: usize = 3;

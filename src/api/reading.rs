@@ -56,7 +56,7 @@ impl Parse {
     }
 
     /// If not, `count` is that of the packed chart, some of whose trees may not be readings. This happens
-    /// only if results are limited, and the chart has over 10,000 trees, or over 30 where they are ranked.
+    /// only if results are limited, and the chart has over 10,000 trees, or over 10 where they are ranked.
     ///
     /// A count that has stopped at `u128::MAX` is not exact either.
     pub fn is_count_exact(&self) -> bool {

@@ -58,8 +58,53 @@ impl<T> Packer<T> {
             }
         }
         let vector = quick.vector_of_sign(store, &sign);
+        let rivals = self.hosts.len();
+        self.join(
+            store,
+            quick,
+            likening,
+            Host {
+                sign,
+                vector,
+                members: vec![member],
+            },
+            rivals,
+        )
+    }
+
+    /// The same, for a host of another packer. It is compared only with the first `rivals` of these.
+    pub fn merge(
+        &mut self,
+        store: &mut Store,
+        quick: &mut QuickCheck,
+        likening: &mut Likening,
+        new: Host<T>,
+        rivals: usize,
+    ) {
         if self.packing == Packing::Alike {
-            for host in &mut self.hosts {
+            self.join(store, quick, likening, new, rivals);
+        } else {
+            for member in new.members {
+                self.add(store, quick, likening, new.sign.clone(), member);
+            }
+        }
+    }
+
+    fn join(
+        &mut self,
+        store: &mut Store,
+        quick: &mut QuickCheck,
+        likening: &mut Likening,
+        new: Host<T>,
+        rivals: usize,
+    ) -> bool {
+        let Host {
+            sign,
+            vector,
+            members,
+        } = new;
+        if self.packing == Packing::Alike {
+            for host in &mut self.hosts[..rivals] {
                 if !quick.are_comparable(&host.vector, &vector) {
                     continue;
                 }
@@ -72,14 +117,14 @@ impl<T> Packer<T> {
                         host.vector = quick.vector_of_sign(store, &host.sign);
                     }
                 }
-                host.members.push(member);
+                host.members.extend(members);
                 return false;
             }
         }
         self.hosts.push(Host {
             sign,
             vector,
-            members: vec![member],
+            members,
         });
         true
     }

@@ -228,8 +228,9 @@ impl Filling<'_> {
         } else {
             MAX_HEIGHT
         };
-        let (mut all, mut height) = (vec![], 0);
+        let mut layers: Vec<Vec<Closed>> = vec![];
         while !layer.hosts.is_empty() {
+            let mut all = vec![];
             self.unclosed -= layer.hosts.len();
             let mut next = Packer::new(self.search.packing);
             for Host {
@@ -239,22 +240,21 @@ impl Filling<'_> {
             } in layer.hosts
             {
                 let edge = self.new_edge(start, members, &sign);
-                if height == max_height {
+                if layers.len() == max_height {
                     return Err(self.endless(edge));
                 }
                 let places = self.places(edge, &vector);
                 self.apply_unary_rules(edge, &sign, &places, is_spanning, &mut next)?;
                 all.push((edge, sign, vector, places));
             }
-            (layer, height) = (next, height + 1);
+            layers.push(all);
+            layer = next;
         }
         if is_spanning {
-            self.chart.spanning = all.iter().map(|(edge, ..)| *edge).collect();
+            self.chart.spanning = layers.iter().flatten().map(|(edge, ..)| *edge).collect();
             return Ok(vec![]);
         }
-        if height > 1 {
-            all = self.pack_layers(start, all);
-        }
+        let all = self.pack_layers(start, layers);
         let store = self.search.worker.store();
         let offer = |(edge, sign, vector, places): Closed| {
             let is_inert = sign
@@ -281,17 +281,26 @@ impl Filling<'_> {
     }
 
     /// Packs edges of different layers into new ones, which have all their derivations.
-    fn pack_layers(&mut self, start: usize, edges: Vec<Closed>) -> Vec<Closed> {
+    fn pack_layers(&mut self, start: usize, layers: Vec<Vec<Closed>>) -> Vec<Closed> {
         let mut packer = Packer::new(self.search.packing);
-        for (edge, sign, _, places) in edges {
-            let Search { worker, sieve, .. } = &mut self.search;
-            packer.add(
-                worker.store(),
-                &mut sieve.quick,
-                &mut self.likening,
-                sign,
-                (edge, places),
-            );
+        let Search { worker, sieve, .. } = &mut self.search;
+        for layer in layers {
+            // Those of one layer have been compared with one another already.
+            let rivals = packer.hosts.len();
+            for (edge, sign, vector, places) in layer {
+                let host = Host {
+                    sign,
+                    vector,
+                    members: vec![(edge, places)],
+                };
+                packer.merge(
+                    worker.store(),
+                    &mut sieve.quick,
+                    &mut self.likening,
+                    host,
+                    rivals,
+                );
+            }
         }
         let close = |Host {
                          sign,

@@ -52,6 +52,8 @@ struct Path {
     end: usize,
     values: Vec<Cell>,
     numbers: FxHashMap<Cell, u8>,
+    /// The value that was looked up last, which is often the next too.
+    last: (Cell, u8),
     /// For each two values, `MEET` and `ONE_IS_BELOW`.
     relations: Box<[[u8; MAX_VALUES]; MAX_VALUES]>,
     /// What each target has here.
@@ -183,6 +185,7 @@ impl Path {
             end,
             values: vec![],
             numbers: FxHashMap::default(),
+            last: (Cell::TOP, 0),
             relations: rows.try_into().expect("there are as many rows as values"),
             targets,
             fitting: vec![],
@@ -193,11 +196,18 @@ impl Path {
 
     #[inline]
     fn number(&mut self, store: &mut Store, value: Cell) -> u8 {
-        match self.numbers.get(&value) {
-            Some(&number) => number,
-            None if self.values.len() == MAX_VALUES => 0,
-            None => self.add(store, value),
+        if value == Cell::TOP {
+            return 0;
         }
+        if value != self.last.0 {
+            let number = match self.numbers.get(&value) {
+                Some(&number) => number,
+                None if self.values.len() == MAX_VALUES => 0,
+                None => self.add(store, value),
+            };
+            self.last = (value, number);
+        }
+        self.last.1
     }
 
     #[cold]
@@ -283,9 +293,8 @@ impl Walker {
 
     /// Walks a value in some cells, or else on the heap.
     fn walk(&mut self, store: &mut Store, cells: Option<&[Cell]>, root: Cell) {
-        self.reached.clear();
-        self.reached
-            .push(reach(cells.unwrap_or(store.heap.cells()), root, 0, false));
+        self.reached.resize(self.steps.len() + 1, NOTHING);
+        self.reached[0] = reach(cells.unwrap_or(store.heap.cells()), root, 0, false);
         for step in 0..self.steps.len() {
             let (parent, offset) = self.steps[step];
             let mut node = self.reached[parent];
@@ -293,7 +302,7 @@ impl Walker {
                 node = self.template(store, node.content.ty());
                 self.reached[parent] = node;
             }
-            self.reached.push(
+            self.reached[step + 1] =
                 if node.content.is_header() && offset < store.width(node.content) {
                     let cells = if node.is_in_template {
                         &self.templates
@@ -304,8 +313,7 @@ impl Walker {
                     reach(cells, cells[at], at, node.is_in_template)
                 } else {
                     NOTHING
-                },
-            );
+                };
         }
     }
 
