@@ -1,98 +1,54 @@
 //! Real grammars. The folder holds the archives and the reference results that docs/performance.md describes.
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
+use std::process::Command;
 
-use serde_json::Value;
-
+use crate::corpus::{Suite, Task};
 use crate::measure::{RUNS, Table, Usage, least, tfl, yardsticks};
 
-/// A grammar's config file, and a file of the sentences that have a reference result.
-struct Suite {
-    config: PathBuf,
-    sentences: PathBuf,
-}
-
-impl Suite {
-    fn parse(&self, jobs: &str) -> Usage {
-        tfl(
-            &[&"parse", &self.config, &"--json", &"--jobs", &jobs],
-            Some(&self.sentences),
-        )
-    }
-
-    fn load(&self) -> Usage {
-        tfl(&[&"parse", &self.config], None)
-    }
-}
-
-fn suites(folder: &Path, corpus: &str, unpacked: &Path) -> Vec<Suite> {
-    let mut lines = BTreeMap::<String, Vec<usize>>::new();
-    for line in std::fs::read_to_string(folder.join(format!("{corpus}-gold.jsonl")))
-        .unwrap()
-        .lines()
-    {
-        let item: Value = serde_json::from_str(line).unwrap();
-        lines
-            .entry(item["grammar"].as_str().unwrap().to_owned())
-            .or_default()
-            .push(item["line"].as_u64().unwrap() as usize);
-    }
-    let suite = |(name, numbers): (String, Vec<usize>)| {
-        let (grammar, all) = (
-            unpacked.join(&name),
-            std::fs::read_to_string(unpacked.join(&name).join("sentences.txt")).unwrap(),
-        );
-        let (all, sentences): (Vec<&str>, _) =
-            (all.split('\n').collect(), grammar.join("chosen.txt"));
-        std::fs::write(
-            &sentences,
-            numbers
-                .iter()
-                .map(|number| all[number - 1].to_owned() + "\n")
-                .collect::<String>(),
-        )
-        .unwrap();
-        Suite {
-            config: grammar.join("ace/config.tdl"),
-            sentences,
-        }
-    };
-    lines.into_iter().map(suite).collect()
-}
+/// A corpus and a task, with the most yardsticks and MiB that they may take, and the least share of results that must agree.
+const TARGETS: [(&str, Task, f64, f64, f64); 6] = [
+    ("matrix", Task::All, 20.0, 400.0, 100.0),
+    ("erg-2007", Task::All, 6.0, 400.0, 100.0),
+    ("grammars", Task::All, 8.0, 400.0, 99.0),
+    ("erg-2025", Task::All, 14.0, 400.0, 99.0),
+    ("erg-2025", Task::Best, 8.0, 400.0, 99.0),
+    ("erg-2025", Task::Long, 32.0, 750.0, 100.0),
+];
 
 pub fn run(folder: &Path, table: &mut Table) {
     let unpacked = tempfile::tempdir().unwrap();
-    for archive in
-        ["matrix", "erg-2007", "erg-2025-types"].map(|name| folder.join(format!("{name}.tar.xz")))
-    {
-        assert!(
-            std::process::Command::new("tar")
-                .arg("xf")
-                .arg(archive)
-                .arg("-C")
-                .arg(unpacked.path())
-                .status()
-                .unwrap()
-                .success()
+    for name in [
+        "matrix",
+        "erg-2007",
+        "grammars",
+        "erg-2025",
+        "erg-2025-types",
+    ] {
+        let archive = folder.join(format!("{name}.tar.xz"));
+        let status = Command::new("tar")
+            .arg("xf")
+            .arg(archive)
+            .arg("-C")
+            .arg(unpacked.path())
+            .status();
+        assert!(status.unwrap().success());
+    }
+    let suites = |corpus, task| Suite::all(folder, corpus, unpacked.path(), task);
+    for (corpus, task, time, memory, agreement) in TARGETS {
+        let name = match task {
+            Task::All => format!("`{corpus}`, all readings"),
+            Task::Best => format!("`{corpus}`, the best reading"),
+            Task::Long => format!("`{corpus}`, long sentences"),
+        };
+        measure(
+            &name,
+            &suites(corpus, task),
+            [time, memory, agreement],
+            table,
         );
     }
-    let (matrix, erg) = (
-        suites(folder, "matrix", unpacked.path()),
-        suites(folder, "erg-2007", unpacked.path()).remove(0),
-    );
-    let mut memory = 0.0;
-    let erg_time = yardsticks(|| {
-        let usage = erg.parse("1");
-        memory = usage.mebibytes;
-        usage.cpu
-    });
-    table.at_most(
-        "the 2007 ERG's test suite, with loading, in yardsticks",
-        erg_time,
-        6.0,
-    );
-    table.at_most("peak memory of that, in MiB", memory, 400.0);
+    let erg = suites("erg-2007", Task::All).remove(0);
     let wall = |run: &dyn Fn() -> Usage| least((0..RUNS).map(|_| run().wall));
     let (load, one, two) = (
         wall(&|| erg.load()),
@@ -104,15 +60,7 @@ pub fn run(folder: &Path, table: &mut Table) {
         (one - load) / (two - load),
         1.7,
     );
-    let all = yardsticks(|| matrix.iter().map(|suite| suite.parse("1").cpu).sum());
-    table.at_most(
-        &format!(
-            "the test suites of {} Matrix grammars, with loading, in yardsticks",
-            matrix.len()
-        ),
-        all,
-        20.0,
-    );
+    let matrix = suites("matrix", Task::All);
     let some: Vec<&Suite> = matrix.iter().step_by(10).collect();
     let mean =
         yardsticks(|| some.iter().map(|suite| suite.load().cpu).sum::<f64>() / some.len() as f64);
@@ -123,4 +71,44 @@ pub fn run(folder: &Path, table: &mut Table) {
         yardsticks(|| tfl(&[&"run", &types], None).cpu),
         1.5,
     );
+    let erg = suites("erg-2025", Task::Best).remove(0);
+    table.at_most(
+        "the 2025 ERG, from its files to a first answer, in yardsticks",
+        yardsticks(|| erg.parse_one("Dogs bark.").cpu),
+        1.0,
+    );
+}
+
+fn measure(name: &str, suites: &[Suite], [time, memory, agreement]: [f64; 3], table: &mut Table) {
+    let mut runs = vec![];
+    let ours = yardsticks(|| {
+        runs = suites.iter().map(|suite| suite.parse("1")).collect();
+        runs.iter().map(|run| run.cpu).sum()
+    });
+    table.at_most(&format!("{name}, with loading, in yardsticks"), ours, time);
+    table.at_most(
+        "peak memory of that, in MiB",
+        runs.iter().map(|run| run.mebibytes).fold(0.0, f64::max),
+        memory,
+    );
+    let agreeing: usize = suites
+        .iter()
+        .zip(&runs)
+        .map(|(suite, run)| suite.agreeing(run))
+        .sum();
+    let all: usize = suites.iter().map(|suite| suite.references.len()).sum();
+    table.at_least(
+        &format!("results that agree, {agreeing} of {all}, in percent"),
+        100.0 * agreeing as f64 / all as f64,
+        agreement,
+    );
+    if let Some(ace) = std::env::var_os("ACE") {
+        let theirs = yardsticks(|| {
+            suites
+                .iter()
+                .map(|suite| suite.parse_with_ace(ace.as_ref()).cpu)
+                .sum()
+        });
+        table.at_least("ACE's time for that over tfl's", theirs / ours, 1.0);
+    }
 }

@@ -2,6 +2,7 @@
 //!
 //! `cargo bench -- NAME…` runs only those programs. `cargo bench -- --grammars DIR` adds the real grammars.
 
+mod corpus;
 mod grammars;
 mod measure;
 mod programs;
@@ -23,7 +24,9 @@ fn main() -> ExitCode {
     let mut table = Table::default();
     programs::run(&names, &mut table);
     if names.is_empty() {
-        folder.inspect(|folder| grammars::run(folder, &mut table));
+        if let Some(folder) = &folder {
+            grammars::run(folder, &mut table);
+        }
         scaling::run(&mut table);
     }
     if table.print() {

@@ -42,7 +42,7 @@ pub fn swipl(goal: &str, file: &Path) -> Usage {
         .stdin(Stdio::null()))
 }
 
-fn run(command: &mut Command) -> Usage {
+pub fn run(command: &mut Command) -> Usage {
     let (start, mut output) = (Instant::now(), String::new());
     let child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
     let mut child = child.unwrap_or_else(|error| {

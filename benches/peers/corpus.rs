@@ -1,0 +1,162 @@
+//! The sentences of real grammars that have reference results, and how many of tfl's results agree with those.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use serde_json::Value;
+
+use crate::measure::{Usage, run, tfl};
+
+/// What is asked of the parser.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Task {
+    /// Every reading. The reference has their number.
+    All,
+    /// The best reading. The reference has its score.
+    Best,
+    /// The best reading of a line of `long.txt`. The reference says whether there is one.
+    Long,
+}
+
+impl Task {
+    /// The key of a reference result for this task.
+    fn key(self) -> &'static str {
+        match self {
+            Task::All => "readings",
+            Task::Best => "score",
+            Task::Long => "parses",
+        }
+    }
+
+    fn agrees(self, reference: &Value, found: &Value) -> bool {
+        let (wanted, score) = (
+            &reference[self.key()],
+            found["results"][0]["score"].as_f64(),
+        );
+        match self {
+            Task::All => found["readings"] == *wanted,
+            Task::Best => score
+                .zip(wanted.as_f64())
+                .is_some_and(|(one, other)| (one - other).abs() < 0.001),
+            Task::Long => {
+                found["error"].is_null() && (*wanted == false || found["results"][0].is_object())
+            }
+        }
+    }
+}
+
+/// A grammar, and a file of the sentences that have a reference result for one task.
+pub struct Suite {
+    config: PathBuf,
+    sentences: PathBuf,
+    task: Task,
+    pub references: Vec<Value>,
+}
+
+impl Suite {
+    /// One for each grammar of a corpus that has been unpacked.
+    pub fn all(folder: &Path, corpus: &str, unpacked: &Path, task: Task) -> Vec<Suite> {
+        let mut references = BTreeMap::<String, Vec<Value>>::new();
+        for line in std::fs::read_to_string(folder.join(format!("{corpus}-gold.jsonl")))
+            .unwrap()
+            .lines()
+        {
+            let item: Value = serde_json::from_str(line).unwrap();
+            if item.get(task.key()).is_some() {
+                references
+                    .entry(item["grammar"].as_str().unwrap().to_owned())
+                    .or_default()
+                    .push(item);
+            }
+        }
+        let suite = |(name, references): (String, Vec<Value>)| {
+            let grammar = unpacked.join(name);
+            let all = std::fs::read_to_string(grammar.join(if task == Task::Long {
+                "long.txt"
+            } else {
+                "sentences.txt"
+            }))
+            .unwrap();
+            let (all, sentences): (Vec<&str>, _) =
+                (all.split('\n').collect(), grammar.join(task.key()));
+            let line =
+                |item: &Value| all[item["line"].as_u64().unwrap() as usize - 1].to_owned() + "\n";
+            std::fs::write(&sentences, references.iter().map(line).collect::<String>()).unwrap();
+            let mut files = walkdir::WalkDir::new(&grammar)
+                .into_iter()
+                .map(|entry| entry.unwrap().into_path());
+            let config = files.find(|path| path.ends_with("ace/config.tdl")).unwrap();
+            Suite {
+                config,
+                sentences,
+                task,
+                references,
+            }
+        };
+        references.into_iter().map(suite).collect()
+    }
+
+    pub fn parse(&self, jobs: &str) -> Usage {
+        let most = if self.task == Task::All {
+            "1000000"
+        } else {
+            "1"
+        };
+        tfl(
+            &[
+                &"parse",
+                &self.config,
+                &"--json",
+                &"--jobs",
+                &jobs,
+                &"-n",
+                &most,
+            ],
+            Some(&self.sentences),
+        )
+    }
+
+    pub fn load(&self) -> Usage {
+        tfl(&[&"parse", &self.config], None)
+    }
+
+    pub fn parse_one(&self, sentence: &str) -> Usage {
+        tfl(&[&"parse", &self.config, &"-n", &"1", &sentence], None)
+    }
+
+    /// How many lines of the output of `parse` agree with their references.
+    pub fn agreeing(&self, usage: &Usage) -> usize {
+        let found = usage
+            .output
+            .lines()
+            .map(|line| serde_json::from_str::<Value>(line).unwrap());
+        self.references
+            .iter()
+            .zip(found)
+            .filter(|(reference, found)| self.task.agrees(reference, found))
+            .count()
+    }
+
+    /// The same task for ACE, without its compiling.
+    pub fn parse_with_ace(&self, ace: &Path) -> Usage {
+        let image = self.config.with_extension("dat");
+        if !image.exists() {
+            run(Command::new(ace)
+                .arg("-g")
+                .arg(&self.config)
+                .arg("-G")
+                .arg(&image)
+                .stdin(Stdio::null()));
+        }
+        let (best, input) = (
+            (self.task != Task::All).then_some("-1"),
+            std::fs::File::open(&self.sentences).unwrap(),
+        );
+        run(Command::new(ace)
+            .arg("-g")
+            .arg(image)
+            .args(best)
+            .stdin(input))
+    }
+}
