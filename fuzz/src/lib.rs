@@ -5,13 +5,18 @@
 use std::fs;
 use std::hint::black_box;
 use std::path::Path;
+use std::sync::LazyLock;
 use std::time::Duration;
 
 use tfl::{Error, Limits, Loader, Program, Query, Style};
 
 const GRAMMAR: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../programs/tiny");
 
-const SENTENCES: [&str; 2] = ["An owl chased the mice.", "Sandy sees NY, é!"];
+const SENTENCES: [&str; 3] = [
+    "An owl chased the mice.",
+    "Sandy sees NY, é!",
+    "Um Abrams saw NewYork",
+];
 
 thread_local! {
     static FOLDER: tempfile::TempDir = {
@@ -36,6 +41,24 @@ pub fn run(name: &str, bytes: &[u8], entry: &str) {
             read(&error);
         }
     });
+}
+
+/// Parses `bytes` as a line of YY input.
+pub fn run_yy(bytes: &[u8]) {
+    static PROGRAM: LazyLock<Program> = LazyLock::new(|| {
+        Program::load(format!("{GRAMMAR}/raw-config.tdl")).expect("the grammar loads")
+    });
+    let parser = PROGRAM.parser().expect("the grammar has words");
+    let mut parser = parser
+        .limits(Limits::default().memory(8 << 20))
+        .max_edges(500)
+        .max_results(2);
+    match parser.parse_yy(&String::from_utf8_lossy(bytes)) {
+        Ok(parse) => parse
+            .readings()
+            .for_each(|reading| drop(black_box(reading.derivation()))),
+        Err(error) => read(&error),
+    }
 }
 
 fn load(path: &Path) -> Result<(), Error> {

@@ -29,7 +29,7 @@ macro_rules! modules {
 /// What every program starts with.
 pub(super) const ALWAYS: &[Module] = modules!("prelude" "engine");
 /// The parts of the library that a program has to `use`.
-pub(super) const ON_REQUEST: &[Module] = modules!();
+pub(super) const ON_REQUEST: &[Module] = modules!("mrs" "tree");
 pub(super) const PURE: &[Module] =
     modules!("agreement" "append" "bool" "computation" "length" "nat" "ndet");
 

@@ -9,6 +9,7 @@ mod compare;
 #[cfg(unix)]
 mod docs;
 mod export;
+mod extensions;
 mod growth;
 mod limits;
 mod lsp;
@@ -17,6 +18,7 @@ mod output;
 mod parsing;
 mod programs;
 mod properties;
+mod raw_text;
 mod relations;
 mod repl;
 mod saving;

@@ -7,6 +7,7 @@ mod covers;
 mod export;
 mod negation;
 mod order;
+mod packing;
 mod parameters;
 mod printing;
 mod reference;
