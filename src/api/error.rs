@@ -25,6 +25,8 @@ pub enum ErrorKind {
     UnknownWord,
     /// What the program printed could not be written.
     Output(std::io::ErrorKind),
+    /// The program called `halt/1` with this status, as [`Access::halt`](crate::Access::halt) let it.
+    Halted(u8),
 }
 
 /// Why something could not be done. It displays as the command line shows it.
@@ -72,6 +74,7 @@ impl Error {
         let (kind, diagnostic) = match fault {
             Fault::Uncaught(error, _) => (ErrorKind::Uncaught, *error),
             Fault::Limit(Stop::Cancelled, error) => (ErrorKind::Cancelled, *error),
+            Fault::Limit(Stop::Exit(status), error) => (ErrorKind::Halted(status), *error),
             Fault::Limit(_, error) => (ErrorKind::Limit, *error),
             Fault::Output(error) => (
                 ErrorKind::Output(error.kind()),

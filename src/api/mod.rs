@@ -54,7 +54,8 @@ pub use value::Value;
 pub use why::{Clash, Explanation, Reason, Unification};
 
 pub use crate::analysis::export::Notation;
+pub use crate::machine::Access;
 pub use crate::show::Style;
 pub use crate::show::draw::Format;
-pub use crate::source::{Location, lines, printable};
+pub use crate::source::{Location, lines, printable, write_file};
 pub use crate::store::Counts;

@@ -213,6 +213,11 @@ impl Program {
         &self.0.warnings
     }
 
+    /// Whether it has `option script.`, so that its queries are to be run for what they do.
+    pub fn is_script(&self) -> bool {
+        self.0.code.is_script
+    }
+
     /// The instructions that the program's own clauses and goals compile to, as `tfl check --code` shows them.
     ///
     /// The text is for people, and may change between versions.

@@ -8,7 +8,7 @@ use super::trace::Trace;
 use super::value::unify_values;
 use super::{Answer, Counts, Error, Limits, Location, Program, Report, Value};
 use crate::compile;
-use crate::machine::{Machine, Output};
+use crate::machine::{Access, Machine, Output};
 use crate::source::{Diagnostic, Name};
 use crate::store::Cell;
 
@@ -19,6 +19,7 @@ pub struct Query {
     warnings: Report,
     pub(super) limits: Limits,
     output: Output,
+    pub(super) access: Access,
     bindings: Vec<(Name, Arc<Value>)>,
     pub(super) trace: Option<Trace>,
 }
@@ -51,6 +52,7 @@ impl Query {
             warnings,
             limits: program.0.limits.clone(),
             output,
+            access: Access::default(),
             bindings: vec![],
             trace: None,
         }
@@ -87,6 +89,16 @@ impl Query {
             output: Output::new(output),
             ..self
         }
+    }
+
+    /// Lets it reach arguments, files or `halt`, with `std/io` and `std/data`. The goals of a grammar never can.
+    pub fn access(self, access: Access) -> Query {
+        Query { access, ..self }
+    }
+
+    /// Sends on what the output has kept back.
+    pub fn flush(&self) -> std::io::Result<()> {
+        self.output.flush()
     }
 
     /// Unifies a variable with a value before the goal runs. An unknown name, in either, is the run's error.
@@ -134,6 +146,7 @@ impl Query {
             ..
         } = &*self.compiled;
         let mut machine = program.machine(code.clone(), &self.limits, self.output.clone());
+        machine.access = self.access.clone();
         if collects_strings {
             machine.store.let_strings_be_collected();
         }

@@ -87,11 +87,7 @@ impl Term {
     }
 
     fn ty(&self) -> TypeId {
-        match self.view {
-            View::Int(_) => TypeId::INT,
-            View::Str(_) => TypeId::STRING,
-            View::Type(ty) => ty,
-        }
+        self.view.ty()
     }
 
     /// The integer, if it is a particular one.
@@ -103,9 +99,19 @@ impl Term {
         }
     }
 
+    /// The float, if it is a particular one.
+    pub fn as_float(&self) -> Option<f64> {
+        self.snapshot
+            .strings
+            .get(self.view.literal()?.interned()?)
+            .as_float()
+    }
+
     /// The string, if it is a particular one.
     pub fn as_str(&self) -> Option<&str> {
-        if let View::Str(text) = self.view {
+        if let View::Str(text) = self.view
+            && !text.is_float()
+        {
             Some(self.snapshot.strings.get(text).text())
         } else {
             None
@@ -181,7 +187,10 @@ impl Term {
             (View::Type(a), View::Type(b)) => {
                 a == b && self.types().is_constant(a) && std::ptr::eq(self.types(), other.types())
             }
-            _ => (self.as_int(), self.as_str()) == (other.as_int(), other.as_str()),
+            _ => {
+                (self.as_int(), self.as_str(), self.as_float())
+                    == (other.as_int(), other.as_str(), other.as_float())
+            }
         }
     }
 

@@ -13,7 +13,7 @@ use crate::syntax::tree::{Dialect, MAX_INT, MIN_INT};
 
 /// A description of a node, to [bind](crate::Query::bind) to a variable or to give in a [`Reply`](crate::Reply).
 ///
-/// Integers, strings, vectors and [`Term`]s convert to it. Names are looked up when it is used.
+/// Numbers, strings, vectors and [`Term`]s convert to it. Names are looked up when it is used.
 ///
 /// ```
 /// use tfl::Value;
@@ -32,6 +32,7 @@ pub struct Value(VecDeque<Step>);
 enum Step {
     Any,
     Int(i64),
+    Float(f64),
     Str(Name),
     Type(Name),
     Variable(Name),
@@ -120,11 +121,12 @@ macro_rules! convert {
 
 convert! {
     number: i64 => Step::Int(number);
+    number: f64 => Step::Float(number);
     number: i32 => Step::Int(number.into());
     number: u32 => Step::Int(number.into());
     text: &str => Step::Str(text.into());
     text: String => Step::Str(text.into());
-    term: Term => term.as_int().map(Step::Int).or(term.as_str().map(|text| Step::Str(text.into()))).unwrap_or(Step::Term(term));
+    term: Term => term.as_int().map(Step::Int).or(term.as_float().map(Step::Float)).or(term.as_str().map(|text| Step::Str(text.into()))).unwrap_or(Step::Term(term));
 }
 
 impl From<&Term> for Value {
@@ -250,6 +252,10 @@ impl Maker<'_> {
             Step::Int(number @ MIN_INT..=MAX_INT) => Ok(Cell::int(*number)),
             Step::Int(number) => Err(Some(Diagnostic::error(format!(
                 "{number} is not between {MIN_INT} and {MAX_INT}"
+            )))),
+            Step::Float(number) if number.is_finite() => Ok(store.float(*number)),
+            Step::Float(number) => Err(Some(Diagnostic::error(format!(
+                "{number} is not a finite float"
             )))),
             Step::Str(text) => Ok(store.string(text)),
             Step::Type(name) => {

@@ -8,6 +8,7 @@ use serde_json::json;
 use super::{Answer, Error, ErrorKind, Limits, Location, Parser, Program, Query, Report};
 use crate::analysis::explain::{Constituents, Found, Inquest, Scene, Stopped, with_variable};
 use crate::compile;
+use crate::machine::{Access, Output};
 use crate::source::{Diagnostic, printable};
 use crate::syntax::parse_term;
 use crate::syntax::tree::{Goal, GoalKind};
@@ -105,8 +106,21 @@ impl Program {
         limits: &Limits,
         action: impl FnOnce(&mut Inquest) -> Found<T>,
     ) -> (Result<T, Error>, Explanation) {
-        let new_machine =
-            |code| self.machine(code, limits, crate::machine::Output::new(std::io::sink()));
+        self.inquire_with(code, limits, &Access::default(), action)
+    }
+
+    fn inquire_with<T>(
+        &self,
+        code: compile::Program,
+        limits: &Limits,
+        access: &Access,
+        action: impl FnOnce(&mut Inquest) -> Found<T>,
+    ) -> (Result<T, Error>, Explanation) {
+        let new_machine = |code| {
+            let mut machine = self.machine(code, limits, Output::new(std::io::sink()));
+            machine.access = access.repeated();
+            machine
+        };
         let mut inquest = Inquest::new(code, limits.start(), &new_machine);
         let result = action(&mut inquest);
         let (sources, steps) = (&inquest.code.sources, inquest.steps.into_iter());
@@ -205,7 +219,7 @@ impl Parser {
 impl Query {
     /// Why the query has no answer, or none if it has one.
     ///
-    /// Parts of the goal run again, under the query's limits: host predicates are called, but nothing is printed. If a
+    /// Parts of the goal run again, under the query's limits: host predicates are called, and files are read, but nothing is printed or written. If a
     /// limit is met after something was found, the explanation ends by saying so.
     ///
     /// ```
@@ -216,22 +230,24 @@ impl Query {
     pub fn why_not(&self) -> Result<Option<Explanation>, Error> {
         let (mut machine, values, holds) = self.prepare(false);
         let (compiled, holds) = (&self.compiled, holds?);
-        let (fails, mut why) =
-            compiled
-                .program
-                .inquire(compiled.code.clone(), &self.limits, |inquest| {
-                    let Some(goal) = inquest.goal_of(&compiled.query).filter(|_| holds) else {
-                        inquest.say(
-                            0,
-                            "nothing satisfies the values that its variables are bound to",
-                            None,
-                        );
-                        return Ok(true);
-                    };
-                    let scene =
-                        Scene::new(&mut machine.store, compiled.query.variables.clone(), values);
-                    Ok(inquest.goal(&goal, &scene, 0)?.is_some())
-                });
+        let (fails, mut why) = compiled.program.inquire_with(
+            compiled.code.clone(),
+            &self.limits,
+            &self.access,
+            |inquest| {
+                let Some(goal) = inquest.goal_of(&compiled.query).filter(|_| holds) else {
+                    inquest.say(
+                        0,
+                        "nothing satisfies the values that its variables are bound to",
+                        None,
+                    );
+                    return Ok(true);
+                };
+                let scene =
+                    Scene::new(&mut machine.store, compiled.query.variables.clone(), values);
+                Ok(inquest.goal(&goal, &scene, 0)?.is_some())
+            },
+        );
         match fails {
             Err(error) if !why.reasons.is_empty() && error.kind() != ErrorKind::Cancelled => {
                 let cause: String = error

@@ -1,4 +1,4 @@
-//! Compiling integer expressions. Results stay in slots, and never touch the heap.
+//! Compiling arithmetic. Results stay in slots, and never touch the heap.
 
 use super::code::Op;
 use super::emitter::Emitter;
@@ -11,13 +11,24 @@ use crate::syntax::tree::{Comparison, Operator};
 #[derive(Clone, Copy)]
 enum Operand {
     Int(i64),
-    /// A variable, which may turn out to be no integer.
+    /// A variable, which may turn out to be no number.
     Variable(Slot),
     Result(Slot),
 }
 
+/// Whether an expression's value is an integer, whatever its variables are.
+pub(super) fn gives_integer(steps: &[(Step, Span)]) -> bool {
+    matches!(
+        steps.last(),
+        Some((
+            Step::Int(_) | Step::Binary(Operator::Divide | Operator::Mod),
+            _
+        ))
+    )
+}
+
 impl Emitter<'_, '_> {
-    /// The slot of the expression's value, which is known to be an integer.
+    /// The slot of the expression's value, which is known to be a number.
     pub fn evaluate(&mut self, steps: &[(Step, Span)]) -> Slot {
         match self.operand(steps) {
             Operand::Variable(from) => self.add_int(from, 0),
@@ -66,6 +77,11 @@ impl Emitter<'_, '_> {
             let operand = match step {
                 Step::Int(value) => Operand::Int(*value),
                 Step::Var(variable) => Operand::Variable(self.variable(*variable)),
+                Step::Float(value) => Operand::Result(self.atom(*value)),
+                Step::Function(function) => {
+                    let value = Operand::Result(self.in_slot(pop()));
+                    self.binary(Operator::Of(*function), value, value)
+                }
                 Step::Negate => self.binary(Operator::Subtract, Operand::Int(0), pop()),
                 Step::Abs => {
                     let value = pop();

@@ -1,5 +1,6 @@
 //! Compiling goals. Control constructs are in line, and a condition that only tests becomes jumps, with no choice point.
 
+use super::arithmetic::gives_integer;
 use super::code::Op;
 use super::emitter::Emitter;
 use super::frame::Slot;
@@ -57,6 +58,7 @@ impl Emitter<'_, '_> {
                 let value = self.evaluate(steps);
                 if let Some(variable) = term.as_variable()
                     && self.slot_of(variable).is_none()
+                    && gives_integer(steps)
                 {
                     self.know_type(variable, TypeId::INT);
                 }

@@ -7,7 +7,7 @@ use super::predicate::Predicate;
 use super::program::Program;
 use crate::load::{PredId, Role};
 use crate::store::{Cell, View};
-use crate::syntax::{quote_name, quote_string};
+use crate::syntax::quote_name;
 
 impl Program {
     /// The code of each predicate that comes from the program's own source, in the order of that.
@@ -16,6 +16,7 @@ impl Program {
             .map(PredId)
             .zip(self.predicates.iter().map(|predicate| &**predicate))
             .filter(|(_, predicate)| predicate.is_own())
+            .filter(|(_, predicate)| !predicate.span().is_some_and(|span| self.is_library(span)))
             .collect();
         own.sort_by_key(|&(id, _)| self.definition(id).span());
         let listings: Vec<String> = own.into_iter().map(|(id, _)| self.listing_of(id)).collect();
@@ -299,7 +300,7 @@ impl Line<'_> {
             _ if cell == Cell::TOP => "_".to_owned(),
             _ if cell.is_reference() => format!("#{}", cell.index()),
             View::Int(value) => value.to_string(),
-            View::Str(text) => quote_string(types.string(text)),
+            View::Str(text) => types.literal(text),
             View::Type(ty) if cell.is_header() => format!("{}/{}", types.name(ty), types.width(ty)),
             View::Type(ty) => types.name(ty),
         }

@@ -32,7 +32,7 @@ fn advice(types: &Hierarchy, one: View, other: View) -> Option<String> {
         _ => None,
     };
     let is_list = |value| declared(value).is_some_and(|ty| types.is_below(ty, types.lists.list));
-    let is_string = |value| matches!(value, View::Str(_) | View::Type(TypeId::STRING));
+    let is_string = |value: View| value.ty() == TypeId::STRING;
     let has_features = |value| declared(value).is_some_and(|ty| types.width(ty) > 0);
     let spells_a_type =
         |value| matches!(value, View::Str(text) if types.named(types.string(text)).is_some());

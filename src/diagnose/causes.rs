@@ -15,11 +15,7 @@ pub(super) enum Enough {
 
 impl Enough {
     pub fn is(self, types: &Hierarchy, own: View) -> bool {
-        let ty = |view| match view {
-            View::Int(_) => TypeId::INT,
-            View::Str(_) => TypeId::STRING,
-            View::Type(ty) => ty,
-        };
+        let ty = View::ty;
         match (self, own) {
             (Enough::AtLeast(View::Type(wanted)), _) => types.is_below(ty(own), wanted),
             (Enough::AtLeast(wanted), _) => own == wanted,

@@ -20,6 +20,9 @@ pub fn halt_error(halt: Halt, types: &Hierarchy, doing: &str) -> Diagnostic {
             "if it does end, raise `--timeout`",
         ),
         Stop::Cancelled => return Diagnostic::error(format!("interrupted {doing}")),
+        Stop::Exit(status) => {
+            return Diagnostic::error(format!("the program halted with status {status}"));
+        }
         Stop::Edges => (
             "the limit on edges was reached".to_owned(),
             "raise `--max-edges`",

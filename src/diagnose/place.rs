@@ -1,7 +1,6 @@
 //! What messages call values, paths and places.
 
 use crate::store::{Path, View};
-use crate::syntax::quote_string;
 use crate::types::Hierarchy;
 
 /// How many arcs of a path are shown.
@@ -18,7 +17,7 @@ pub(super) struct Place {
 pub fn value_name(types: &Hierarchy, value: View) -> String {
     match value {
         View::Int(value) => value.to_string(),
-        View::Str(text) => quote_string(types.string(text)),
+        View::Str(text) => types.literal(text),
         View::Type(ty) => types.name(ty),
     }
 }

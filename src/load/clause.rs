@@ -4,7 +4,7 @@
 
 use crate::source::{Name, Span};
 use crate::store::Cell;
-use crate::syntax::tree::{Comparison, Operator};
+use crate::syntax::tree::{Comparison, Function, Operator};
 use crate::types::{Description, Op, TypeId};
 
 /// A predicate: its place among those of its program.
@@ -49,7 +49,7 @@ pub enum Shape {
     /// `_`
     Any,
     Var(Var),
-    /// An integer, a string, or a type that is a constant.
+    /// A number, a string, or a type that is a constant.
     Atom(Cell),
     Structure(Box<Structure>),
     /// A term with a name that is unknown. Nothing satisfies it.
@@ -115,12 +115,14 @@ pub struct Call {
     pub span: Span,
 }
 
-/// An integer expression in postfix order. An operator's span covers its operands.
+/// An expression in postfix order. An operator's span covers its operands.
 pub type Arithmetic = Box<[(Step, Span)]>;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Step {
     Int(i64),
+    Float(Cell),
+    Function(Function),
     Var(Var),
     Negate,
     Abs,

@@ -13,7 +13,7 @@ use super::predicate::{Condition, Predicate, Role, Wait};
 use crate::source::{Name, Span};
 use crate::syntax::quote_name;
 use crate::syntax::tree::{self, Dialect};
-use crate::syntax::variables::{alone, in_goal, of_goal};
+use crate::syntax::variables::{alone, as_closure, in_goal, of_goal};
 
 /// The variables of the clause that is being resolved.
 struct Scope<'a, 'b> {
@@ -128,6 +128,8 @@ impl<'a, 'b> Scope<'a, 'b> {
             tree::Step::Int(value) => Step::Int(*value),
             tree::Step::Var(name) => Step::Var(self.variable(name)),
             tree::Step::Negate => Step::Negate,
+            tree::Step::Float(value) => Step::Float(self.loading.float(*value)),
+            tree::Step::Function(function) => Step::Function(*function),
             tree::Step::Abs => Step::Abs,
             tree::Step::Binary(operator) => Step::Binary(*operator),
         };
@@ -224,9 +226,18 @@ impl<'a, 'b> Scope<'a, 'b> {
             }
             Some(_) => {}
         }
+        let is_phrase = name == "phrase"
+            && predicate.is_some()
+            && predicate == loading.program.find_in_library(name, arity);
+        let nonterminal = call.args.first().filter(|_| is_phrase).and_then(as_closure);
+        let others = &call.args[usize::from(nonterminal.is_some())..];
         Call {
             predicate,
-            args: call.args.iter().map(|term| self.term(term)).collect(),
+            args: nonterminal
+                .iter()
+                .chain(others)
+                .map(|term| self.term(term))
+                .collect(),
             span: call.span,
         }
     }
@@ -264,17 +275,21 @@ impl<'a, 'b> Scope<'a, 'b> {
         positions: &FxHashMap<&Name, usize>,
         args: &mut Vec<Term>,
     ) -> Condition {
+        let mut argument = |this: &mut Self, term| match alone(term) {
+            Some(name) => positions[name],
+            None => {
+                args.push(this.term(term));
+                args.len() - 1
+            }
+        };
         match &goal.kind {
             tree::GoalKind::Isa(term, ty) => {
-                let argument = match alone(term) {
-                    Some(name) => positions[name],
-                    None => {
-                        args.push(self.term(term));
-                        args.len() - 1
-                    }
-                };
-                Condition::Isa(argument, self.loading.tested_type(ty))
+                Condition::Isa(argument(self, term), self.loading.tested_type(ty))
             }
+            tree::GoalKind::Call(call) => match &call.args[..] {
+                [one, other] => Condition::Alike(argument(self, one), argument(self, other)),
+                terms => Condition::Known(argument(self, &terms[0])),
+            },
             tree::GoalKind::And(goals) => Condition::All(
                 goals
                     .iter()

@@ -29,7 +29,7 @@ macro_rules! modules {
 /// What every program starts with.
 pub(super) const ALWAYS: &[Module] = modules!("prelude" "engine");
 /// The parts of the library that a program has to `use`.
-pub(super) const ON_REQUEST: &[Module] = modules!("mrs" "tree");
+pub(super) const ON_REQUEST: &[Module] = modules!("data" "io" "map" "mrs" "text" "tree");
 pub(super) const PURE: &[Module] =
     modules!("agreement" "append" "bool" "computation" "length" "nat" "ndet");
 
@@ -91,4 +91,13 @@ pub(super) fn is_list_type(name: &str) -> bool {
 pub(super) fn used_by(text: &str) -> impl Iterator<Item = Module> + '_ {
     let is_used = move |(name, _): &Module| text.contains(&format!("\nuse \"{name}\"."));
     ON_REQUEST.iter().copied().filter(is_used)
+}
+
+/// The module that a program would have to use for a predicate.
+pub(super) fn module_with(predicate: &str) -> Option<&'static str> {
+    let head = format!("\n{predicate}(");
+    ON_REQUEST
+        .iter()
+        .find(|(_, text)| text.contains(&head))
+        .map(|module| module.0)
 }

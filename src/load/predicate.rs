@@ -56,6 +56,9 @@ impl Control {
 #[derive(Clone, Debug)]
 pub enum Condition {
     Isa(usize, TypeId),
+    Known(usize),
+    /// The two have the same shape, and always will. Only `differ` waits for this.
+    Alike(usize, usize),
     All(Vec<Condition>),
     Any(Vec<Condition>),
 }
@@ -64,7 +67,9 @@ impl Condition {
     /// Whether it tests an argument that `picks` accepts.
     pub fn tests(&self, picks: &dyn Fn(usize) -> bool) -> bool {
         match self {
-            Condition::Isa(at, _) => picks(*at),
+            Condition::Isa(at, _) | Condition::Known(at) => picks(*at),
+            // It watches only what it tests.
+            Condition::Alike(..) => true,
             Condition::All(parts) | Condition::Any(parts) => {
                 parts.iter().any(|part| part.tests(picks))
             }

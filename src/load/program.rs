@@ -47,6 +47,7 @@ pub struct Program {
     pub items: Arc<Items>,
     pub hosts: Arc<[HostDeclaration]>,
     pub is_acyclic: bool,
+    pub is_script: bool,
     pub prelude: FileId,
     pub(super) library_files: Arc<[FileId]>,
     /// The type of what a run-time error throws.

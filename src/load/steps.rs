@@ -155,6 +155,10 @@ fn resolve<'a>(
         library: Default::default(),
         hosted: Default::default(),
         is_acyclic: options.is_acyclic,
+        is_script: options
+            .scripts
+            .iter()
+            .any(|file| origin.inputs.contains(file)),
         prelude: unit.prelude,
         library_files: unit.library[..].into(),
         sources: origin.sources,
@@ -220,6 +224,8 @@ fn declarations(unit: &Unit, closed_world: Vec<Span>) -> Declarations<'_> {
 struct Options {
     closed_world: Vec<Span>,
     is_acyclic: bool,
+    /// The files that say that they are scripts.
+    scripts: Vec<FileId>,
 }
 
 impl Options {
@@ -231,12 +237,13 @@ impl Options {
             };
             match name.as_str() {
                 "closed-world" => options.closed_world.push(*span),
+                "script" => options.scripts.push(span.file),
                 "acyclic" => options.is_acyclic = true,
                 _ => diagnostics.push(
                     Diagnostic::error(format!("unknown option `{name}`"))
                         .at(*span)
-                        .help("there are `closed-world` and `acyclic`")
-                        .suggest(name, ["closed-world", "acyclic"]),
+                        .help("there are `closed-world`, `acyclic` and `script`")
+                        .suggest(name, ["closed-world", "acyclic", "script"]),
                 ),
             }
         }

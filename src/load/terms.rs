@@ -52,6 +52,11 @@ impl Loading<'_> {
         }
     }
 
+    pub(super) fn float(&self, value: f64) -> Cell {
+        let types = self.program.types();
+        Cell::string(types.strings.pin(types.float_content(value)).0)
+    }
+
     /// The atom, if the term is nothing more.
     pub(super) fn atom(&self, term: &Term) -> Option<Cell> {
         let types = self.program.types();
@@ -59,6 +64,7 @@ impl Loading<'_> {
         let ty = match &fact.says {
             Says::Int(value) => return Some(Cell::int(*value)),
             Says::Str(text) => return Some(Cell::string(types.intern(text).0)),
+            Says::Float(value) => return Some(self.float(*value)),
             Says::Nil => types.lists.nil,
             Says::Type(reference) if reference.args.is_empty() => types.named(&reference.name)?,
             _ => return None,
@@ -87,7 +93,10 @@ impl Loading<'_> {
             Says::Type(reference) => types
                 .named(&reference.name)
                 .is_none_or(|ty| self.store.bare(ty).is_none_or(Cell::is_atom)),
-            says => matches!(says, Says::Var(_) | Says::Int(_) | Says::Str(_)),
+            says => matches!(
+                says,
+                Says::Var(_) | Says::Int(_) | Says::Float(_) | Says::Str(_)
+            ),
         };
         if !term
             .facts

@@ -1,6 +1,7 @@
 //! What to say about a call of a predicate that does not exist.
 
 use super::items::Item;
+use super::library::module_with;
 use super::loading::Loading;
 use crate::source::Diagnostic;
 use crate::syntax::tree::Term;
@@ -8,7 +9,7 @@ use crate::syntax::tree::Term;
 /// What Prolog programmers reach for, and what to write here.
 const PROLOG_HABITS: &[(&[&str], &str)] = &[
     (
-        &["nl", "writeln", "format", "writeq"],
+        &["nl", "writeln", "writeq"],
         "`print/1` writes a term and a newline, and `write/1` a string",
     ),
     (
@@ -17,7 +18,7 @@ const PROLOG_HABITS: &[(&[&str], &str)] = &[
     ),
     (
         &["var", "nonvar", "atom", "integer", "number", "is_list"],
-        "test a node's type with `isa`, as in `X isa int`",
+        "test a node's type with `isa`, as in `X isa int`, or use `known/1`",
     ),
     (
         &["bagof", "setof", "aggregate_all"],
@@ -34,7 +35,7 @@ const PROLOG_HABITS: &[(&[&str], &str)] = &[
         "use `string-length/2` and `string-concat/3`",
     ),
     (
-        &["halt", "quit", "exit"],
+        &["quit", "exit"],
         "a run ends after its last query; to leave the prompt, write `:quit`",
     ),
     (
@@ -97,6 +98,9 @@ impl Loading<'_> {
                 .map(|arity| format!("`{name}/{arity}`"))
                 .collect();
             return error.help(format!("there is {}", known.join(", and ")));
+        }
+        if let Some(module) = module_with(name) {
+            return error.help(format!("it is in a module: add `use \"{module}\".`"));
         }
         if let Some((_, help)) = PROLOG_HABITS
             .iter()

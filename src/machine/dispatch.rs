@@ -2,7 +2,7 @@
 
 #![allow(unsafe_code)]
 
-use super::error::{Error, Fault, Runtime, Wanted};
+use super::error::{Error, Fault, Runtime};
 use super::{Machine, terms};
 use crate::compile::{FRAME_HEADER, Op};
 use crate::store::{Cell, Found};
@@ -13,10 +13,8 @@ enum Pause {
     OutOfFuel,
     /// A failure with the alarm raised, which may be due to a limit.
     Failed,
-    /// The instruction is one for `Machine::step`.
+    /// The instruction is one for `Machine::step`, as is arithmetic on anything but integers.
     Rare,
-    /// With its place in the stack.
-    NotAnInteger(usize),
     Overflow,
     DivisionByZero,
     Stop(bool),
@@ -36,10 +34,6 @@ impl Machine {
                 Pause::OutOfFuel => Ok(self.attend()),
                 Pause::Failed => Ok(false),
                 Pause::Rare => self.step(),
-                Pause::NotAnInteger(at) => {
-                    let value = self.frames.word(at).get();
-                    Err(Error::wrong_type(Wanted::Integer, value))
-                }
                 Pause::Overflow => Err(Error::Runtime(Runtime::Overflow)),
                 Pause::DivisionByZero => Err(Error::Runtime(Runtime::DivisionByZero)),
                 Pause::Stop(is_answer) => return self.check_halt().map(|()| is_answer),
@@ -79,7 +73,7 @@ impl Machine {
                         loop {
                             if !value.is_reference() {
                                 std::hint::cold_path();
-                                break 'next Pause::NotAnInteger(fp + usize::from($slot));
+                                break 'next Pause::Rare;
                             }
                             value = self.store.heap.get(value.addr());
                             if value.is_int() {
@@ -409,6 +403,7 @@ fn calculate(operator: Operator, left: i64, right: i64) -> Result<i64, Pause> {
         }
         Operator::Min => Some(left.min(right)),
         Operator::Max => Some(left.max(right)),
+        _ => return Err(Pause::Rare),
     };
     result.ok_or(Pause::Overflow)
 }

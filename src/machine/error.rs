@@ -42,17 +42,34 @@ pub(super) enum Runtime {
     NoPredicate(Name, usize),
     /// What a host predicate said.
     Host(String),
+    /// A kind and a message. The lines after its first are notes.
+    Other(&'static str, String),
 }
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Wanted {
     Integer,
+    Number,
     String,
     ClosedList,
     Closure,
 }
 
 impl Error {
+    pub fn of(kind: &'static str, message: impl Into<String>) -> Error {
+        Error::Runtime(Runtime::Other(kind, message.into()))
+    }
+
+    /// A diagnostic's message and advice, for a program to catch.
+    pub fn said(kind: &'static str, error: Diagnostic) -> Error {
+        let lines: Vec<_> = [error.message]
+            .into_iter()
+            .chain(error.notes)
+            .chain(error.help)
+            .collect();
+        Error::of(kind, lines.join("\n"))
+    }
+
     pub fn wrong_type(wanted: Wanted, value: Cell) -> Error {
         Error::Runtime(Runtime::WrongType { wanted, value })
     }

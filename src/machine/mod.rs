@@ -20,6 +20,7 @@ mod dispatch;
 mod error;
 mod frames;
 mod host;
+mod numbers;
 mod raise;
 mod select;
 mod step;
@@ -28,7 +29,7 @@ mod terms;
 mod trace;
 mod wake;
 
-pub use builtins::Output;
+pub use builtins::{Access, Output};
 use code::{CALL_FRAME, Fixed, Pc};
 pub use error::Fault;
 pub use host::{Host, HostError, Reply};
@@ -72,6 +73,10 @@ pub struct Machine {
     hosts: host::Hosts,
     printer: builtins::Printer,
     tracer: Option<Tracer>,
+    /// What of the system a program may reach. At first that is nothing.
+    pub access: Access,
+    streams: builtins::Streams,
+    patterns: builtins::Patterns,
 
     // What it has worked out about the code.
     closures: closures::Closures,
@@ -120,6 +125,9 @@ impl Machine {
             hosts: host::Hosts::new(environment.hosts),
             printer: builtins::Printer::new(environment.show, environment.output),
             tracer: None,
+            access: Access::default(),
+            streams: Default::default(),
+            patterns: Default::default(),
             closures: Default::default(),
             candidates: Default::default(),
             liveness: Default::default(),
@@ -226,6 +234,7 @@ impl Machine {
         self.bags.abandon_above(&mut self.store, height);
         self.tables.abandon_above(&mut self.store, height);
         self.hosts.abandon_from(height);
+        self.streams.abandon_from(height);
         self.covers.abandon_search();
     }
 }

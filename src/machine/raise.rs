@@ -31,13 +31,20 @@ impl Machine {
             &Runtime::WrongType { wanted, value } => {
                 let wanted = match wanted {
                     Wanted::Integer => "an integer",
+                    Wanted::Number => "a number",
                     Wanted::String => "a string",
                     Wanted::ClosedList => "a list with a known end",
                     Wanted::Closure => "a closure such as `@name(…)`",
                 };
                 let content = self.store.heap.resolve(value).1;
                 if content.is_unbuilt()
-                    && [TypeId::TOP, TypeId::INT, TypeId::STRING].contains(&content.ty())
+                    && [
+                        TypeId::TOP,
+                        TypeId::INT,
+                        TypeId::STRING,
+                        self.store.types().float,
+                    ]
+                    .contains(&content.ty())
                 {
                     return (
                         "instantiation",
@@ -84,11 +91,12 @@ impl Machine {
                     format!("the closure calls `{name}/{arity}`, and there is no such predicate"),
                 )
             }
+            Runtime::Other(kind, message) => (kind, message.clone()),
             Runtime::Host(message) => ("host", message.clone()),
         }
     }
 
-    fn show_briefly(&mut self, value: Cell) -> String {
+    pub(super) fn show_briefly(&mut self, value: Cell) -> String {
         let text = self.printer.show(&mut self.store, value);
         text.char_indices()
             .nth(MAX_SHOWN)
@@ -126,7 +134,9 @@ impl Machine {
             });
             let message =
                 message.unwrap_or_else(|| format!("nothing caught `{}`", self.show_briefly(ball)));
-            let error = self.locate(Diagnostic::error(message), &calls);
+            let mut lines = message.lines();
+            let error = Diagnostic::error(lines.next().unwrap_or_default());
+            let error = self.locate(lines.fold(error, Diagnostic::note), &calls);
             return Err(Fault::Uncaught(error.into(), self.store.freeze(ball)));
         };
         let ball = self.store.freeze(ball);

@@ -1,8 +1,8 @@
-//! The instructions that run outside the dispatch loop: closures, built-ins, hosts, `catch` and tracing.
+//! The instructions that run outside the dispatch loop: closures, built-ins, hosts, `catch`, floats and tracing.
 
-use super::Machine;
 use super::code::Pc;
 use super::error::Error;
+use super::{Machine, numbers};
 use crate::compile::Op;
 use crate::load::{Builtin, PredId};
 use crate::store::Cell;
@@ -19,6 +19,11 @@ impl Machine {
             return Ok(self.attend());
         }
         let (mut holds, mut next) = (true, pc.next());
+        // A test that is not so jumps if it has somewhere to go, and otherwise fails.
+        let after_test = |is_so: bool, otherwise: i32| match is_so {
+            true => (true, pc.next()),
+            false => (otherwise != 0, pc.jump(otherwise)),
+        };
         match *op {
             Op::Builtin(Builtin::Work, args) => {
                 self.pc = next;
@@ -66,6 +71,43 @@ impl Machine {
                 next = pc.jump(2);
             }
             Op::Rehost { arity } => holds = self.resume_host(arity.into(), pc, fp)?,
+            Op::AddInt { to, from, amount } => {
+                let sum = numbers::add(&mut self.store, frame.get(from), amount >> 3)?;
+                frame.set(to, sum);
+            }
+            Op::Arithmetic {
+                operator,
+                to,
+                left,
+                right,
+            } => {
+                let result = numbers::calculate(
+                    &mut self.store,
+                    operator,
+                    frame.get(left),
+                    frame.get(right),
+                )?;
+                frame.set(to, result);
+            }
+            Op::Compare {
+                accepts,
+                left,
+                right,
+                otherwise,
+            } => {
+                let is_so =
+                    numbers::compare(&self.store, accepts, frame.get(left), frame.get(right))?;
+                (holds, next) = after_test(is_so, otherwise);
+            }
+            Op::CompareInt {
+                accepts,
+                left,
+                right,
+                otherwise,
+            } => {
+                let is_so = numbers::compare(&self.store, accepts, frame.get(left), right)?;
+                (holds, next) = after_test(is_so, otherwise);
+            }
             Op::Port {
                 port,
                 predicate,

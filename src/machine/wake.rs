@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::Machine;
 use super::code::Fixed;
 use crate::load::{Condition, PredId, Role};
-use crate::store::{Addr, Cell, Roster, Watcher};
+use crate::store::{Addr, Cell, Difference, Roster, Watcher};
 
 /// Stands for the predicate in the call of a waiting `dif`.
 pub const DIF: Cell = Cell::int(-1);
@@ -124,6 +124,7 @@ impl Machine {
                         self.link_groups(call);
                         self.store.watch(node, item);
                         self.open_awaited(&[node]);
+                        self.watch_within(call, item);
                     }
                     Verdict::Fail => return false,
                     verdict => {
@@ -158,8 +159,35 @@ impl Machine {
                 .iter()
                 .for_each(|&value| self.store.watch(value, item));
             self.open_awaited(&values[1..]);
+            self.watch_within(call, item);
         }
         verdict != Verdict::Fail
+    }
+
+    /// Has a `differ` watch the two nodes within its arguments that it now depends on.
+    fn watch_within(&mut self, call: Cell, item: Cell) {
+        if self.store.items(call).next() == Some(DIF) {
+            return;
+        }
+        let values: SmallVec<[Cell; 8]> = self.store.items(call).collect();
+        if let Role::Waiting(wait) = &self
+            .code
+            .program()
+            .predicate(PredId(values[0].as_int() as u32))
+            .role
+            && let Condition::Alike(one, other) = wait.condition
+            && let Difference::Undecided(pair) =
+                self.store.difference(values[1 + one], values[1 + other])
+        {
+            let nodes = self.store.chain(&pair);
+            self.link_groups(nodes);
+            for node in pair {
+                if self.store.watchers_of(node).all(|(other, _)| other != item) {
+                    self.store.watch(node, item);
+                }
+            }
+            self.open_awaited(&pair);
+        }
     }
 
     /// Whether a `dif`, or the condition of a `when`, tests this node.
@@ -218,6 +246,20 @@ fn test(condition: &Condition, args: &[Cell], store: &mut crate::store::Store) -
                     Verdict::Wait
                 }
                 false => Verdict::Drop,
+            };
+        }
+        Condition::Known(at) => {
+            return if store.is_known(args[at]) {
+                Verdict::Run
+            } else {
+                Verdict::Wait
+            };
+        }
+        Condition::Alike(one, other) => {
+            return match store.difference(args[one], args[other]) {
+                Difference::Certain => Verdict::Drop,
+                Difference::None => Verdict::Run,
+                Difference::Undecided(_) => Verdict::Wait,
             };
         }
         Condition::All(ref parts) => (parts, Verdict::Drop, Verdict::Run),

@@ -23,7 +23,8 @@ pub struct Figure {
 pub enum Shape<'a> {
     /// A node that is described elsewhere, under this name.
     Reference(&'a str),
-    Int(i64),
+    /// Its digits.
+    Number(String),
     Str(&'a str),
     Node(Node<'a>),
 }
@@ -106,7 +107,8 @@ impl Figure {
         let shown = &self.outline.nodes[visit];
         match (shown.same_as.and_then(|first| self.name(first)), shown.view) {
             (Some(name), _) => Shape::Reference(name),
-            (_, View::Int(value)) => Shape::Int(value),
+            (_, View::Int(value)) => Shape::Number(value.to_string()),
+            (_, View::Str(id)) if id.is_float() => Shape::Number(self.types.literal(id)),
             (_, View::Str(text)) => Shape::Str(self.strings.get(text).text()),
             (_, View::Type(ty)) => Shape::Node(self.node(visit, ty)),
         }

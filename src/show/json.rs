@@ -1,6 +1,6 @@
 //! Terms as JSON. This writes text directly, because a `serde_json::Value` as deep as a term can be would overflow the stack.
 //!
-//! Integers and strings are themselves, and a plain closed list is an array. A reference to a shared node is
+//! Numbers and strings are themselves, and a plain closed list is an array. A reference to a shared node is
 //! `{"ref": name}`. Any other node has its `"type"`, and may have `"tag"`, `"features"`, `"elements"`, `"tail"` and `"args"`.
 //!
 //! It says what the text says. A feature that the type implies is left out, and an element, tail or argument that the
@@ -27,7 +27,7 @@ impl Figure {
                 Part::Term(None) => "{\"implied\":true}".to_owned(),
                 Part::Term(Some(visit)) => match self.shape(visit) {
                     Shape::Reference(name) => format!("{{\"ref\":{}}}", string(name)),
-                    Shape::Int(value) => value.to_string(),
+                    Shape::Number(digits) => digits,
                     Shape::Str(text) => string(text),
                     Shape::Node(node) => {
                         todo.extend(self.json_parts(visit, node).into_iter().rev());

@@ -7,7 +7,7 @@ use super::figure::{Figure, Node, Shape};
 use super::json;
 use super::layout::{Ink, Piece, Style, lay_out};
 use crate::compile::Program;
-use crate::load::{PredId, Role};
+use crate::load::{Condition, PredId, Role};
 use crate::machine::DIF;
 use crate::outline::{Detail, outline};
 use crate::source::Name;
@@ -171,12 +171,19 @@ pub(super) fn goal_text(
 ) -> Vec<(String, Option<usize>)> {
     let role =
         (predicate != DIF).then(|| &program.predicate(PredId(predicate.as_int() as u32)).role);
-    let Some(Role::Waiting(wait)) = role else {
-        return vec![
-            ("dif(".into(), Some(start)),
+    let pair = |name: &str| {
+        vec![
+            (format!("{name}("), Some(start)),
             (", ".into(), Some(start + 1)),
             (")".into(), None),
-        ];
+        ]
+    };
+    let wait = match role {
+        Some(Role::Waiting(wait)) if matches!(wait.condition, Condition::Alike(..)) => {
+            return pair("differ");
+        }
+        Some(Role::Waiting(wait)) => wait,
+        _ => return pair("dif"),
     };
     let (text, mut from) = (
         program.sources.text(wait.span.file),

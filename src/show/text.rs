@@ -27,7 +27,7 @@ impl Figure {
                 Part::Term(None) => Piece::plain("_"),
                 Part::Term(Some(visit)) => match self.shape(visit) {
                     Shape::Reference(name) => Piece::Text(name.into(), Ink::Variable),
-                    Shape::Int(value) => Piece::Text(value.to_string().into(), Ink::Literal),
+                    Shape::Number(digits) => Piece::Text(digits.into(), Ink::Literal),
                     Shape::Str(text) => Piece::Text(quote_string(text).into(), Ink::Literal),
                     Shape::Node(node) => {
                         todo.extend(self.parts(node).into_iter().rev());

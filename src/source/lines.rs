@@ -15,6 +15,11 @@ use super::decode::sniff;
 /// The stream may have a byte-order mark or be in UTF-16. Otherwise it is UTF-8, and any byte that is not is Windows-1252.
 /// Binary data, or a line longer than [`MAX_FILE_SIZE`], is an error, and an error is the last item.
 pub fn lines(reader: impl Read) -> impl Iterator<Item = io::Result<String>> {
+    exact_lines(reader).map(|line| line.map(|line| normalise_line(line.trim_end_matches('\n'))))
+}
+
+/// The same lines as they are, each with a line feed for its line end, if it has one.
+pub fn exact_lines(reader: impl Read) -> impl Iterator<Item = io::Result<String>> {
     let mut lines = Lines {
         reader,
         form: Form::Unknown,
@@ -60,7 +65,7 @@ impl<R: Read> Lines<R> {
             let rest = &self.buffer[self.taken..];
             match rest[searched..]
                 .iter()
-                .position(|byte| b"\n\r\0".contains(byte))
+                .position(|byte| matches!(byte, b'\n' | b'\r' | 0))
                 .map(|at| searched + at)
             {
                 Some(end) if rest[end] == 0 => {
@@ -68,7 +73,7 @@ impl<R: Read> Lines<R> {
                 }
                 Some(end) => {
                     (self.taken, self.after_cr) = (self.taken + end + 1, rest[end] == b'\r');
-                    return Ok(Some(decode_line(&rest[..end])));
+                    return Ok(Some(decode_line(&rest[..end]) + "\n"));
                 }
                 None if self.is_over => {
                     self.taken = self.buffer.len();
@@ -138,7 +143,10 @@ fn decode_line(bytes: &[u8]) -> String {
         .flat_map(|chunk| [Cow::from(chunk.valid()), legacy(chunk.invalid())])
         .collect();
     // Files joined by `cat` keep their byte-order marks.
-    normalise_line(line.trim_start_matches('\u{feff}'))
+    match line.starts_with('\u{feff}') {
+        true => line.trim_start_matches('\u{feff}').to_owned(),
+        false => line,
+    }
 }
 
 /// A sentence in NFC, with plain spaces for no-break ones.

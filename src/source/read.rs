@@ -23,7 +23,39 @@ pub fn read_text(path: &Path) -> Result<String, Diagnostic> {
 pub(super) fn read_guessing(path: &Path) -> Result<(String, Option<usize>), Diagnostic> {
     let cannot =
         |cause: &str| Diagnostic::error(format!("cannot read {}: {cause}", path.display()));
-    let bytes = read_bytes(path).map_err(|error| match error.kind() {
+    let bytes = read_bytes(path).map_err(|error| unreadable(path, &error))?;
+    let is_tfl = path.extension().is_none_or(|extension| extension == "tfl");
+    let comments = if is_tfl { &TFL_COMMENTS } else { &TDL_COMMENTS };
+    let is_guess = is_guess(&bytes);
+    let text = decode(bytes, comments).map_err(|fault| match fault {
+        Fault::Binary => cannot("it is a binary file, not text"),
+        Fault::UnknownCoding(name) => cannot(&format!("its `coding:` line names an unknown encoding, `{name}`"))
+            .help("save the file as UTF-8, and write `coding: utf-8`"),
+        Fault::Contradicts { encoding, line } => cannot(&format!(
+            "its `coding:` line or byte-order mark says {encoding}, but line {line} is not in that encoding"
+        ))
+        .help("save the whole file as UTF-8, and make any `coding:` line say so"),
+        Fault::Mixed { line } => cannot(&format!("it mixes encodings: line {line} is not UTF-8, but other parts are"))
+            .help("save the whole file as UTF-8, or name its encoding in a `coding:` comment on the first line"),
+    })?;
+    let guessed_at = is_guess.then(|| first_beyond_ascii(text.as_bytes(), comments));
+    Ok((text, guessed_at.flatten()))
+}
+
+/// Opens a file to be read a piece at a time.
+pub fn open_text(path: &Path) -> Result<File, Diagnostic> {
+    let file = if path.is_dir() {
+        Err(ErrorKind::IsADirectory.into())
+    } else {
+        File::open(path)
+    };
+    file.map_err(|error| unreadable(path, &error))
+}
+
+fn unreadable(path: &Path, error: &io::Error) -> Diagnostic {
+    let cannot =
+        |cause: &str| Diagnostic::error(format!("cannot read {}: {cause}", path.display()));
+    match error.kind() {
         _ if path.as_os_str().is_empty() => Diagnostic::error("the file's name is empty"),
         _ if path.is_dir() => cannot("it is a folder, not a file").help(
             match ["ace/config.tdl", "config.tdl"]
@@ -50,23 +82,7 @@ pub(super) fn read_guessing(path: &Path) -> Result<(String, Option<usize>), Diag
         }
         ErrorKind::FileTooLarge => cannot("it is larger than the limit of 1 GiB"),
         _ => cannot(&error.to_string()),
-    })?;
-    let is_tfl = path.extension().is_none_or(|extension| extension == "tfl");
-    let comments = if is_tfl { &TFL_COMMENTS } else { &TDL_COMMENTS };
-    let is_guess = is_guess(&bytes);
-    let text = decode(bytes, comments).map_err(|fault| match fault {
-        Fault::Binary => cannot("it is a binary file, not text"),
-        Fault::UnknownCoding(name) => cannot(&format!("its `coding:` line names an unknown encoding, `{name}`"))
-            .help("save the file as UTF-8, and write `coding: utf-8`"),
-        Fault::Contradicts { encoding, line } => cannot(&format!(
-            "its `coding:` line or byte-order mark says {encoding}, but line {line} is not in that encoding"
-        ))
-        .help("save the whole file as UTF-8, and make any `coding:` line say so"),
-        Fault::Mixed { line } => cannot(&format!("it mixes encodings: line {line} is not UTF-8, but other parts are"))
-            .help("save the whole file as UTF-8, or name its encoding in a `coding:` comment on the first line"),
-    })?;
-    let guessed_at = is_guess.then(|| first_beyond_ascii(text.as_bytes(), comments));
-    Ok((text, guessed_at.flatten()))
+    }
 }
 
 /// The names of the files beside `path`, or some of them if there are very many.

@@ -5,11 +5,12 @@
 //! integer    | value                             |001|
 //! string     | number                            |010|
 //! constant   |                  | type |         |011|
+//! float      | number + 1       | type |         |011|
 //! unbuilt    | list of watchers | type |         |100|
 //! header     | list of watchers | type | width   |101|   followed by its slots
 //! ```
 //!
-//! Integers, strings and constants are *atoms*: they have no identity, and are copied freely. An unbuilt cell or a
+//! Numbers, strings and constants are *atoms*: they have no identity, and are copied freely. An unbuilt cell or a
 //! header is a *place*: its address is the identity of a node, so it is only ever referred to. A *value* is an atom or
 //! a reference. Watchers sit in the same word as the type, so a test for "exactly this plain word" misses a watched node.
 
@@ -24,12 +25,21 @@ pub struct Cell(pub(crate) u64);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum View {
     Int(i64),
+    /// A string or a float.
     Str(StrId),
     Type(TypeId),
 }
 
 impl View {
-    /// The cell of an integer or a string.
+    pub fn ty(self) -> TypeId {
+        match self {
+            View::Int(_) => TypeId::INT,
+            View::Str(id) => id.ty,
+            View::Type(ty) => ty,
+        }
+    }
+
+    /// The cell of a number or a string.
     pub fn literal(self) -> Option<Cell> {
         match self {
             View::Int(value) => Some(Cell::int(value)),
@@ -74,8 +84,12 @@ impl Cell {
         Cell((value << 3) as u64 | INT)
     }
 
-    pub const fn string(id: StrId) -> Cell {
-        Cell((id.0 as u64) << 3 | STR)
+    /// A string or a float.
+    pub fn string(id: StrId) -> Cell {
+        match id.is_float() {
+            true => Cell((u64::from(id.number) + 1) << 32 | Cell::constant(id.ty).0),
+            false => Cell(u64::from(id.number) << 3 | STR),
+        }
     }
 
     pub const fn constant(ty: TypeId) -> Cell {
@@ -155,17 +169,28 @@ impl Cell {
         TypeId(self.0 as u32 >> 8)
     }
 
-    /// The number of the string, if it is one.
+    /// The number of the string or float, if it is one.
     #[inline(always)]
     pub fn interned(self) -> Option<StrId> {
-        (self.0 & TAG == STR).then(|| StrId(self.index()))
+        match self.0 & TAG {
+            STR => Some(StrId {
+                number: self.index() as u32,
+                ty: TypeId::STRING,
+            }),
+            CONSTANT => Some(StrId {
+                number: ((self.0 >> 32) as u32).checked_sub(1)?,
+                ty: self.place_type(),
+            }),
+            _ => None,
+        }
     }
 
     pub fn view(self) -> View {
         match self.0 & TAG {
             INT => View::Int(self.as_int()),
-            STR => View::Str(StrId(self.index())),
-            _ => View::Type(self.place_type()),
+            _ => self
+                .interned()
+                .map_or(View::Type(self.place_type()), View::Str),
         }
     }
 

@@ -57,6 +57,8 @@ pub enum Stop {
     Memory(Option<usize>),
     Time(Duration),
     Cancelled,
+    /// The program has called `halt`, with this status.
+    Exit(u8),
     /// A chart has too many edges.
     Edges,
     TooManyTypes,

@@ -1,4 +1,4 @@
-//! The standard order: integers, strings, and then other nodes by type name and by their features in turn.
+//! The standard order: numbers, strings, and then other nodes by type name and by their features in turn.
 //!
 //! Sharing plays no part, so a cyclic term counts as the infinite tree that it unfolds to. For such
 //! trees "by their features in turn" is no order. Take `A = f{x: B, y: 0}` and `B = f{x: A, y: 1}`:
@@ -163,13 +163,34 @@ impl Store {
             Kind::Declared(declared) => (Cow::Borrowed(declared.name.as_str()), ty),
             _ => (Cow::Owned(types.name(ty).replace('\'', "")), ty),
         };
+        let float = |view: View| self.as_float(view.literal()?);
         match (a, b) {
             _ if a == b => Ordering::Equal,
             (View::Int(a), View::Int(b)) => a.cmp(&b),
-            (View::Str(a), View::Str(b)) => self.text(a).cmp(self.text(b)),
+            (View::Str(a), View::Str(b)) if !a.is_float() && !b.is_float() => {
+                self.text(a).cmp(self.text(b))
+            }
             (View::Type(a), View::Type(b)) => key(a).cmp(&key(b)),
-            (View::Int(_), _) | (View::Str(_), View::Type(_)) => Ordering::Less,
-            _ => Ordering::Greater,
+            (_, View::Type(_)) => Ordering::Less,
+            (View::Type(_), _) => Ordering::Greater,
+            // A float comes before an integer of the same value.
+            _ => match (a, float(a), b, float(b)) {
+                (_, Some(a), _, Some(b)) => a.total_cmp(&b),
+                (_, Some(a), View::Int(b), _) => compare_mixed(a, b).then(Ordering::Less),
+                (View::Int(a), _, _, Some(b)) => compare_mixed(b, a).then(Ordering::Less).reverse(),
+                (View::Int(_), ..) | (_, Some(_), ..) => Ordering::Less,
+                _ => Ordering::Greater,
+            },
         }
     }
+}
+
+/// Compares exactly, though the integer may have more digits than a float.
+pub fn compare_mixed(float: f64, integer: i64) -> Ordering {
+    let whole = (float.floor() as i64).cmp(&integer);
+    whole.then(if float > float.floor() {
+        Ordering::Greater
+    } else {
+        Ordering::Equal
+    })
 }

@@ -1,4 +1,4 @@
-//! The strings that a computation makes.
+//! The strings and floats that a computation makes.
 //!
 //! A store pins them, unless it has been told that its owner knows every cell outside the heap, as
 //! a machine that runs a query does. Then it only holds them, and lets go of those that no cell has.
@@ -38,6 +38,25 @@ impl Store {
             return self.string(&text.nfc().collect::<String>());
         }
         Cell::string(self.intern(Content::of(text)))
+    }
+
+    pub fn float(&mut self, value: f64) -> Cell {
+        Cell::string(self.intern(self.types().float_content(value)))
+    }
+
+    /// The value, if it is a particular float.
+    pub fn as_float(&self, value: Cell) -> Option<f64> {
+        let id = self.heap.resolve(value).1.interned()?;
+        id.is_float().then(|| self.content(id).as_float())?
+    }
+
+    /// The number of the value, if it is a particular string.
+    pub fn as_string(&self, value: Cell) -> Option<StrId> {
+        self.heap
+            .resolve(value)
+            .1
+            .interned()
+            .filter(|id| !id.is_float())
     }
 
     /// One string and then another. There is none if that would pass a limit.

@@ -24,6 +24,7 @@ pub struct Sequence {
 pub enum Kind {
     Name,
     Var,
+    /// An integer or a float.
     Int,
     Str,
     Regex,
@@ -46,6 +47,8 @@ pub enum Kind {
     And(ExprId, ExprId),
     Or(ExprId, ExprId),
     Then(ExprId, ExprId),
+    /// `{ Goal }` in the body of a DCG clause.
+    Braced(ExprId),
     /// A parameter and its bound.
     Bounded(ExprId, ExprId),
     /// An alternative and its goal.

@@ -23,7 +23,7 @@ pub mod tree;
 pub mod variables;
 
 pub use config::{Directive, is_config, parse_config};
-pub use spelling::{folded, normal, quote_name, quote_string};
+pub use spelling::{folded, normal, quote_name, quote_string, spell_float};
 pub use tdl::{parse_grammar_tdl, parse_tdl};
 pub use tfl::{is_complete, parse_goal, parse_library, parse_term, parse_tfl};
 

@@ -117,6 +117,11 @@ pub fn quote_name(name: &str) -> Cow<'_, str> {
     }
 }
 
+/// The shortest digits that read back as this float, and not as an integer.
+pub fn spell_float(value: f64) -> String {
+    format!("{value:?}")
+}
+
 /// A string as `.tfl` must have it to read it back.
 pub fn quote_string(text: &str) -> String {
     quote(text, '"')

@@ -134,7 +134,26 @@ impl<'a> Reader<'a> {
         Ok(ident)
     }
 
+    pub fn is_float(&self, id: ExprId) -> bool {
+        self.source(id).contains(['.', 'e', 'E'])
+    }
+
+    pub fn float(&self, id: ExprId) -> Parsed<f64> {
+        let value = self
+            .source(id)
+            .parse()
+            .ok()
+            .filter(|value: &f64| value.is_finite());
+        value.ok_or_else(|| {
+            self.error(id, "this float is too large")
+                .note("floats end at about 1.8e308")
+        })
+    }
+
     pub fn int(&self, id: ExprId) -> Parsed<i64> {
+        if self.is_float(id) {
+            return Err(self.error(id, "this is a float, but an integer must stand here"));
+        }
         self.source(id)
             .parse()
             .ok()
@@ -197,6 +216,9 @@ impl<'a> Reader<'a> {
         match self.arena[id].kind {
             Kind::Var if self.source(id) == "_" => {}
             Kind::Var => self.draft.say(node, Says::Var(self.name(id)?), span),
+            Kind::Int if self.is_float(id) => {
+                self.draft.say(node, Says::Float(self.float(id)?), span)
+            }
             Kind::Int => self.draft.say(node, Says::Int(self.int(id)?), span),
             Kind::Str => self.draft.say(node, Says::Str(self.name(id)?), span),
             Kind::Regex => self

@@ -87,6 +87,7 @@ fn sketch_node(term: &Term, node: NodeId) -> String {
             Says::Var(text) | Says::Regex(text) => text.to_string(),
             Says::Type(reference) => sketch_type(reference),
             Says::Int(value) => value.to_string(),
+            Says::Float(value) => format!("{value:?}"),
             Says::Str(text) => format!("{text:?}"),
             Says::Arc { feature, value } => format!("{feature}:({})", below(value)),
             Says::Cons { first, rest } => format!("cons({}, {})", below(first), below(rest)),

@@ -44,6 +44,7 @@ pub enum Says {
     Var(Name),
     Type(TypeRef),
     Int(i64),
+    Float(f64),
     Str(Name),
     /// A TDL regular expression, as written, with its `^` and `$`.
     Regex(Name),
@@ -75,6 +76,17 @@ pub enum Says {
 pub struct TypeRef {
     pub name: Name,
     pub args: Box<[TypeArg]>,
+}
+
+impl TypeRef {
+    /// Whether a variable stands anywhere among its arguments.
+    pub fn has_parameter(&self) -> bool {
+        self.args.iter().any(|argument| match argument {
+            TypeArg::Any(_) => false,
+            TypeArg::Param(_) => true,
+            TypeArg::Meet(parts) => parts.iter().any(|(part, _)| part.has_parameter()),
+        })
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -123,7 +135,7 @@ pub enum GoalKind {
     },
     Forall(Box<Goal>, Box<Goal>),
     Once(Box<Goal>),
-    /// The condition holds only `Isa`, `And`, and `Or` with no conditions; the parser sees to that.
+    /// The condition holds only `Isa`, calls of `known/1` and `$alike/2`, `And`, and `Or` with no conditions; the parser sees to that.
     When(Box<Goal>, Box<Goal>),
     Catch {
         goal: Box<Goal>,
@@ -138,12 +150,14 @@ pub struct Branch {
     pub body: Goal,
 }
 
-/// An integer expression in postfix order. An operator's span covers its operands.
+/// An expression in postfix order. An operator's span covers its operands.
 pub type Arithmetic = Vec<(Step, Span)>;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Step {
     Int(i64),
+    Float(f64),
+    Function(Function),
     Var(Name),
     Negate,
     Abs,
@@ -155,10 +169,53 @@ pub enum Operator {
     Add,
     Subtract,
     Multiply,
+    /// `//`
     Divide,
     Mod,
     Min,
     Max,
+    /// `/`
+    Ratio,
+    Power,
+    Atan2,
+    And,
+    Or,
+    Xor,
+    ShiftLeft,
+    ShiftRight,
+    /// In code, where its one operand is given twice.
+    Of(Function),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Function {
+    Floor,
+    Ceiling,
+    Round,
+    Truncate,
+    Sign,
+    Float,
+    Sqrt,
+    Exp,
+    Log,
+    Sin,
+    Cos,
+    Tan,
+    Asin,
+    Acos,
+    Atan,
+}
+
+impl Function {
+    pub fn named(name: &str) -> Option<Function> {
+        use Function::*;
+        let all = [
+            Floor, Ceiling, Round, Truncate, Sign, Float, Sqrt, Exp, Log, Sin, Cos, Tan, Asin,
+            Acos, Atan,
+        ];
+        all.into_iter()
+            .find(|function| format!("{function:?}").to_lowercase() == name)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

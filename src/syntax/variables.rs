@@ -1,6 +1,6 @@
 //! Where variables occur, and terms that are made to name them.
 
-use super::tree::{Arithmetic, Fact, Goal, GoalKind, ROOT, Says, Step, Term};
+use super::tree::{Arithmetic, Fact, Goal, GoalKind, ROOT, Says, Step, Term, TypeArg};
 use crate::source::{Name, Span};
 
 pub type Visit<'a, 'b> = &'b mut dyn FnMut(&'a Name, Span);
@@ -142,4 +142,41 @@ pub fn with_variable(name: &str, term: &Term) -> Term {
             .collect(),
         ..*term
     }
+}
+
+/// The closure `@name(…)`, for a term that was read as the type `name(…)`.
+pub fn as_closure(term: &Term) -> Option<Term> {
+    let [
+        Fact {
+            says: Says::Type(call),
+            ..
+        },
+    ] = &term.facts[..]
+    else {
+        return None;
+    };
+    let nodes = 1 + call.args.len() as u32;
+    let says = Says::Closure {
+        name: call.name.clone(),
+        args: (1..nodes).collect(),
+    };
+    let mut facts = vec![Fact {
+        node: ROOT,
+        says,
+        span: term.span,
+    }];
+    for (node, argument) in (1..).zip(&call.args) {
+        if let TypeArg::Meet(parts) = argument {
+            facts.extend(parts.iter().map(|(ty, span)| Fact {
+                node,
+                says: Says::Type(ty.clone()),
+                span: *span,
+            }));
+        }
+    }
+    Some(Term {
+        facts,
+        nodes,
+        span: term.span,
+    })
 }

@@ -82,6 +82,7 @@ impl Hierarchy {
             for fact in term.facts.iter().filter(|fact| fact.node == ROOT) {
                 let what = match &fact.says {
                     Says::Int(_) => "an integer",
+                    Says::Float(_) => "a float",
                     Says::Str(_) | Says::Regex(_) => "a string",
                     Says::Closure { .. } => "a closure",
                     Says::Var(name)

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::covers::Attachment;
 use super::features::Mention;
-use super::hierarchy::Type;
+use super::hierarchy::{Key, Type};
 use super::intervals::Intervals;
 use super::parameters::Supertype;
 use super::{Cover, Declared, GoalId, Hierarchy, Kind, Lists, Resolver, TypeId};
@@ -102,6 +102,7 @@ pub fn declare<'a>(
             .types
             .check_introducers(&introductions, input.is_tolerant, builder.diagnostics);
     }
+    builder.add_float();
     builder.parameterise();
     builder.close_world(input);
     let goals = builder.constrain();
@@ -156,6 +157,7 @@ fn built_in() -> Hierarchy {
         has_covers: false,
         has_goals: false,
         attachments: vec![],
+        float: TypeId::TOP,
         lists: Lists {
             list: TypeId::TOP,
             cons: TypeId::TOP,
@@ -452,6 +454,25 @@ impl<'a> Builder<'a, '_> {
         self.types.declared.len() > count
     }
 
+    /// As with the library's types, a program may have the name for a type of its own.
+    fn add_float(&mut self) {
+        let name = Name::new_static(if self.types.named("float").is_some() {
+            "$float"
+        } else {
+            "float"
+        });
+        let kind = Kind::Declared(Declared {
+            name: name.clone(),
+            span: None,
+            doc: None,
+        });
+        self.types.float = self.types.find_or_make(Key::Float, |_| Type {
+            supers: vec![TypeId::TOP],
+            ..Type::new(kind)
+        });
+        self.types.names.insert(name, self.types.float);
+    }
+
     fn parameterise(&mut self) {
         let declared = self
             .parts
@@ -571,7 +592,8 @@ impl<'a> Builder<'a, '_> {
 }
 
 impl Hierarchy {
-    fn is_leaf(&self, ty: TypeId) -> bool {
+    /// Whether it has no subtype.
+    pub fn is_leaf(&self, ty: TypeId) -> bool {
         self.descendants(ty).nth(1).is_none()
     }
 

@@ -29,6 +29,7 @@ impl TypeExpr {
 pub enum Op {
     Type(TypeExpr),
     Int(i64),
+    /// A string or a float.
     Str(StrId),
     /// The node is at least an `implies`, and `value` is in its slot `offset`. A closure's arguments have no feature.
     Arc {

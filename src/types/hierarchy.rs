@@ -10,6 +10,7 @@ use super::parameters::Parameters;
 use super::strings::{Content, StrId, Strings};
 use super::{Description, FeatureId, GoalId, MAX_TYPES, TypeId};
 use crate::source::{Name, Span};
+use crate::syntax::{quote_string, spell_float};
 
 /// Where a type comes from.
 #[derive(Clone, Debug)]
@@ -105,6 +106,7 @@ pub(super) enum Key {
     Meet(Intervals),
     Instance(TypeId, Box<[TypeId]>),
     Closure(Name, usize),
+    Float,
 }
 
 /// A program's types, features and strings.
@@ -125,6 +127,8 @@ pub struct Hierarchy {
     pub(super) has_goals: bool,
     pub(super) attachments: Vec<Attachment>,
     pub lists: Lists,
+    /// Like the type of a closure, it stands outside the declared types, and has no subtype.
+    pub float: TypeId,
 }
 
 impl Hierarchy {
@@ -305,8 +309,25 @@ impl Hierarchy {
         self.strings.pin(Content::of(text))
     }
 
-    /// The text of a string, which from now on is never freed.
+    pub fn float_content(&self, value: f64) -> Content {
+        Content::Float(self.float, value.to_bits())
+    }
+
+    /// A string or a float as the language writes it.
+    pub fn literal(&self, id: StrId) -> String {
+        let content = self.strings.peek(id);
+        content
+            .as_float()
+            .map_or_else(|| quote_string(content.text()), spell_float)
+    }
+
+    /// The text of a string, or the digits of a float, which from now on is never freed.
     pub fn string(&self, id: StrId) -> &Name {
+        let id = if id.is_float() {
+            self.intern(&self.literal(id)).0
+        } else {
+            id
+        };
         self.strings.get(id).text()
     }
 }

@@ -95,6 +95,9 @@ impl<'a> Resolver<'a> {
                 Says::Type(reference) => self.reference(reference, span).map(Op::Type),
                 Says::Int(value) => Some(Op::Int(*value)),
                 Says::Str(text) | Says::Regex(text) => Some(Op::Str(self.types.intern(text).0)),
+                Says::Float(value) => Some(Op::Str(
+                    self.types.strings.pin(self.types.float_content(*value)).0,
+                )),
                 Says::Arc { feature, value } => self.arc(feature, base + value, TypeId::TOP, span),
                 Says::Cons { first, rest } => {
                     let op = self.arc("first", base + first, lists.cons, span);
@@ -291,6 +294,10 @@ impl Hierarchy {
         has_arguments: bool,
         earlier: &[Diagnostic],
     ) -> Diagnostic {
+        if name == "float" {
+            return Diagnostic::error("`float` cannot be a supertype")
+                .help("give the type a feature whose value is a `float`");
+        }
         let error = Diagnostic::error(format!("unknown type `{name}`"));
         let quoted = crate::syntax::quote_name(name);
         let error = match dialect {

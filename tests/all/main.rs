@@ -22,6 +22,7 @@ mod raw_text;
 mod relations;
 mod repl;
 mod saving;
+mod scripts;
 mod show;
 mod suite;
 mod support;

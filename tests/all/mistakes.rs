@@ -117,10 +117,11 @@ fn from_prolog_habit() {
         ("p(L) :- maplist(§q, L). q(1).", "`@q`"),
         ("p(§f(X), X).", "not compound terms"),
         ("p(§point(X, Y), X, Y).", "`point{feature: Value}`"),
-        ("p(X) :- X is §1.5.", "smaller unit"),
+        ("p(X) :- X is §.5.", "`0.5`"),
         ("§:- initialization(main). main.", "`?- main.`"),
         ("p(§point{x: [H | T]}, H, T).", "`int` is not a list"),
-        ("p :- §halt.", "`:quit`"),
+        ("p :- §quit.", "`:quit`"),
+        ("p :- §halt(1).", "`use \"std/io\".`"),
         ("p(§[ HEAD point ]).", "`{synsem.head: verb}`"),
         (
             "word \"a\": point. rule r: point --> point, §\"and\".",

@@ -6,13 +6,16 @@ use std::path::Path;
 use std::time::Duration;
 
 use clap::Args;
-use tfl::{Counts, Limits, Loader, Program, Query, Style};
+use tfl::{Access, Counts, Limits, Loader, Program, Query, Style};
 
 use crate::outcome::{Failure, has_colour, report, say};
 use crate::watchdog::{self, Clock, INTERRUPT};
 
 /// More of a grammar's warnings than this would bury the results, so they are only counted.
 const MAX_GRAMMAR_WARNINGS: usize = 2;
+
+/// The least time that explaining one failure is given.
+const EXPLANATION_TIME: Duration = Duration::from_secs(5);
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Limits")]
@@ -91,6 +94,30 @@ impl Bounds {
         Ok(program)
     }
 
+    /// Why a query that `took` so long has failed, as indented lines.
+    ///
+    /// A part of it may run for ever though the whole does not, so an explanation always has a time limit.
+    pub fn explain(
+        &self,
+        query: Query,
+        limits: &Limits,
+        took: Duration,
+        colour: bool,
+    ) -> Result<String, Failure> {
+        let timeout = self.timeout.unwrap_or(EXPLANATION_TIME + 20 * took);
+        let _clock = self.clock();
+        let text = match query.limits(limits.clone().timeout(timeout)).why_not() {
+            Ok(why) => why.map(|why| why.render(colour)).unwrap_or_default(),
+            Err(error) if error.kind() == tfl::ErrorKind::Cancelled => return Err(error.into()),
+            Err(error) => error
+                .report()
+                .messages()
+                .map(|message| format!("it could not be explained: {}\n", message.text))
+                .collect(),
+        };
+        Ok(text.lines().map(|line| format!("  {line}\n")).collect())
+    }
+
     pub fn report_time(&self, time: Duration) {
         if self.stats {
             say(&format!("% {:.3} s in all", time.as_secs_f64()));
@@ -145,6 +172,11 @@ impl Tracing {
             },
         )
     }
+}
+
+/// What the queries of `tfl run` may do.
+pub fn access(arguments: &[String]) -> Access {
+    Access::default().arguments(arguments).files().halt()
 }
 
 /// How terms are written to standard output.

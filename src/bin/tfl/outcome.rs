@@ -67,6 +67,7 @@ pub fn exit_code(outcome: Outcome) -> ExitCode {
             {
                 0
             }
+            Err(Failure::Tfl(error)) if let ErrorKind::Halted(status) = error.kind() => status,
             Err(Failure::Output(error)) => {
                 say(&format!("error: cannot write the output: {error}"));
                 STOPPED

@@ -413,7 +413,10 @@ impl Job {
             let sign = (self.signs || mrs.is_none()).then(|| reading.sign(style));
             out.extend(
                 [
-                    Some(format!("\n{heading}{}", reading.labelled_tree())),
+                    Some(format!(
+                        "\n{heading}{}",
+                        printable_lines(&reading.labelled_tree())
+                    )),
                     reading.score().map(|score| format!("score {score:.3}")),
                     mrs,
                     sign,

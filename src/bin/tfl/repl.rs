@@ -121,6 +121,7 @@ impl Session {
     }
 
     fn ask(&mut self, query: Query) -> Done {
+        let query = query.access(tfl::Access::default().files());
         (self.query, self.answers) = (Some(query.clone()), None);
         let limits = self.bounds.limits();
         self.answers = Some((self.tracing.apply(query)?.answers(), limits));

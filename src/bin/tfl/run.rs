@@ -1,6 +1,6 @@
 //! `tfl run`
 
-use std::io::{Write, stdout};
+use std::io::{BufWriter, IsTerminal, Write, stderr, stdout};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Instant;
@@ -8,8 +8,8 @@ use std::time::Instant;
 use clap::Args;
 use tfl::Query;
 
-use crate::options::{Bounds, Tracing, style};
-use crate::outcome::{Outcome, printable_lines, report};
+use crate::options::{Bounds, Tracing, access, style};
+use crate::outcome::{Failure, Outcome, has_colour, printable_lines, report, say};
 
 /// Run a file's queries, or one query of your own
 #[derive(Args)]
@@ -19,6 +19,9 @@ use crate::outcome::{Outcome, printable_lines, report};
 pub struct Run {
     /// A .tfl program, a .tdl file of types, or an ACE config file
     file: PathBuf,
+    /// Arguments for a script; put `--` before any that starts with `-`
+    #[arg(value_name = "ARG", allow_negative_numbers = true)]
+    arguments: Vec<String>,
     /// Run only this query
     #[arg(short, long, value_name = "GOAL", allow_hyphen_values = true)]
     query: Option<String>,
@@ -40,10 +43,25 @@ pub struct Run {
 impl Run {
     pub fn execute(self) -> Outcome {
         let program = self.bounds.load_for_good(&self.file)?;
+        if let Some(extra) = self
+            .arguments
+            .first()
+            .filter(|_| !program.is_script() && self.query.is_none())
+        {
+            let file = self.file.display();
+            return Err(Failure::Usage(format!(
+                "unexpected argument '{extra}': {file} has no `option script.`"
+            )));
+        }
         if let Some(goal) = &self.query {
             let query = program.query(goal)?;
             report(query.warnings());
             return self.answer(query);
+        }
+        if program.is_script() {
+            return program
+                .queries()
+                .try_fold(true, |so_far, query| Ok(so_far && self.perform(query)?));
         }
         for query in program.queries() {
             if !self.json {
@@ -54,8 +72,35 @@ impl Run {
         Ok(true)
     }
 
+    /// Runs a query of a script once, and explains it if it fails.
+    fn perform(&self, query: Query) -> Outcome {
+        let (clock, limits) = (self.bounds.clock(), self.bounds.limits());
+        let mut query = query.limits(limits.clone()).access(access(&self.arguments));
+        if !stdout().is_terminal() {
+            query = query.output(BufWriter::with_capacity(1 << 16, stdout()));
+        }
+        let (start, mut answers) = (Instant::now(), self.tracing.apply(query.clone())?.answers());
+        let first = answers.next().transpose();
+        query.flush()?;
+        self.bounds.report_work(answers.counts(), start.elapsed());
+        drop((clock, answers));
+        if first?.is_some() {
+            return Ok(true);
+        }
+        say(&format!("error: the query at {} fails", query.location()));
+        say(&self
+            .bounds
+            .explain(query, &limits, start.elapsed(), has_colour(stderr()))?);
+        Ok(false)
+    }
+
     fn answer(&self, query: Query) -> Outcome {
-        let (_clock, query) = (self.bounds.clock(), query.limits(self.bounds.limits()));
+        let (_clock, query) = (
+            self.bounds.clock(),
+            query
+                .limits(self.bounds.limits())
+                .access(access(&self.arguments)),
+        );
         let (start, style, mut answers) = (
             Instant::now(),
             style(self.full),

@@ -2,18 +2,15 @@
 
 use std::io::{Write, stdout};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use clap::Args;
-use tfl::{ErrorKind, Limits, Query, printable};
+use tfl::{Access, ErrorKind, Limits, Query, printable};
 
 use crate::options::{Bounds, Tracing};
 use crate::outcome::{Failure, Outcome, has_colour, report};
 use crate::status::NOT_LOADED;
 use crate::watchdog::INTERRUPT;
-
-/// The least time that explaining one failure is given.
-const EXPLANATION_TIME: Duration = Duration::from_secs(5);
 
 /// Run the `test` statements of files and folders
 #[derive(Args)]
@@ -76,7 +73,11 @@ impl Test {
             test.location(),
             printable(test.name().unwrap_or_default())
         );
-        let (clock, test) = (self.bounds.clock(), test.limits(limits.clone()));
+        let (clock, test) = (
+            self.bounds.clock(),
+            test.limits(limits.clone())
+                .access(Access::default().files()),
+        );
         let (start, mut answers) = (Instant::now(), self.tracing.apply(test.clone())?.answers());
         let first = answers.next().transpose();
         drop(clock);
@@ -86,7 +87,10 @@ impl Test {
             Ok(Some(_)) => return Ok(true),
             Ok(None) => {
                 writeln!(stdout(), "{title}")?;
-                self.explain(test, limits, start.elapsed())?;
+                let why =
+                    self.bounds
+                        .explain(test, limits, start.elapsed(), has_colour(stdout()))?;
+                stdout().write_all(why.as_bytes())?;
             }
             Err(error) if matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::Output(_)) => {
                 return Err(error.into());
@@ -97,26 +101,6 @@ impl Test {
             }
         }
         Ok(false)
-    }
-
-    /// A part of a test may run for ever though the whole does not, so an explanation always has a time limit.
-    fn explain(&self, test: Query, limits: &Limits, took: Duration) -> Result<(), Failure> {
-        let timeout = self.bounds.timeout.unwrap_or(EXPLANATION_TIME + 20 * took);
-        let _clock = self.bounds.clock();
-        let text = match test.limits(limits.clone().timeout(timeout)).why_not() {
-            Ok(why) => why
-                .map(|why| why.render(has_colour(stdout())))
-                .unwrap_or_default(),
-            Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error.into()),
-            Err(error) => error
-                .report()
-                .messages()
-                .map(|message| format!("it could not be explained: {}\n", message.text))
-                .collect(),
-        };
-        Ok(text
-            .lines()
-            .try_for_each(|line| writeln!(stdout(), "  {line}"))?)
     }
 }
 

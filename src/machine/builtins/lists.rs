@@ -31,18 +31,45 @@ impl Machine {
         }
     }
 
+    /// The elements of a list that must end.
+    pub(super) fn closed_list(&mut self, list: Cell) -> Result<Vec<Cell>, Error> {
+        let (elements, tail) = self.spine(list)?;
+        let nil = self.store.types().lists.nil;
+        match self.store.is_below(self.store.type_of(tail), nil) {
+            true => Ok(elements),
+            false => Err(Error::wrong_type(Wanted::ClosedList, list)),
+        }
+    }
+
+    /// A list of strings.
+    pub(super) fn list_of_texts(&mut self, texts: &[impl AsRef<str>]) -> Option<Cell> {
+        let cells: Vec<Cell> = texts
+            .iter()
+            .map(|text| self.store.string(text.as_ref()))
+            .collect();
+        self.list(&cells)
+    }
+
+    /// Sorts a list by another, which has the key of each element.
+    pub(super) fn sort_by(&mut self, keys: Cell, list: Cell) -> Result<Option<Cell>, Error> {
+        let mut pairs: Vec<_> = self
+            .closed_list(keys)?
+            .into_iter()
+            .zip(self.closed_list(list)?)
+            .collect();
+        let mut comparer = Comparer::default();
+        merge_sort(&mut pairs, &mut |a, b| {
+            comparer.order(&mut self.store, a.0, b.0)
+        });
+        Ok(self.list(&pairs.into_iter().map(|pair| pair.1).collect::<Vec<_>>()))
+    }
+
     pub(super) fn sort(
         &mut self,
         list: Cell,
         drops_duplicates: bool,
     ) -> Result<Option<Cell>, Error> {
-        let (mut elements, tail) = self.spine(list)?;
-        if !self.store.is_below(
-            self.store.type_of(tail),
-            self.code.program().types().lists.nil,
-        ) {
-            return Err(Error::wrong_type(Wanted::ClosedList, list));
-        }
+        let mut elements = self.closed_list(list)?;
         elements
             .iter_mut()
             .for_each(|element| *element = self.store.heap.resolve(*element).0);
@@ -63,7 +90,7 @@ impl Machine {
 }
 
 /// A stable sort that does not mind an inconsistent order, as any is once a limit is met.
-fn merge_sort(items: &mut Vec<Cell>, order: &mut impl FnMut(Cell, Cell) -> Ordering) {
+fn merge_sort<T: Copy>(items: &mut Vec<T>, order: &mut impl FnMut(T, T) -> Ordering) {
     let (mut merged, mut run) = (Vec::with_capacity(items.len()), 1);
     while run < items.len() {
         for pair in items.chunks(2 * run) {

@@ -2,22 +2,32 @@
 //! others on them.
 
 mod bags;
+mod csv;
+mod from_json;
 mod lists;
+mod patterns;
 mod printer;
 mod reflect;
+mod streams;
 mod strings;
+mod system;
 mod tabling;
+mod text;
+mod to_json;
 
 pub(super) use bags::Bags;
+pub(super) use patterns::Patterns;
 pub use printer::Output;
 pub(super) use printer::Printer;
+pub(super) use streams::Streams;
+pub use system::Access;
 
 use super::code::Fixed;
 use super::error::Error;
 use super::{DIF, Machine};
 use crate::compile::Args;
 use crate::load::Builtin;
-use crate::store::{Cell, Store};
+use crate::store::{Cell, Comparer, Store};
 
 /// A count or an index that the library passes back to a built-in.
 fn number(store: &Store, value: Cell) -> usize {
@@ -63,6 +73,41 @@ impl Machine {
                 return Ok(true);
             }
             Builtin::Sort | Builtin::Msort => (b, self.sort(a, builtin == Builtin::Sort)?),
+
+            Builtin::SortBy => (c, self.sort_by(a, b)?),
+            Builtin::Compare => (
+                a,
+                Some(Cell::int(Comparer::default().order(store, b, c) as i64)),
+            ),
+            Builtin::Known => return Ok(store.is_known(a)),
+            Builtin::Ground => return Ok(store.is_ground(a)),
+            Builtin::New => (b, self.new_node(a)?),
+            Builtin::ReadTerm => (b, Some(self.read_term(a)?)),
+            Builtin::Raise => return Err(self.library_error(a, b)?),
+
+            Builtin::Format => (c, Some(self.format(a, b)?)),
+            Builtin::StringNumber => return self.string_number(a, b),
+            Builtin::StringCodes => return self.string_codes(a, b),
+            Builtin::Join => (c, self.join(a, b)?),
+            Builtin::Substring => (d, Some(self.substring(a, b, c)?)),
+            Builtin::Trim => (b, Some(self.convert(a, |text| text.trim().into())?)),
+            Builtin::Upper => (b, Some(self.convert(a, str::to_uppercase)?)),
+            Builtin::Lower => (b, Some(self.convert(a, str::to_lowercase)?)),
+            Builtin::Matches => (c, Some(self.matches(a, b)?)),
+            Builtin::FromJson => {
+                let skips = number(store, c) == 1;
+                return self.read_json(a, b, skips).map(|()| true);
+            }
+            Builtin::ToJson => (b, Some(self.write_json(a)?)),
+
+            Builtin::Arguments => (a, self.program_arguments()),
+            Builtin::Lines => (b, Some(self.lines(a)?)),
+            Builtin::Rows => (b, Some(self.rows(a)?)),
+            Builtin::Next => (b, self.next_item(a)?),
+            Builtin::ReadFile => (b, self.read_file(a)?),
+            Builtin::WriteFile => return self.write_file(a, b).map(|()| true),
+            Builtin::Report => return self.report(a).map(|()| true),
+            Builtin::Halt => return self.exit(a).map(|()| false),
 
             Builtin::StringLength => (b, Some(Cell::int(self.text(a)?.chars().count() as i64))),
             Builtin::SplitString => (c, self.split_string(a, b)?),

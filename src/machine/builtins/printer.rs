@@ -13,11 +13,18 @@ impl Output {
     pub fn new(writer: impl Write + Send + 'static) -> Output {
         Output(Arc::new(Mutex::new(writer)))
     }
+
+    pub fn flush(&self) -> io::Result<()> {
+        self.0
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .flush()
+    }
 }
 
 pub(in crate::machine) struct Printer {
     show: fn(&mut Store, Cell) -> String,
-    output: Output,
+    pub output: Output,
 }
 
 impl Printer {

@@ -3,14 +3,12 @@
 use crate::machine::Machine;
 use crate::machine::error::{Error, Wanted};
 use crate::source::Name;
-use crate::store::{Cell, View};
+use crate::store::Cell;
 
 impl Machine {
     pub(super) fn known_text(&mut self, value: Cell) -> Option<Name> {
-        match self.store.view(value) {
-            View::Str(id) => Some(self.store.read(id).clone()),
-            _ => None,
-        }
+        let id = self.store.as_string(value)?;
+        Some(self.store.read(id).clone())
     }
 
     pub(super) fn text(&mut self, value: Cell) -> Result<Name, Error> {
@@ -49,8 +47,8 @@ impl Machine {
         back: Cell,
         whole: Cell,
     ) -> Result<Option<Cell>, Error> {
-        let holds = if let [View::Str(start), View::Str(end)] =
-            [front, back].map(|part| self.store.view(part))
+        let holds = if let [Some(start), Some(end)] =
+            [front, back].map(|part| self.store.as_string(part))
         {
             let joined = self.store.concatenate(start, end);
             joined.is_some_and(|joined| self.store.unify(whole, joined))
@@ -86,8 +84,14 @@ impl Machine {
             })
     }
 
+    /// What `to-string` gives.
+    pub(super) fn plain_text(&mut self, value: Cell) -> Name {
+        self.known_text(value)
+            .unwrap_or_else(|| self.printer.show(&mut self.store, value).into())
+    }
+
     pub(super) fn stringify(&mut self, value: Cell) -> Cell {
-        if matches!(self.store.view(value), View::Str(_)) {
+        if self.store.as_string(value).is_some() {
             return value;
         }
         let text = self.printer.show(&mut self.store, value);

@@ -209,7 +209,7 @@ impl Builder<'_> {
                     .map(|first| self.tag(first)),
                 ..Value::default()
             },
-            Shape::Int(value) => Value::labelled(value.to_string(), Ink::Literal),
+            Shape::Number(digits) => Value::labelled(digits, Ink::Literal),
             Shape::Str(text) => Value::labelled(quote_string(text), Ink::Literal),
             Shape::Node(node) => self.node(visit, node, column + FRAME),
         }

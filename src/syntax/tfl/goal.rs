@@ -9,7 +9,7 @@ use crate::syntax::MAX_NESTING;
 use crate::syntax::arena::{ExprId, Items, Kind, Relation};
 use crate::syntax::scene::brief;
 use crate::syntax::term::{Parsed, Reader};
-use crate::syntax::tree::{Arithmetic, Branch, Call, Goal, GoalKind, Operator, Step};
+use crate::syntax::tree::{Arithmetic, Branch, Call, Function, Goal, GoalKind, Operator, Step};
 
 impl Reader<'_> {
     pub(super) fn goal(&mut self, id: ExprId, depth: usize) -> Parsed<Goal> {
@@ -135,6 +135,11 @@ impl Reader<'_> {
                 ball: self.term(ball)?,
                 recovery: self.boxed(recovery, depth)?,
             },
+            ("phrase", [_, _] | [_, _, _]) => GoalKind::Call(Call {
+                name: self.ident(name)?,
+                args: self.phrase_arguments(args)?,
+                span: self.span(id),
+            }),
             (spelt, _) => GoalKind::Call(self.call(id, name, args).map_err(|error| {
                 match usage(spelt) {
                     Some(usage) => self
@@ -159,6 +164,9 @@ impl Reader<'_> {
         let (mut steps, mut pending) = (Vec::new(), vec![id]);
         while let Some(id) = pending.pop() {
             let step = match self.arena[id].kind {
+                Kind::Int if self.is_float(id) => Step::Float(self.float(id)?),
+                Kind::Name if self.source(id) == "pi" => Step::Float(std::f64::consts::PI),
+                Kind::Name if self.source(id) == "e" => Step::Float(std::f64::consts::E),
                 Kind::Int => Step::Int(self.int(id)?),
                 Kind::Var if self.source(id) == "_" => {
                     return Err(self
@@ -181,6 +189,11 @@ impl Reader<'_> {
                         ("min", 2) => Step::Binary(Operator::Min),
                         ("max", 2) => Step::Binary(Operator::Max),
                         ("mod", 2) => Step::Binary(Operator::Mod),
+                        ("xor", 2) => Step::Binary(Operator::Xor),
+                        ("atan2", 2) => Step::Binary(Operator::Atan2),
+                        (name, 1) if let Some(function) = Function::named(name) => {
+                            Step::Function(function)
+                        }
                         _ => return Err(self.not_arithmetic(id)),
                     }
                 }
@@ -194,13 +207,21 @@ impl Reader<'_> {
 
     fn not_arithmetic(&self, id: ExprId) -> Diagnostic {
         self.error(id, format!("`{}` is not arithmetic", brief(self.source(id))))
-            .help("use integers and variables, with `+ - * // mod`, `min(A, B)`, `max(A, B)` and `abs(A)`")
+            .help("use numbers and variables, with `+ - * / // mod **` and functions such as `min(A, B)`, `abs(A)` and `sqrt(A)`")
     }
 }
 
 fn check_condition(goal: &Goal) -> Parsed<()> {
     match &goal.kind {
         GoalKind::Isa(..) => Ok(()),
+        GoalKind::Call(call)
+            if matches!(
+                (call.name.name.as_str(), call.args.len()),
+                ("known", 1) | ("$alike", 2)
+            ) =>
+        {
+            Ok(())
+        }
         GoalKind::And(goals) => goals.iter().try_for_each(check_condition),
         GoalKind::Or(branches) if branches.iter().all(|branch| branch.condition.is_none()) => {
             branches
@@ -209,6 +230,6 @@ fn check_condition(goal: &Goal) -> Parsed<()> {
         }
         _ => Err(Diagnostic::error("`when` cannot wait for this")
             .at(goal.span)
-            .help("a condition is made of `X isa t`, with `,` and `;`")),
+            .help("a condition is made of `X isa t` and `known(X)`, with `,` and `;`")),
     }
 }

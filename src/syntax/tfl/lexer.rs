@@ -21,6 +21,9 @@ pub enum Token {
     Var,
     #[regex("[0-9]+", number)]
     Int,
+    /// Its role is `Int`.
+    #[regex(r"[0-9]+(\.[0-9]+|(\.[0-9]+)?[eE][+-]?[0-9]+)")]
+    Float,
     #[regex(r#""([^"\\\n]|\\[^\n])*""#)]
     Str,
 
@@ -36,6 +39,8 @@ pub enum Token {
     CloseList,
     #[token("{")]
     OpenAvm,
+    /// A `{` that starts a goal in a DCG clause.
+    OpenGoal,
     #[token("}")]
     CloseAvm,
 
@@ -89,7 +94,14 @@ pub enum Token {
     Negate,
     #[token("*", |_| Operator::Multiply)]
     #[token("//", |_| Operator::Divide)]
+    #[token("<<", |_| Operator::ShiftLeft)]
+    #[token(">>", |_| Operator::ShiftRight)]
     Times(Operator),
+    #[token("/\\", |_| Operator::And)]
+    #[token("\\/", |_| Operator::Or)]
+    Bits(Operator),
+    #[token("**")]
+    Power,
 
     Use,
     Grammar,
@@ -105,8 +117,6 @@ pub enum Token {
     Without,
 
     // No grammar rule takes the rest. They are tokens so that each can be explained as a whole.
-    #[regex(r"[0-9]+(\.[0-9]+|(\.[0-9]+)?[eE][+-]?[0-9]+)")]
-    Float,
     #[regex(r"0'[^\n]")]
     CharacterCode,
     /// `3sg`, `0x1f`.
@@ -118,7 +128,7 @@ pub enum Token {
     OpenComment,
     /// A line that starts as a comment does in another language.
     ForeignComment,
-    #[regex(r"=\.\.|@=?<|@>=?|\\?=@=|<=|=>|!=|\*\*|\^|\*->|<<|>>|/\\|\\/|:=|:<|\*/|&&|\|\||#\\?=")]
+    #[regex(r"=\.\.|@=?<|@>=?|\\?=@=|<=|=>|!=|\^|\*->|:=|:<|\*/|&&|\|\||#\\?=")]
     Foreign,
     #[regex(r#"[“„][^“”"\n]*[“”"]|‘[^’'\n]*[’']"#)]
     Stray,
@@ -177,7 +187,18 @@ impl Token {
         use Token::*;
         matches!(
             self,
-            Name | Var | Int | Str | Cut | Open | OpenArgs | OpenList | OpenAvm | At | Not | Negate
+            Name | Var
+                | Int
+                | Str
+                | Cut
+                | Open
+                | OpenArgs
+                | OpenList
+                | OpenAvm
+                | OpenGoal
+                | At
+                | Not
+                | Negate
         )
     }
 }
@@ -191,7 +212,7 @@ impl TokenKind for Token {
 
     fn nesting(self) -> isize {
         match self {
-            Token::Open | Token::OpenArgs | Token::OpenList | Token::OpenAvm => 1,
+            Token::Open | Token::OpenArgs | Token::OpenList | Token::OpenAvm | Token::OpenGoal => 1,
             Token::Close | Token::CloseList | Token::CloseAvm => -1,
             _ => 0,
         }
@@ -275,12 +296,14 @@ impl<'a> Statements<'a> {
     }
 }
 
-/// The keyword that a statement starts with. Before arguments, `:-` or the end, the same word is a predicate's name.
+/// The keyword that a statement starts with. Before arguments, `:-`, `-->` or the end, the same word is a predicate's name.
 pub fn keyword(text: &str, tokens: &[Spanned<Token>]) -> Option<Token> {
     let &[(start, Token::Name, end), (next_start, next, next_end), ..] = tokens else {
         return None;
     };
-    if matches!(next, Token::Neck | Token::FullStop) || (next == Token::Open && next_start == end) {
+    if matches!(next, Token::Neck | Token::Rewrites | Token::FullStop)
+        || (next == Token::Open && next_start == end)
+    {
         return None;
     }
     Some(match &text[start as usize..end as usize] {
@@ -300,7 +323,7 @@ pub fn keyword(text: &str, tokens: &[Spanned<Token>]) -> Option<Token> {
     })
 }
 
-/// Gives each token of a statement the role that its neighbours leave it. The sign of a negative integer joins it.
+/// Gives each token of a statement the role that its neighbours leave it. The sign of a negative number joins it.
 pub fn roles<'a>(
     text: &'a str,
     tokens: &'a [Spanned<Token>],
@@ -312,8 +335,11 @@ pub fn roles<'a>(
         b"is" => Some(Relation(self::Relation::Is)),
         b"isa" => Some(Relation(self::Relation::Isa)),
         b"mod" => Some(Times(Operator::Mod)),
+        b"xor" => Some(Bits(Operator::Xor)),
         _ => None,
     };
+    // In the body of a DCG clause, how many brackets of terms and plain goals are open.
+    let mut in_body = None::<usize>;
     let (mut index, mut previous) = (0, (0, FullStop, 0));
     std::iter::from_fn(move || {
         let token @ (start, kind, mut end) = *tokens.get(index)?;
@@ -324,8 +350,10 @@ pub fn roles<'a>(
             Open if previous.1 == Name && previous.2 == start => OpenArgs,
             Plus | Minus if previous.1.ends_operand() => kind,
             Plus => Name,
+            Float => Int,
+            OpenAvm if in_body == Some(0) && !previous.1.ends_operand() => OpenGoal,
             Minus => match tokens.get(index) {
-                Some(&(digits, Int, digits_end)) if digits == end => {
+                Some(&(digits, Int | Float, digits_end)) if digits == end => {
                     (index, end) = (index + 1, digits_end);
                     Int
                 }
@@ -334,6 +362,11 @@ pub fn roles<'a>(
                 _ => Name,
             },
             _ => kind,
+        };
+        in_body = match (role, in_body) {
+            (Rewrites, None) if keyword(text, tokens).is_none() => Some(0),
+            (Open, Some(0)) | (_, None) => in_body,
+            (_, Some(depth)) => Some(depth.saturating_add_signed(role.nesting())),
         };
         previous = (start, role, end);
         Some(previous)

@@ -1,5 +1,6 @@
 //! The `.tfl` front end: files, queries and terms.
 
+mod dcg;
 mod flat;
 mod goal;
 mod lexer;

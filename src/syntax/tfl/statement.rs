@@ -23,6 +23,11 @@ pub enum Shape {
         head: ExprId,
         body: Option<ExprId>,
     },
+    /// A DCG clause.
+    Phrase {
+        head: ExprId,
+        body: ExprId,
+    },
     Table {
         name: ExprId,
         arity: ExprId,
@@ -88,6 +93,10 @@ impl Reader<'_> {
                 }))
             }
             Shape::Clause { head, body } => StatementKind::Clause(self.clause(head, body)?),
+            Shape::Phrase { head, body } => {
+                let head = self.clause(head, None)?.head;
+                StatementKind::Clause(self.dcg_clause(head, body)?)
+            }
             Shape::Table { name, arity } => StatementKind::Table {
                 name: self.ident(name)?,
                 arity: self

@@ -2,6 +2,9 @@
 
 use super::rope::{LONG, Rope};
 use crate::source::Name;
+use crate::types::TypeId;
+
+static NO_TEXT: Name = Name::new_static("");
 
 /// What a held or pinned value costs in the tables, beyond its text.
 pub(super) const OVERHEAD: usize = 192;
@@ -11,6 +14,8 @@ pub(super) const OVERHEAD: usize = 192;
 pub enum Content {
     Short(Name),
     Long(Rope),
+    /// The type `float`, and the bits.
+    Float(TypeId, u64),
 }
 
 impl Content {
@@ -27,6 +32,14 @@ impl Content {
         match self {
             Content::Short(text) => text,
             Content::Long(rope) => rope.text(),
+            Content::Float(..) => &NO_TEXT,
+        }
+    }
+
+    pub fn as_float(&self) -> Option<f64> {
+        match *self {
+            Content::Float(_, bits) => Some(f64::from_bits(bits)),
+            _ => None,
         }
     }
 
@@ -35,6 +48,7 @@ impl Content {
         match self {
             Content::Short(text) => text.len(),
             Content::Long(rope) => rope.length(),
+            Content::Float(..) => 0,
         }
     }
 

@@ -104,7 +104,7 @@ impl Table {
         if *holders == 0 {
             self.ids.remove(content);
             self.held.remove(&id);
-            self.free.push(id);
+            self.free.push(id.number);
         }
     }
 }

@@ -1,4 +1,5 @@
-//! Interned strings, so that a cell can hold one and compare it as a number.
+//! Interned strings, so that a cell can hold one and compare it as a number. Floats do not fit in a
+//! cell either, and are kept in the same way.
 //!
 //! A text has one number in a whole program, whichever thread made it. It keeps that number in one of two ways:
 //!
@@ -19,9 +20,21 @@ pub use content::Content;
 pub use holds::Holds;
 use rustc_hash::FxHashMap;
 
-/// A string of a [`Hierarchy`](super::Hierarchy).
+use super::TypeId;
+
+/// A string of a [`Hierarchy`](super::Hierarchy), or a float.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct StrId(pub(crate) usize);
+pub struct StrId {
+    pub(crate) number: u32,
+    /// `string` or `float`.
+    pub(crate) ty: TypeId,
+}
+
+impl StrId {
+    pub fn is_float(self) -> bool {
+        self.ty != TypeId::STRING
+    }
+}
 
 #[derive(Debug, Default)]
 pub struct Strings {
@@ -35,7 +48,7 @@ struct Table {
     ids: FxHashMap<Content, StrId>,
     /// The strings that are held and not pinned, each with how many hold it.
     held: FxHashMap<StrId, (Content, usize)>,
-    free: Vec<StrId>,
+    free: Vec<u32>,
 }
 
 impl Strings {
@@ -49,7 +62,12 @@ impl Strings {
         let id = table.ids.entry(content.clone()).or_insert_with(|| {
             is_new = true;
             let unused = table.free.pop();
-            unused.unwrap_or_else(|| StrId(self.pinned.push(OnceLock::new())))
+            let number = unused.unwrap_or_else(|| self.pinned.push(OnceLock::new()) as u32);
+            let ty = match *content {
+                Content::Float(ty, _) => ty,
+                _ => TypeId::STRING,
+            };
+            StrId { number, ty }
         });
         (*id, is_new)
     }
@@ -61,13 +79,13 @@ impl Strings {
         if !is_new {
             table.held.remove(&id);
         }
-        self.pinned[id.0].get_or_init(|| content);
+        self.pinned[id.number as usize].get_or_init(|| content);
         (id, is_new)
     }
 
     #[inline]
     fn if_pinned(&self, id: StrId) -> Option<&Content> {
-        self.pinned[id.0].get()
+        self.pinned[id.number as usize].get()
     }
 
     /// What a number stands for. This pins it.
@@ -76,7 +94,7 @@ impl Strings {
         self.if_pinned(id).unwrap_or_else(|| {
             let mut table = self.lock();
             let held = table.held.remove(&id);
-            self.pinned[id.0].get_or_init(|| held.expect("a string in use is held").0)
+            self.pinned[id.number as usize].get_or_init(|| held.expect("a string in use is held").0)
         })
     }
 

@@ -14,12 +14,11 @@ pub fn bad_token(scene: &Scene) -> Option<Diagnostic> {
         scene.span(scene.at),
     );
     let float = |span| {
-        Diagnostic::error("this is a float, and tfl has only integers")
+        Diagnostic::error("a float needs a digit before its point")
             .at(span)
-            .help("count in a smaller unit, or keep the number as a string")
+            .help("write `0.5`")
     };
     Some(match scene.kind(scene.at)? {
-        Token::Float => float(span),
         Token::Dot
             if scene.kind(scene.at + 1) == Some(Token::Int) && !scene.before(1)?.ends_operand() =>
         {
@@ -64,7 +63,7 @@ fn no_operator(scene: &Scene) -> Diagnostic {
     let operator = scene.source(scene.at);
     scene.error(format!("tfl has no operator `{operator}`")).help(match operator {
         "=.." => "take a node apart with `type-name/2` and `feature/3`",
-        "@<" | "@>" | "@=<" | "@>=" => "compare integers with `<`, and order other terms with `sort/2`",
+        "@<" | "@>" | "@=<" | "@>=" => "compare numbers with `<`, and other terms with `compare/3`",
         "=@=" | "\\=@=" => "use `variant/2`",
         "<=" => "write `=<`",
         "=>" => "write `>=` to compare, or `->` for if-then",
@@ -75,9 +74,8 @@ fn no_operator(scene: &Scene) -> Diagnostic {
         "&&" => "join goals with `,` and terms with `&`",
         "||" => "write `;`",
         "#=" | "#\\=" => "use `is`, `=:=` or `dif/2`",
-        "/" => "integer division is `//`; to pass a predicate, write `@name`",
-        "^" => "there are no powers, and `findall` needs no `^` before its goal",
-        _ => "arithmetic has `+ - * // mod`, `min`, `max` and `abs`",
+        "^" => "a power is written `**`, and `findall` needs no `^` before its goal",
+        _ => "arithmetic has `+ - * / // mod **`, `min`, `max` and `abs`",
     })
 }
 
@@ -114,13 +112,10 @@ pub fn other_spelling(scene: &Scene) -> Option<Diagnostic> {
             )
         }
         (_, Rewrites) if first != Rule => error(
-            "`-->` belongs in a `rule`",
-            "write `rule name: Mother --> Daughter, Daughter.`, or `->` for if-then",
+            "`-->` belongs after the head of a DCG clause, or in a `rule`",
+            "write `head --> Body.` or `rule name: Mother --> Daughter, Daughter.`, or `->` for if-then",
         ),
-        (_, Slash) if first != Table => Some(no_operator(scene)),
-        (_, Name)
-            if previous.ends_operand() && matches!(source, "rem" | "div" | "xor" | "rdiv") =>
-        {
+        (_, Name) if previous.ends_operand() && matches!(source, "rem" | "div" | "rdiv") => {
             Some(no_operator(scene))
         }
         (Name, Open) => Some(

@@ -297,7 +297,7 @@ fn a_prompt_waits_for_the_full_stop() {
 
 #[test]
 fn one_run_reports_every_error_and_keeps_the_rest() {
-    let text = "p([1).\ntype a\ntype b.\nq(1 2)\ntype c <: .\nr(\"s).\nt :- u,\nv :- w.\nx(1.5)";
+    let text = "p([1).\ntype a\ntype b.\nq(1 2)\ntype c <: .\nr(\"s).\nt :- u,\nv :- w.\nx(.5)";
     let wanted = [
         "1:5 missing `]`",
         "2:7 missing full stop",
@@ -305,7 +305,7 @@ fn one_run_reports_every_error_and_keeps_the_rest() {
         "5:8 a term must follow `<:`",
         "6:3 this string is not closed",
         "7:7 this `,` should be a full stop",
-        "9:3 this is a float, and tfl has only integers",
+        "9:3 a float needs a digit before its point",
     ];
     assert_eq!(errors(text, parse_tfl), wanted);
     assert_eq!(parse_tfl(FileId::default(), text, &mut Vec::new()).len(), 4);
