@@ -23,6 +23,7 @@
 //! | explain a failure | [`Program::unify`], [`Query::why_not`], [`Parser::apply`] |
 //! | watch a query run | [`Query::trace`] |
 //! | parse sentences | [`Program::parser`] |
+//! | generate sentences from a meaning | [`Program::generator`] |
 //!
 //! Bad input gives an [`Error`], and never a panic. Depend on the crate with `default-features = false` to leave out
 //! what only the command line needs.

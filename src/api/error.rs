@@ -21,7 +21,7 @@ pub enum ErrorKind {
     Limit,
     /// [`Cancel::cancel`](crate::Cancel::cancel) was called.
     Cancelled,
-    /// A sentence has a word that no entry covers.
+    /// A sentence has a word that no entry covers, or an MRS has a relation that no entry or rule does.
     UnknownWord,
     /// What the program printed could not be written.
     Output(std::io::ErrorKind),

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering;
 
 use super::{Error, ErrorKind, Limits, Query, Report};
 use crate::compile::{self, Loaded};
-use crate::grammar::{Grammar, ParsePredicate};
+use crate::grammar::{GeneratePredicate, Grammar, LazyTables, ParsePredicate};
 use crate::load::{HostDeclaration, Input, is_control};
 use crate::machine::{Host, Machine, Output};
 use crate::source::{Diagnostic, Sources};
@@ -21,6 +21,7 @@ pub(super) struct Shared {
     pub grammar: Arc<Grammar>,
     /// The first host, which holds the others too.
     pub parse: ParsePredicate,
+    pub tables: Arc<LazyTables>,
     pub hosts: Vec<Box<dyn Host>>,
     pub limits: Limits,
     pub warnings: Report,
@@ -88,7 +89,8 @@ impl Loader {
                 name: name.into(),
                 arity,
             })
-            .chain(self.declarations.clone());
+            .chain(self.declarations.clone())
+            .chain(self.generate_declaration());
         let loaded = compile::Program::load(
             &inputs,
             hosts.collect(),
@@ -102,6 +104,19 @@ impl Loader {
             self.limits.clone(),
             None,
         )
+    }
+
+    /// `generate/2` is the last host. It gives way to a host predicate of that name.
+    fn generate_declaration(&self) -> Option<HostDeclaration> {
+        let (name, arity) = GeneratePredicate::NAME;
+        let is_taken = self
+            .declarations
+            .iter()
+            .any(|host| host.name == name && host.arity == arity);
+        (!is_taken).then(|| HostDeclaration {
+            name: name.into(),
+            arity,
+        })
     }
 
     /// A host predicate replaces one of the library, as a program's own does, but not a control construct.
@@ -153,14 +168,16 @@ impl Program {
         if diagnostics.iter().any(Diagnostic::is_error) {
             return Err(Error::of_load(diagnostics, &code.sources, &limits));
         }
+        let tables = Arc::new(LazyTables::new(grammar.clone()));
         let (warnings, parse) = (
             Report::new(diagnostics, &code.sources),
-            ParsePredicate::new(grammar.clone(), hosts.clone(), crate::show::term),
+            GeneratePredicate::new(tables.clone(), hosts.clone(), crate::show::term).first_host(),
         );
         Ok(Program(Arc::new(Shared {
             code,
             grammar,
             parse,
+            tables,
             hosts,
             limits,
             warnings,

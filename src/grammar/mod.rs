@@ -10,6 +10,7 @@
 //! | `mrs` | the sign at the top of a tree | its meaning |
 //!
 //! All three build on `signs`, `config` and `text`. `inspect` looks into a chart for a grammar writer.
+//! `generation` goes the other way, from a meaning to text.
 
 mod build;
 mod chart;
@@ -19,6 +20,7 @@ mod definition;
 mod derivation;
 mod forest;
 mod gaps;
+mod generation;
 mod inspect;
 mod mrs;
 mod parser;
@@ -36,13 +38,14 @@ pub use definition::Grammar;
 pub use derivation::{Numbering, walk};
 pub use forest::{EdgeKind, ForestEdge};
 pub use gaps::Gap;
+pub use generation::{GeneratePredicate, Generation, Generator, LazyTables, Obstacle, Realisation};
 pub use inspect::{Demand, Labels, Miss, Split, Stretch, Survey, fewest, splits_of_trees};
-pub use mrs::{Argument, Constraint, Mrs, Relation, Variable, VariableId};
+pub use mrs::{Argument, Constraint, Misfit, Mrs, Relation, Variable, VariableId, read_simple};
 pub use parser::{Input, Parser};
 pub use parts::Part;
 pub use predicate::ParsePredicate;
 pub use readings::{Reading, Readings};
 pub use reporting::write_yy;
-pub use signs::{Origin, Tree, TreeId, Trees, Trouble, Worker, cycle_in, text_of};
+pub use signs::{Origin, Shortcuts, Tree, TreeId, Trees, Trouble, Worker, cycle_in, text_of};
 pub use text::quoted;
 pub use words::{Sentence, read_yy};

@@ -33,6 +33,7 @@ mod files;
 mod goals;
 mod grammar;
 mod items;
+mod late;
 mod library;
 mod lint;
 mod loading;

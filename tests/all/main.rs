@@ -10,6 +10,7 @@ mod compare;
 mod docs;
 mod export;
 mod extensions;
+mod generation;
 mod growth;
 mod limits;
 mod lsp;

@@ -1,8 +1,11 @@
 //! Working through lines on several threads, with the results in input order.
 
 use std::collections::BTreeMap;
+use std::io::{IsTerminal, stdin};
 use std::sync::mpsc::{channel, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
+
+use indicatif::{ProgressBar, ProgressStyle};
 
 use crate::outcome::Failure;
 
@@ -65,4 +68,24 @@ pub fn in_order<T: Send + 'static, U: Send + 'static, W: FnMut(T) -> U>(
         }
     }
     Ok(())
+}
+
+/// A bar for this many arguments, or with none for standard input. It shows only if standard error is a terminal, and
+/// nobody is typing the input.
+pub fn progress_bar(arguments: usize, noun: &str) -> ProgressBar {
+    let (bar, template) = match arguments {
+        0 if !stdin().is_terminal() => (
+            ProgressBar::new_spinner(),
+            format!("{{spinner}} {{pos}} {noun}, {{per_sec}}"),
+        ),
+        0 | 1 => return ProgressBar::hidden(),
+        count => (
+            ProgressBar::new(count as u64),
+            format!("{{wide_bar}} {{pos}}/{{len}} {noun}"),
+        ),
+    };
+    bar.with_style(
+        ProgressStyle::with_template(&template)
+            .unwrap_or_else(|_| ProgressStyle::default_spinner()),
+    )
 }

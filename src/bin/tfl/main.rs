@@ -5,6 +5,7 @@ mod check;
 mod compare;
 mod completions;
 mod export;
+mod generate;
 mod lsp;
 mod options;
 mod outcome;
@@ -50,6 +51,7 @@ enum Command {
     Test(test::Test),
     Check(check::Check),
     Parse(parse::Parse),
+    Generate(generate::Generate),
     Suite(suite::Suite),
     Why(why::Why),
     Export(export::Export),
@@ -67,6 +69,7 @@ fn main() -> ExitCode {
         Command::Check(command) => command.execute(),
         Command::Parse(command) => command.execute(),
         Command::Suite(command) => command.execute(),
+        Command::Generate(command) => command.execute(),
         Command::Why(command) => command.execute(),
         Command::Export(command) => command.execute(),
         Command::Repl(command) => command.execute(),

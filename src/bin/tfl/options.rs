@@ -239,3 +239,21 @@ pub fn check_output(program: &Program, output: Option<&Path>) -> Result<(), Fail
         None => Ok(()),
     }
 }
+
+/// What `--without` can switch off.
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Saving {
+    QuickCheck,
+    RuleFilter,
+    Packing,
+}
+
+impl From<Saving> for tfl::Shortcut {
+    fn from(saving: Saving) -> tfl::Shortcut {
+        match saving {
+            Saving::QuickCheck => tfl::Shortcut::QuickCheck,
+            Saving::RuleFilter => tfl::Shortcut::RuleFilter,
+            Saving::Packing => tfl::Shortcut::Packing,
+        }
+    }
+}

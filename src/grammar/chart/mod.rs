@@ -33,8 +33,8 @@ mod scores;
 mod search;
 mod unpack;
 
-pub use edges::{Derivation, Edge, EdgeId, Piece};
+pub use edges::{Chart, Daughters, Derivation, Edge, EdgeId, Piece};
 pub use model::{Model, Score};
-pub use packing::Packing;
+pub use packing::{Host, Packer, Packing};
 pub use search::Search;
 pub use unpack::{Cursor, Forest, Unpacker};

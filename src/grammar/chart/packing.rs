@@ -12,8 +12,9 @@ use crate::store::{Frozen, Likeness, Likening, Store};
 pub enum Packing {
     None,
     Equal,
-    /// Also two of which one subsumes the other (Oepen and Carroll, 2000), and, as in ACE, two that
-    /// differ only by types that lie above one another. Only a rough chart can do that.
+    /// Also two of which one subsumes the other (Oepen and Carroll, 2000). Only a rough chart can do that.
+    Subsumed,
+    /// Also, as in ACE, two that differ only by types that lie above one another.
     Alike,
 }
 
@@ -81,7 +82,7 @@ impl<T> Packer<T> {
         new: Host<T>,
         rivals: usize,
     ) {
-        if self.packing == Packing::Alike {
+        if matches!(self.packing, Packing::Subsumed | Packing::Alike) {
             self.join(store, quick, likening, new, rivals);
         } else {
             for member in new.members {
@@ -103,13 +104,14 @@ impl<T> Packer<T> {
             vector,
             members,
         } = new;
-        if self.packing == Packing::Alike {
+        if matches!(self.packing, Packing::Subsumed | Packing::Alike) {
             for host in &mut self.hosts[..rivals] {
                 if !quick.are_comparable(&host.vector, &vector) {
                     continue;
                 }
                 match likening.compare(store, &host.sign, &sign) {
                     Likeness::None => continue,
+                    Likeness::Near if self.packing == Packing::Subsumed => continue,
                     Likeness::FirstIsAbove => {}
                     Likeness::SecondIsAbove => (host.sign, host.vector) = (sign, vector),
                     Likeness::Near => {

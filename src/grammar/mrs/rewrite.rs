@@ -20,9 +20,9 @@ use crate::types::TypeId;
 #[derive(Clone, Default)]
 pub struct Meaning {
     /// The top handle and the index.
-    hook: [Option<Cell>; 2],
+    pub(super) hook: [Option<Cell>; 2],
     pub relations: Vec<Cell>,
-    constraints: Vec<Cell>,
+    pub(super) constraints: Vec<Cell>,
 }
 
 impl Meaning {
@@ -48,10 +48,12 @@ pub struct Predicate {
     /// As a SEM-I would have it, in lower case.
     pub name: Name,
     ty: Option<TypeId>,
+    /// If it is a string, that as it stands.
+    text: Option<Name>,
 }
 
 impl Predicate {
-    fn of(store: &mut Store, paths: &Paths, relation: Cell) -> Predicate {
+    pub fn of(store: &mut Store, paths: &Paths, relation: Cell) -> Predicate {
         let value = paths
             .features
             .pred
@@ -64,6 +66,7 @@ impl Predicate {
         Predicate {
             name: without_suffix(&name).into(),
             ty,
+            text: value.and_then(|value| text_of(store, value)),
         }
     }
 }
@@ -79,11 +82,13 @@ enum Wanted {
 impl Wanted {
     fn accepts(&self, store: &mut Store, found: &Predicate) -> bool {
         match self {
-            Wanted::Matching(pattern) => pattern.is_match(found.name.as_str()).unwrap_or(false),
-            Wanted::Like(Predicate { ty: None, name }) => *name == found.name,
-            Wanted::Like(Predicate { ty: Some(ty), name }) => {
-                *name == found.name || store.compatible(*ty, found.ty.unwrap_or(TypeId::STRING))
-            }
+            Wanted::Matching(pattern) => std::iter::once(&found.name)
+                .chain(&found.text)
+                .any(|name| pattern.is_match(name.as_str()).unwrap_or(false)),
+            Wanted::Like(Predicate { ty: None, name, .. }) => *name == found.name,
+            Wanted::Like(Predicate {
+                ty: Some(ty), name, ..
+            }) => *name == found.name || store.compatible(*ty, found.ty.unwrap_or(TypeId::STRING)),
         }
     }
 }
@@ -96,7 +101,7 @@ pub struct Rule {
     /// How many of those are not the filter's.
     needed: usize,
     /// Whether the meaning also goes on as it was.
-    is_optional: bool,
+    pub is_optional: bool,
 }
 
 /// A rule on the heap.
@@ -179,6 +184,33 @@ impl Rule {
         }))
     }
 
+    /// The value of one of the rule's `FLAGS`, on the heap.
+    pub fn flag(&self, store: &mut Store, name: &str) -> Option<Cell> {
+        let top = self.pattern.thaw(store)[0];
+        follow(store, top, &["flags", name])
+    }
+
+    /// Shows `visit` the value of a flag under each match, until that says to stop. The meaning is not rewritten.
+    pub fn each_match(
+        &self,
+        store: &mut Store,
+        scene: &Scene,
+        flag: &str,
+        visit: Visit<Option<Cell>>,
+    ) {
+        if self.may_match(store, &scene.predicates) {
+            store.briefly(|store| {
+                let top = self.pattern.thaw(store)[0];
+                let (parts, value) = (
+                    Parts::new(store, scene.paths, top),
+                    follow(store, top, &["flags", flag]),
+                );
+                Matcher::new(store, self, &parts, scene)
+                    .each_outcome(store, &mut |store, _| visit(store, &value))
+            });
+        }
+    }
+
     /// Whether each relation that the rule needs has a predicate to go with it.
     fn may_match(&self, store: &mut Store, predicates: &[Predicate]) -> bool {
         self.wanted[..self.needed]
@@ -202,29 +234,26 @@ pub fn rewrite(
     if !store.check_limits(0, None) {
         return true;
     }
-    let predicates = meaning.predicates(store, paths);
+    let scene = Scene::new(store, paths, meaning);
     for (at, rule) in rules.iter().enumerate() {
-        if !rule.may_match(store, &predicates) {
+        if !rule.may_match(store, &scene.predicates) {
             continue;
         }
         let mut has_matched = false;
         let is_stopped = store.briefly(|store| {
             let top = rule.pattern.thaw(store)[0];
             let parts = Parts::new(store, paths, top);
-            Matcher::new(store, paths, rule, &parts, meaning, &predicates).each_outcome(
-                store,
-                &mut |store, outcome| {
-                    has_matched = true;
-                    // Each level holds a copy of the rule, so a rule that feeds itself meets the memory limit.
-                    const FRAME: usize = 4096;
-                    store.hold(FRAME);
-                    let is_stopped = stacker::maybe_grow(128 << 10, 1 << 20, || {
-                        rewrite(store, paths, &rules[at..], outcome, visit)
-                    });
-                    store.release(FRAME);
-                    is_stopped
-                },
-            )
+            Matcher::new(store, rule, &parts, &scene).each_outcome(store, &mut |store, outcome| {
+                has_matched = true;
+                // Each level holds a copy of the rule, so a rule that feeds itself meets the memory limit.
+                const FRAME: usize = 4096;
+                store.hold(FRAME);
+                let is_stopped = stacker::maybe_grow(128 << 10, 1 << 20, || {
+                    rewrite(store, paths, &rules[at..], outcome, visit)
+                });
+                store.release(FRAME);
+                is_stopped
+            })
         });
         if is_stopped || has_matched && !rule.is_optional {
             return is_stopped;
@@ -233,35 +262,20 @@ pub fn rewrite(
     visit(store, meaning)
 }
 
-/// The search for the matches of one rule in one meaning.
-struct Matcher<'a> {
+/// A meaning, as it is before any match.
+pub struct Scene<'a> {
     paths: &'a Paths,
-    rule: &'a Rule,
-    parts: &'a Parts,
     meaning: &'a Meaning,
-    predicates: &'a [Predicate],
-    /// The meaning's variables, each with its type before any match.
+    predicates: Vec<Predicate>,
+    /// The meaning's variables, each with its type.
     variables: Vec<(Cell, TypeId)>,
-    /// The types of the rule's flagged variables before any match.
-    flagged: [Vec<TypeId>; 2],
+    /// What `FLAGS.EQUAL` and `FLAGS.SUBSUME` see of a type.
+    pub view: &'a dyn Fn(TypeId) -> TypeId,
 }
 
-/// A relation of the rule, by its place among those that are wanted, or a handle constraint.
-#[derive(Clone, Copy)]
-enum Sought {
-    Relation(usize, Cell),
-    Constraint(Cell),
-}
-
-impl<'a> Matcher<'a> {
-    fn new(
-        store: &mut Store,
-        paths: &'a Paths,
-        rule: &'a Rule,
-        parts: &'a Parts,
-        meaning: &'a Meaning,
-        predicates: &'a [Predicate],
-    ) -> Self {
+impl<'a> Scene<'a> {
+    pub fn new(store: &mut Store, paths: &'a Paths, meaning: &'a Meaning) -> Scene<'a> {
+        let predicates = meaning.predicates(store, paths);
         let (signature, mut variables) = (store.signature().clone(), vec![]);
         for &node in meaning.relations.iter().chain(&meaning.constraints) {
             for role in paths
@@ -281,6 +295,34 @@ impl<'a> Matcher<'a> {
                 }
             }
         }
+        Scene {
+            paths,
+            meaning,
+            predicates,
+            variables,
+            view: &|ty| ty,
+        }
+    }
+}
+
+/// The search for the matches of one rule in one meaning.
+struct Matcher<'a> {
+    rule: &'a Rule,
+    parts: &'a Parts,
+    scene: &'a Scene<'a>,
+    /// The types of the rule's flagged variables before any match.
+    flagged: [Vec<TypeId>; 2],
+}
+
+/// A relation of the rule, by its place among those that are wanted, or a handle constraint.
+#[derive(Clone, Copy)]
+enum Sought {
+    Relation(usize, Cell),
+    Constraint(Cell),
+}
+
+impl<'a> Matcher<'a> {
+    fn new(store: &mut Store, rule: &'a Rule, parts: &'a Parts, scene: &'a Scene<'a>) -> Self {
         let flagged = [0, 1].map(|flag| {
             parts.flagged[flag]
                 .iter()
@@ -288,12 +330,9 @@ impl<'a> Matcher<'a> {
                 .collect()
         });
         Matcher {
-            paths,
             rule,
             parts,
-            meaning,
-            predicates,
-            variables,
+            scene,
             flagged,
         }
     }
@@ -309,7 +348,7 @@ impl<'a> Matcher<'a> {
         } = self.parts;
         for (ours, theirs) in [input, context]
             .iter()
-            .flat_map(|part| part.hook.into_iter().zip(self.meaning.hook))
+            .flat_map(|part| part.hook.into_iter().zip(self.scene.meaning.hook))
         {
             if ours
                 .zip(theirs)
@@ -358,9 +397,9 @@ impl<'a> Matcher<'a> {
                     .collect()
             };
             let outcome = Meaning {
-                hook: self.meaning.hook,
-                relations: replace(&self.meaning.relations, &output.relations),
-                constraints: replace(&self.meaning.constraints, &output.constraints),
+                hook: self.scene.meaning.hook,
+                relations: replace(&self.scene.meaning.relations, &output.relations),
+                constraints: replace(&self.scene.meaning.constraints, &output.constraints),
             };
             visit(store, &outcome)
         })
@@ -378,8 +417,8 @@ impl<'a> Matcher<'a> {
             return visit(store, &used.to_vec());
         };
         let (ours, candidates) = match first {
-            Sought::Relation(_, node) => (node, &self.meaning.relations),
-            Sought::Constraint(node) => (node, &self.meaning.constraints),
+            Sought::Relation(_, node) => (node, &self.scene.meaning.relations),
+            Sought::Constraint(node) => (node, &self.scene.meaning.constraints),
         };
         candidates
             .iter()
@@ -388,7 +427,7 @@ impl<'a> Matcher<'a> {
             .any(|(at, &theirs)| {
                 let is_like = match first {
                     Sought::Relation(place, _) => {
-                        self.rule.wanted[place].accepts(store, &self.predicates[at])
+                        self.rule.wanted[place].accepts(store, &self.scene.predicates[at])
                     }
                     Sought::Constraint(_) => {
                         store.compatible(store.type_of(ours), store.type_of(theirs))
@@ -407,12 +446,13 @@ impl<'a> Matcher<'a> {
     fn unify_roles(&self, store: &mut Store, ours: Cell, theirs: Cell) -> bool {
         let signature = store.signature().clone();
         let mut pair = |role| store.feature(ours, role).zip(store.feature(theirs, role));
-        let predicates = self.paths.features.pred.and_then(&mut pair);
+        let predicates = self.scene.paths.features.pred.and_then(&mut pair);
         let ty = store.type_of(ours);
         let roles = self
+            .scene
             .paths
             .roles(&signature.types, ty)
-            .chain(self.paths.features.lbl);
+            .chain(self.scene.paths.features.lbl);
         let pairs: Vec<_> = roles
             .filter_map(|role| store.feature(ours, role).zip(store.feature(theirs, role)))
             .collect();
@@ -429,20 +469,27 @@ impl<'a> Matcher<'a> {
     /// Whether the meaning's variables are still distinct, but for the two sides of a handle constraint.
     fn stay_apart(&self, store: &mut Store) -> bool {
         let places: FxHashSet<Cell> = self
+            .scene
             .variables
             .iter()
             .map(|&(node, _)| store.heap.resolve(node).0)
             .collect();
-        let bridged = self.meaning.constraints.iter().filter(|&&constraint| {
-            let [high, low] = self
-                .paths
-                .features
-                .sides
-                .map(|side| store.feature(constraint, side?));
-            high.zip(low)
-                .is_some_and(|(high, low)| store.same(high, low))
-        });
-        places.len() + bridged.count() >= self.variables.len()
+        let bridged = self
+            .scene
+            .meaning
+            .constraints
+            .iter()
+            .filter(|&&constraint| {
+                let [high, low] = self
+                    .scene
+                    .paths
+                    .features
+                    .sides
+                    .map(|side| store.feature(constraint, side?));
+                high.zip(low)
+                    .is_some_and(|(high, low)| store.same(high, low))
+            });
+        places.len() + bridged.count() >= self.scene.variables.len()
     }
 
     /// Whether each flagged variable has matched one whose type was already its own, or for `SUBSUME` at or below that.
@@ -453,10 +500,12 @@ impl<'a> Matcher<'a> {
                 .zip(&self.flagged[flag])
                 .all(|(&node, &wanted)| {
                     let matched = self
+                        .scene
                         .variables
                         .iter()
                         .find(|&&(variable, _)| store.same(variable, node));
                     matched.is_some_and(|&(_, ty)| {
+                        let (ty, wanted) = ((self.scene.view)(ty), (self.scene.view)(wanted));
                         ty == wanted || flag == 1 && store.is_below(ty, wanted)
                     })
                 })

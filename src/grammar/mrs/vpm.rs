@@ -2,15 +2,18 @@
 //!
 //! A VPM file is a series of tables. The first has no heading, and gives each variable its sort. Each of the others
 //! reads some paths of the variable and writes some properties, by its first rule that matches. What no table writes is
-//! not shown. Only parsing's direction is used, so a rule for the other is checked and then dropped.
+//! not shown. Generation reads the same tables from right to left, by the rules in `backwards`.
 
+mod backwards;
 #[cfg(test)]
 mod tests;
 
+use self::backwards::Reverse;
+use super::value::Variable;
 use crate::grammar::text::{lines, words};
 use crate::source::{Diagnostic, FileId, Name, Sources, Span};
 use crate::syntax::{folded, normal};
-use crate::types::Hierarchy;
+use crate::types::{Hierarchy, TypeId};
 
 /// A semantic variable in a parse. Paths and types are in lower case, and the empty path is the variable itself.
 pub trait Described {
@@ -25,6 +28,7 @@ pub trait Described {
 #[derive(Clone, Debug, Default)]
 pub struct Vpm {
     sorts: Vec<Rule>,
+    reverse_sorts: Vec<Reverse>,
     tables: Vec<Table>,
     /// Each type that a rule tests for, where it is written.
     tested: Vec<(Name, Span)>,
@@ -44,6 +48,7 @@ struct Table {
     paths: Vec<Vec<Name>>,
     properties: Vec<Name>,
     rules: Vec<Rule>,
+    reverse: Vec<Reverse>,
 }
 
 /// One input for each path of its table, and one output for each property.
@@ -93,12 +98,13 @@ impl Vpm {
             .iter()
             .position(|(word, _)| ["<>", ">>", "<<", "==", "=>", "<="].contains(word))
         {
-            let (rules, shape) = match self.tables.last_mut() {
+            let (rules, reverse, shape) = match self.tables.last_mut() {
                 Some(table) => (
                     &mut table.rules,
+                    &mut table.reverse,
                     (table.paths.len(), table.properties.len()),
                 ),
-                None => (&mut self.sorts, (1, 1)),
+                None => (&mut self.sorts, &mut self.reverse_sorts, (1, 1)),
             };
             let (left, (operator, _), right) = (&words[..at], words[at], &words[at + 1..]);
             if (left.len(), right.len()) != shape {
@@ -108,6 +114,13 @@ impl Vpm {
                     shape.1
                 );
                 return Err(Diagnostic::error(message).at(span));
+            }
+            if !matches!(operator, ">>" | "=>") {
+                reverse.push(Reverse::new(
+                    left.iter().map(|word| word.0),
+                    operator.ends_with('='),
+                    right.iter().map(|word| word.0),
+                ));
             }
             if !matches!(operator, "<<" | "<=") {
                 self.tested
@@ -134,6 +147,7 @@ impl Vpm {
                 paths,
                 properties,
                 rules: vec![],
+                reverse: vec![],
             });
         } else if !words.is_empty() {
             let error = Diagnostic::error("this line is neither a heading nor a rule").at(span);
@@ -199,6 +213,7 @@ impl Vpm {
             paths,
             properties,
             rules,
+            ..
         } in &self.tables
         {
             let Some(rule) = rules
@@ -218,6 +233,58 @@ impl Vpm {
             }
         }
         found
+    }
+
+    /// The sort of a variable of this type.
+    pub fn sort_of(&self, types: &Hierarchy, ty: TypeId) -> Name {
+        self.sort(&Bare(types, ty))
+    }
+
+    /// The name of the type that a variable of this sort has in the grammar.
+    pub fn type_of(&self, sort: &str, types: &Hierarchy) -> Name {
+        let mapped = backwards::apply(&self.reverse_sorts, &[Some(sort.into())], sort, types)
+            .pop()
+            .flatten();
+        let usual = USUAL_SORTS
+            .iter()
+            .find(|usual| usual.1 == sort && types.named(usual.0).is_some());
+        mapped
+            .or(usual.map(|usual| usual.0.into()))
+            .unwrap_or(sort.into())
+    }
+
+    /// The paths that a variable's properties stand for, each with the name of its value.
+    pub fn values_of(&self, variable: &Variable, types: &Hierarchy) -> Vec<(&[Name], Name)> {
+        let mut found = vec![];
+        for table in &self.tables {
+            let values = backwards::values(variable, &table.properties);
+            let outputs = backwards::apply(&table.reverse, &values, &variable.sort, types);
+            found.extend(
+                table
+                    .paths
+                    .iter()
+                    .zip(outputs)
+                    .filter_map(|(path, value)| Some((&path[..], value?))),
+            );
+        }
+        found
+    }
+}
+
+/// A variable of which only the type is known.
+struct Bare<'a>(&'a Hierarchy, TypeId);
+
+impl Described for Bare<'_> {
+    fn value(&self, path: &[Name]) -> Option<Name> {
+        path.is_empty().then(|| self.0.plain_name(self.1).into())
+    }
+
+    fn is_below(&self, path: &[Name], ty: &str) -> bool {
+        path.is_empty()
+            && self
+                .0
+                .named(ty)
+                .is_some_and(|ty| self.0.is_below(self.1, ty))
     }
 }
 

@@ -60,6 +60,11 @@ impl Lexicon {
         self.listings.is_empty() && self.generics.is_empty()
     }
 
+    /// The entries that have words. One may come twice.
+    pub fn entries(&self) -> impl Iterator<Item = Entry> {
+        self.listings.values().flatten().map(|(entry, _)| *entry)
+    }
+
     /// Every word of every entry.
     pub fn words(&self) -> impl Iterator<Item = &str> {
         let before = self

@@ -511,7 +511,7 @@ impl Lookup<'_> {
 }
 
 /// The type that an entry's definition starts with.
-fn named_type(item: &Item) -> Option<TypeId> {
+pub fn named_type(item: &Item) -> Option<TypeId> {
     item.description
         .claims
         .iter()

@@ -23,11 +23,13 @@ mod tokens;
 mod yy;
 
 pub use filters::Filters;
+pub use lattice::{Lattice, Link};
 pub use lexicon::{Lexicon, words_of};
-pub use lookup::{Lookup, Remembered, Vocabulary};
+pub use lookup::{Lookup, Remembered, Vocabulary, named_type};
 pub use mapping::{Mapper, Mapping};
 pub use morphology::Morphology;
 pub use repp::Tokenizer;
+pub use spelling::{inflect, overwrite};
 pub use tagger::Tagger;
 pub use token::Sentence;
 pub use tokens::TokenMapping;
