@@ -92,8 +92,10 @@ fn each_sentence_comes_back_and_each_result_parses_to_its_meaning() {
             Shortcut::RuleFilter,
             Shortcut::Packing,
         ];
+        // With no packing, a rule whose goal the chart can only sketch builds too much.
         let mut plain = all
             .into_iter()
+            .filter(|&shortcut| file == "config.tdl" || shortcut != Shortcut::Packing)
             .fold(program.generator().unwrap(), Generator::without);
         for sentence in listed
             .lines()

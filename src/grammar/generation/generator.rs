@@ -240,7 +240,7 @@ impl Generator {
                 .map(|(edge, coverage)| (edge, *coverage))
                 .collect();
             by_size
-                .sort_by_key(|&(edge, coverage)| std::cmp::Reverse((coverage.count_ones(), edge)));
+                .sort_by_key(|&(edge, coverage)| (std::cmp::Reverse(coverage.count_ones()), edge));
             notes.extend(harvest.why_none(mrs, target, &by_size)?);
         }
         notes.extend(cut.map(|rule| {
