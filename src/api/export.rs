@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use rustc_hash::FxHashMap;
+
 use super::{Error, ErrorKind, Notation, Program, Report};
 use crate::analysis::export::{Unfinished, export};
 use crate::source::{Diagnostic, Sources};
@@ -10,11 +12,11 @@ use crate::syntax::parse_term;
 use crate::syntax::tree::{Dialect, Says, TypeArg};
 use crate::types::{Hierarchy, Resolver, TypeId};
 
-/// The result of [`Program::export`]. It displays as its text.
+/// The result of [`Program::export`] or [`Encoder::write`](crate::Encoder::write). It displays as its text.
 #[derive(Clone, Debug)]
 pub struct Export {
-    text: String,
-    warnings: Report,
+    pub(super) text: String,
+    pub(super) warnings: Report,
 }
 
 impl Export {
@@ -54,7 +56,14 @@ impl Program {
         if diagnostics.iter().any(Diagnostic::is_error) {
             return Err(Error::new(ErrorKind::Load, diagnostics, &sources));
         }
-        match export(code, to, &with, self.0.limits.start(), &mut diagnostics) {
+        match export(
+            code,
+            to,
+            &with,
+            &FxHashMap::default(),
+            self.0.limits.start(),
+            &mut diagnostics,
+        ) {
             Ok(text) => Ok(Export {
                 text,
                 warnings: Report::new(diagnostics, &sources),

@@ -248,11 +248,45 @@ impl Loading<'_> {
             &mut self.store
         };
         if !store.briefly(|store| store.apply(description, TypeId::TOP, &mut vec![])) {
-            let what = format!("nothing can satisfy {what}");
+            let types = self.program.types();
+            // In a clause or a query, such a term is a call, and a call may fail.
+            let is_call = what == "this term" && computes(types, description);
             let why = explain_claims(store, description, &[], &[]);
-            self.diagnostics
-                .push(clash_error(why, &what, Some(span), self.program.types()));
+            let mut fault = clash_error(
+                why,
+                &format!("nothing can satisfy {what}"),
+                Some(span),
+                types,
+            );
+            if is_call {
+                fault.severity = crate::source::Severity::Warning;
+            }
+            self.diagnostics.push(fault);
         }
         false
     }
+}
+
+/// Whether a term sets off a computation by subtyping: it has a type whose constraint leads to a `with-computation`.
+fn computes(types: &crate::types::Hierarchy, description: &Description) -> bool {
+    use crate::types::{Op, TypeExpr};
+    let named = |description: &Description| -> Vec<TypeId> {
+        let named = |claim: &crate::types::Claim| match claim.op {
+            Op::Type(TypeExpr::Ground(ty)) | Op::Arc { implies: ty, .. } => Some(ty),
+            _ => None,
+        };
+        description.claims.iter().filter_map(named).collect()
+    };
+    let Some(mark) = types.named("with-computation") else {
+        return false;
+    };
+    let (mut todo, mut seen) = (named(description), FxHashSet::default());
+    while let Some(ty) = todo.pop() {
+        if types.is_below(ty, mark) {
+            return true;
+        }
+        let inner = types.constraints(ty).iter().flat_map(named);
+        todo.extend(inner.filter(|&inner| seen.insert(inner)));
+    }
+    false
 }

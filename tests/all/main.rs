@@ -8,6 +8,7 @@ mod command_line;
 mod compare;
 #[cfg(unix)]
 mod docs;
+mod encode;
 mod export;
 mod extensions;
 mod generation;

@@ -26,6 +26,7 @@ impl Writer<'_> {
                 Diagnostic::warning(format!("`without {}` is left out", name.name)).at(name.span),
             );
         }
+        self.report_new_constants(warnings);
         if self.notation == Notation::Tdl {
             self.program
                 .types()
@@ -40,6 +41,31 @@ impl Writer<'_> {
                 Diagnostic::warning(message).at(*span)
             }));
         }
+    }
+
+    /// A type with parameters has identity. Unfolded, it has none if it also has no feature and no subtype.
+    fn report_new_constants(&self, warnings: &mut Vec<Diagnostic>) {
+        let types = self.program.types();
+        let members = || self.names.order.iter().copied();
+        let has_subtype: rustc_hash::FxHashSet<TypeId> = members()
+            .flat_map(|ty| self.unfolding.supers(ty))
+            .copied()
+            .collect();
+        let becomes_constant = |&ty: &TypeId| {
+            !types.arguments(ty).is_empty()
+                && types.width(ty) == 0
+                && types.relations(ty).goals.is_empty()
+                && !has_subtype.contains(&ty)
+        };
+        warnings.extend(members().filter(becomes_constant).map(|ty| {
+            let message = format!(
+                "`{}` becomes a constant, so `==` and `dif` will take any two of them for one node",
+                types.name(ty)
+            );
+            Diagnostic::warning(message)
+                .maybe_at(types.span(ty))
+                .help("give the type a feature, to keep its identity")
+        }));
     }
 
     fn report_type(&self, ty: TypeId, warnings: &mut Vec<Diagnostic>) {
@@ -74,6 +100,12 @@ impl Writer<'_> {
                 Op::Str(text) if types.string(text).contains(['\n', '\r']) => {
                     let message = format!(
                         "TDL has no escape for a line break, so a string in `{name}` has `\\n` or `\\r` for it"
+                    );
+                    warnings.push(Diagnostic::warning(message).at(*span));
+                }
+                Op::Str(text) if types.string(text).contains('\0') => {
+                    let message = format!(
+                        "TDL has no escape for NUL, so a string in `{name}` has `\\0` for it"
                     );
                     warnings.push(Diagnostic::warning(message).at(*span));
                 }

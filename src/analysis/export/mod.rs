@@ -15,10 +15,12 @@ mod write;
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 pub use unfold::{Reach, Unfinished, unfold};
 
 use crate::load::Program;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Name};
 use crate::store::{Limits, Store};
 use crate::types::TypeId;
 use excerpt::Relational;
@@ -41,6 +43,8 @@ struct Writer<'a> {
     notation: Notation,
     unfolding: Unfolding,
     names: Names,
+    /// What to say above some types, by their names.
+    comments: &'a FxHashMap<Name, String>,
 }
 
 /// The text, which also has the types in `with`.
@@ -48,6 +52,7 @@ pub fn export(
     program: &Program,
     notation: Notation,
     with: &[TypeId],
+    comments: &FxHashMap<Name, String>,
     limits: Limits,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<String, Unfinished> {
@@ -79,6 +84,7 @@ pub fn export(
         notation,
         unfolding,
         names,
+        comments,
     };
     writer.report_losses(warnings);
     Ok(match relational {

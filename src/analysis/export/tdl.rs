@@ -43,10 +43,9 @@ impl Writer<'_> {
         let types = self.program.types();
         let tree = self.tree(ty, &types.constraints(ty).iter().collect::<Vec<_>>(), true);
         let definition = self.statement(&format!("{} := ", self.names.of(ty)), &tree, &MARKS);
-        let comment = self
-            .origin(ty)
-            .map(|origin| format!("; {origin}\n"))
-            .unwrap_or_default();
+        let given = self.comments.get(types.plain_name(ty).as_str()).cloned();
+        let comment = given.or_else(|| self.origin(ty)).unwrap_or_default();
+        let comment: String = comment.lines().map(|line| format!("; {line}\n")).collect();
         match types.kind(ty) {
             Kind::Declared(Declared { doc: Some(doc), .. }) => {
                 format!("\n{definition}\n  \"\"\"\n  {}\n  \"\"\".\n", escape(doc))

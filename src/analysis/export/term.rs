@@ -166,7 +166,10 @@ impl Writer<'_> {
             // A regular expression is kept as a string, and only its source tells it from one.
             Notation::Tdl if source.starts_with('^') => source.to_owned(),
             Notation::Tdl => {
-                let on_one_line = text.replace('\n', r"\n").replace('\r', r"\r");
+                let on_one_line = text
+                    .replace('\n', r"\n")
+                    .replace('\r', r"\r")
+                    .replace('\0', r"\0");
                 format!("\"{}\"", escape(&on_one_line))
             }
         }

@@ -128,10 +128,19 @@ pub fn unfold(
         .chain(program.used_types.iter().chain(with).copied())
         .for_each(|ty| walk.generate(ty));
     let most = program.types().declared_types().count() + MAX_MADE;
+    // Real hierarchies have fewer added meets than types. Past that, it pays to count the meets before making them.
+    let mut count_at = (reach == Reach::Everything).then_some(2 * (most - MAX_MADE) + 500);
     let mut generators_met = 0;
     while std::mem::replace(&mut generators_met, walk.generator_count) < walk.generator_count {
         let mut at = 0;
         while at < walk.found.members.len() {
+            if count_at
+                .take_if(|size| walk.found.members.len() > *size)
+                .is_some()
+                && walk.has_more_meets_than(most)
+            {
+                return Err(Unfinished::TooMany);
+            }
             walk.expand(most)?;
             if reach == Reach::Everything
                 || !walk.types.arguments(walk.found.members[at].ty).is_empty()
@@ -145,6 +154,40 @@ pub fn unfold(
 }
 
 impl Walk<'_> {
+    /// Counts the meets of the declared types as sets of subtypes, which is far cheaper than making each.
+    fn has_more_meets_than(&mut self, most: usize) -> bool {
+        let types = self.types.clone();
+        let size = types.declared_types().map(TypeId::index).max().unwrap_or(0) + 1;
+        let has_junction = |&ty: &TypeId| {
+            types
+                .descendants(ty)
+                .any(|below| below != ty && types.supers(below).len() > 1)
+        };
+        let set = |ty: TypeId| {
+            let mut set = FixedBitSet::with_capacity(size);
+            set.extend(types.descendants(ty).map(TypeId::index));
+            set
+        };
+        let sides: Vec<FixedBitSet> = types
+            .declared_types()
+            .filter(has_junction)
+            .map(set)
+            .collect();
+        // Each side in turn is met with all that the sides before it make.
+        let mut meets = rustc_hash::FxHashSet::<FixedBitSet>::default();
+        for side in sides {
+            let lower = meets
+                .iter()
+                .filter(|meet| !meet.is_disjoint(&side))
+                .map(|meet| meet & &side);
+            meets.extend(Vec::from_iter(lower).into_iter().chain([side]));
+            if meets.len() > most || !self.store.check_limits(meets.len() * size / 8, None) {
+                break;
+            }
+        }
+        meets.len() > most
+    }
+
     fn add(&mut self, ty: TypeId) -> Option<usize> {
         if let Some(&known) = self.found.places.get(&ty) {
             return known;

@@ -9,6 +9,7 @@ use tfl::{Loader, Message, Report, Summary};
 
 use crate::options::Bounds;
 use crate::outcome::{Outcome, report};
+use crate::termination;
 
 /// Load a file, report its errors and warnings, and sum it up
 #[derive(Args)]
@@ -25,6 +26,9 @@ pub struct Check {
     /// List the instructions that the program compiles to, in place of the summary
     #[arg(long, conflicts_with = "json")]
     code: bool,
+    /// Say of each computation type whether it is sure to end, in place of the summary
+    #[arg(long, conflicts_with_all = ["code", "strict"])]
+    termination: bool,
     #[command(flatten)]
     bounds: Bounds,
 }
@@ -34,6 +38,17 @@ impl Check {
         if self.code {
             let program = self.bounds.load_for_good(&self.file)?;
             write!(stdout(), "{}", program.disassemble())?;
+            return Ok(true);
+        }
+        if self.termination {
+            let program = self.bounds.load_for_good(&self.file)?;
+            let _clock = self.bounds.clock();
+            let write = if self.json {
+                termination::json
+            } else {
+                termination::text
+            };
+            write!(stdout(), "{}", write(&program.termination()?))?;
             return Ok(true);
         }
         let checked = self

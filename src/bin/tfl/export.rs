@@ -11,9 +11,10 @@ use crate::outcome::{Failure, Outcome, report};
 const EXAMPLES: &str = "\
 Examples:
   tfl export programs/parametric/lists-and-sets.tfl --to tdl -o types.tdl
-  tfl export stdlib/append.tfl --to tdl --with 'list(string)'";
+  tfl export stdlib/append.tfl --to tdl --with 'list(string)'
+  tfl export programs/encode/free-order.tfl --to grammar -o free-order";
 
-/// Write the type system with its parameters unfolded, as TDL or .tfl
+/// Write the type system with its parameters unfolded, as TDL or .tfl; or an extended grammar as plain TDL
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Export {
@@ -30,7 +31,7 @@ pub struct Export {
     /// Also unfold this instance, such as 'list(word)'; may be given several times
     #[arg(long, value_name = "TYPE")]
     with: Vec<String>,
-    /// Write to this file instead of standard output
+    /// Write to this file instead of standard output; for a grammar, to this folder
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
     #[command(flatten)]
@@ -43,6 +44,8 @@ enum Language {
     Tdl,
     /// Also covers, goals, clauses, words, rules, queries and tests
     Tfl,
+    /// The imported grammar with its extension, for ACE; goals become types and unary rules
+    Grammar,
 }
 
 impl Export {
@@ -50,6 +53,7 @@ impl Export {
         let by_extension =
             || Language::from_str(self.output.as_ref()?.extension()?.to_str()?, true).ok();
         let notation = match self.to.or_else(by_extension) {
+            Some(Language::Grammar) => return self.grammar(),
             Some(Language::Tdl) => Notation::Tdl,
             Some(Language::Tfl) => Notation::Tfl,
             None => {
@@ -69,5 +73,15 @@ impl Export {
         report(export.warnings());
         crate::output::write(self.output.as_deref(), export.text())?;
         Ok(true)
+    }
+
+    fn grammar(&self) -> Outcome {
+        let (Some(folder), []) = (&self.output, &self.with[..]) else {
+            return Err(Failure::Usage(
+                "`--to grammar` takes a folder to write to, as `-o FOLDER`, and no `--with`"
+                    .to_owned(),
+            ));
+        };
+        crate::ship::write(&self.bounds, &self.file, folder)
     }
 }

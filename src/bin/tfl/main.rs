@@ -4,6 +4,7 @@ mod batch;
 mod check;
 mod compare;
 mod completions;
+mod encode;
 mod export;
 mod generate;
 mod lsp;
@@ -13,9 +14,11 @@ mod output;
 mod parse;
 mod repl;
 mod run;
+mod ship;
 mod show;
 mod status;
 mod suite;
+mod termination;
 mod test;
 mod watchdog;
 mod why;
@@ -55,6 +58,7 @@ enum Command {
     Suite(suite::Suite),
     Why(why::Why),
     Export(export::Export),
+    Encode(encode::Encode),
     Repl(repl::Repl),
     Lsp(lsp::Lsp),
     Completions(completions::Completions),
@@ -72,6 +76,7 @@ fn main() -> ExitCode {
         Command::Generate(command) => command.execute(),
         Command::Why(command) => command.execute(),
         Command::Export(command) => command.execute(),
+        Command::Encode(command) => command.execute(),
         Command::Repl(command) => command.execute(),
         Command::Lsp(command) => command.execute(),
         Command::Completions(command) => command.execute(Cli::command()),

@@ -4,6 +4,7 @@
 
 mod constraints;
 mod covers;
+mod encodings;
 mod export;
 mod negation;
 mod order;
@@ -13,6 +14,7 @@ mod printing;
 mod reference;
 mod signature;
 mod tables;
+mod termination;
 mod unification;
 
 use proptest::strategy::Strategy;

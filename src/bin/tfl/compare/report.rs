@@ -3,8 +3,9 @@
 use std::io;
 
 use serde_json::{Value, json};
-use unicode_width::UnicodeWidthStr;
 
+use super::behaviour::Behaviour;
+use super::table::{columns, csv, scaled};
 use super::trial::{COUNTS, Cost, Ending, MEMORY, SECONDS, STEPS, Trial};
 use super::verdict::{Difference, Surplus};
 use super::{Comparison, Encoding};
@@ -22,7 +23,13 @@ impl Comparison<'_> {
             .chain(["memory".to_owned()]);
         let rows = self.rows().map(|(encoding, trial)| cells(encoding, trial));
         let table = columns([heads.collect()].into_iter().chain(rows).collect());
-        let parts = [table, self.messages(), self.growth_table(), self.verdict()];
+        let parts = [
+            table,
+            self.messages(),
+            self.growth_table(),
+            self.behaviour_table(),
+            self.verdict(),
+        ];
         parts
             .into_iter()
             .filter(|part| !part.is_empty())
@@ -46,6 +53,34 @@ impl Comparison<'_> {
             ))
         };
         rows.into_iter().filter_map(line).collect()
+    }
+
+    fn behaviour_table(&self) -> String {
+        let row = |encoding: &Encoding| {
+            let Behaviour {
+                directions,
+                open_input,
+                stays_clean,
+            } = encoding.behaviour.as_ref()?;
+            let clean = if *stays_clean { "yes" } else { "no" };
+            Some(vec![
+                encoding.name.clone(),
+                directions.join(" "),
+                (*open_input).to_owned(),
+                clean.to_owned(),
+            ])
+        };
+        let rows: Vec<_> = self.encodings.iter().filter_map(row).collect();
+        let heads = [
+            "encoding",
+            "runs in the modes",
+            "on an open input",
+            "input stays clean",
+        ];
+        match rows.is_empty() {
+            true => String::new(),
+            false => columns([vec![heads.map(str::to_owned).to_vec()], rows].concat()),
+        }
     }
 
     fn growth_table(&self) -> String {
@@ -81,10 +116,19 @@ impl Comparison<'_> {
                 .trials
                 .iter()
                 .map(|trial| Value::from_iter(fields(trial)));
-            json!({
+            let mut object = json!({
                 "name": encoding.name, "file": encoding.file.to_string_lossy(),
                 "runs": Value::from_iter(runs), "growth": Value::from_iter(growth_fields(encoding)),
-            })
+            });
+            if let Some(Behaviour {
+                directions,
+                open_input,
+                stays_clean,
+            }) = &encoding.behaviour
+            {
+                object["behaviour"] = json!({"modes": directions, "open_input": open_input, "input_stays_clean": stays_clean});
+            }
+            object
         };
         let surplus = |Surplus {
                            encoding,
@@ -103,25 +147,10 @@ impl Comparison<'_> {
     }
 
     pub(super) fn csv(&self) -> io::Result<String> {
-        let mut writer = csv::Writer::from_writer(vec![]);
-        for (at, (encoding, trial)) in self.rows().enumerate() {
-            let row = [
-                vec![("encoding", json!(encoding.name))],
-                fields(trial),
-                growth_fields(encoding),
-            ]
-            .concat();
-            if at == 0 {
-                writer.write_record(row.iter().map(|(name, _)| name))?;
-            }
-            writer.write_record(row.into_iter().map(|(_, value)| match value {
-                Value::Null => String::new(),
-                Value::String(text) => text,
-                number => number.to_string(),
-            }))?;
-        }
-        writer.flush()?;
-        Ok(String::from_utf8_lossy(writer.get_ref()).into_owned())
+        csv(self.rows().map(|(encoding, trial)| {
+            let name = vec![("encoding", json!(encoding.name))];
+            [name, fields(trial), growth_fields(encoding)].concat()
+        }))
     }
 }
 
@@ -180,37 +209,4 @@ fn cells(encoding: &Encoding, trial: &Trial) -> Vec<String> {
         cells.push(scaled(MEMORY.1(trial), 1024.0, &["B", "KiB", "MiB", "GiB"]));
     }
     cells
-}
-
-/// An amount of the first unit, in the largest unit that it fills.
-fn scaled(amount: f64, base: f64, units: &[&str]) -> String {
-    let power = (amount.max(1.0).log(base) as usize).min(units.len() - 1);
-    format!(
-        "{:.*} {}",
-        power.min(1),
-        amount / base.powi(power as i32),
-        units[power]
-    )
-}
-
-/// The first column is set to the left, and the others to the right. The first row is the longest.
-fn columns(rows: Vec<Vec<String>>) -> String {
-    let width = |at: usize| {
-        rows.iter()
-            .filter_map(|row| Some(row.get(at)?.width()))
-            .max()
-            .unwrap_or(0)
-    };
-    let widths: Vec<usize> = (0..rows[0].len()).map(width).collect();
-    let cell = |(at, cell): (usize, &String)| {
-        let padding = " ".repeat(widths[at] - cell.width());
-        if at == 0 {
-            format!("{cell}{padding}")
-        } else {
-            format!("  {padding}{cell}")
-        }
-    };
-    rows.iter()
-        .map(|row| row.iter().enumerate().map(cell).collect::<String>() + "\n")
-        .collect()
 }

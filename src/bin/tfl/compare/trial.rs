@@ -3,9 +3,10 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::time::{Duration, Instant};
 
-use tfl::{Answers, Counts, ErrorKind, Program};
+use tfl::{Counts, ErrorKind};
 
 use super::Compare;
+use super::run::Prepared;
 use crate::outcome::Failure;
 use crate::watchdog::engine_share;
 
@@ -100,36 +101,32 @@ impl Trial {
 }
 
 impl Compare {
-    /// What the query prints is dropped, or it would break up the table.
-    pub(super) fn start(
-        &self,
-        program: &Program,
-        size: Option<i64>,
-    ) -> Result<Answers, tfl::Error> {
-        let query = program
-            .query(&self.query)?
-            .limits(self.bounds.limits())
-            .output(std::io::sink());
-        Ok(match self.variable().zip(size) {
-            Some((variable, size)) => query.bind(variable, size).answers(),
-            None => query.answers(),
-        })
-    }
-
-    pub(super) fn trial(&self, program: &Program, size: Option<i64>) -> Result<Trial, Failure> {
-        let (start, mut trial) = (Instant::now(), self.run(program, size)?);
+    pub(super) fn trial(&self, question: &Prepared, size: Option<i64>) -> Result<Trial, Failure> {
+        let (start, mut trial) = (Instant::now(), self.run(question, size)?);
         self.bounds.report_work(trial.counts, trial.time);
         if trial.is_finished() && start.elapsed() < SHORT {
             for _ in 1..MAX_RUNS {
-                trial.time = trial.time.min(self.run(program, size)?.time);
+                trial.time = trial.time.min(self.run(question, size)?.time);
             }
         }
         Ok(trial)
     }
 
-    fn run(&self, program: &Program, size: Option<i64>) -> Result<Trial, Failure> {
+    fn run(&self, question: &Prepared, size: Option<i64>) -> Result<Trial, Failure> {
         let (_clock, room) = (self.bounds.clock(), engine_share(self.bounds.max_memory));
-        let (mut trial, mut answers) = (Trial::new(size), self.start(program, size)?);
+        let mut answers = match question.start(size, self.bounds.limits()) {
+            Ok(Some(answers)) => answers,
+            Ok(None) => {
+                return Err(Failure::Usage(
+                    "the goal of `--setup` has no answer".to_owned(),
+                ));
+            }
+            Err(error) if matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::Load) => {
+                return Err(error.into());
+            }
+            Err(error) => return Ok(Trial::not_run(size, &error)),
+        };
+        let mut trial = Trial::new(size);
         while trial.is_finished()
             && self
                 .max_answers

@@ -90,11 +90,13 @@ fn surplus(
         .map(counts)
         .enumerate()
         .find(|(_, [here, there])| here > there);
-    let (Some((at, [times, other_times])), Some(program)) = (first, &encoding.program) else {
+    let (Some((at, [times, other_times])), Some(question)) = (first, &encoding.question) else {
         return Ok(None);
     };
-    let answer = command
-        .start(program, trial.size)?
+    let answers = question.start(trial.size, command.bounds.limits())?;
+    let answer = answers
+        .into_iter()
+        .flatten()
         .take(at + 1)
         .last()
         .transpose()?;
