@@ -3,6 +3,7 @@
 //! What holds part of the engine is a class here. Results that are plain data are dataclasses in `tfl/`.
 
 mod data;
+mod generator;
 mod parser;
 mod predicates;
 mod program;
@@ -13,6 +14,8 @@ mod worker;
 
 #[pyo3::pymodule]
 mod _native {
+    #[pymodule_export]
+    use crate::generator::Generator;
     #[pymodule_export]
     use crate::parser::Parser;
     #[pymodule_export]

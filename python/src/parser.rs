@@ -7,7 +7,7 @@ use crate::data::{Object, make};
 use crate::terms::unification;
 use crate::worker::Worker;
 
-/// What a parser is made with.
+/// What a parser or a generator is made with.
 #[derive(Clone)]
 pub struct Settings {
     pub program: tfl::Program,

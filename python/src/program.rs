@@ -7,6 +7,7 @@ use pyo3::types::PyDict;
 use tfl::{Cancel, Limits, Loader};
 
 use crate::data::{Object, messages};
+use crate::generator::Generator;
 use crate::parser::{Parser, Settings};
 use crate::query::Query;
 use crate::terms::{Term, unification};
@@ -140,6 +141,29 @@ impl Program {
             },
             &cancel,
             signs,
+        )
+    }
+
+    /// A generator for the program's grammar.
+    #[pyo3(signature = (*, max_results=None, max_edges=None, timeout=None, max_memory=None))]
+    fn generator(
+        &self,
+        py: Python<'_>,
+        max_results: Option<usize>,
+        max_edges: Option<usize>,
+        timeout: Option<f64>,
+        max_memory: Option<usize>,
+    ) -> PyResult<Generator> {
+        let (limits, cancel) = worker::limits(self.limits.clone(), timeout, max_memory)?;
+        Generator::new(
+            py,
+            Settings {
+                program: self.inner.clone(),
+                limits,
+                max_results,
+                max_edges,
+            },
+            &cancel,
         )
     }
 }

@@ -8,10 +8,10 @@
 import functools
 import os
 
-from ._native import Answer, Answers, Parser, Program, Query, Term, Var
+from ._native import Answer, Answers, Generator, Parser, Program, Query, Term, Var
 from .errors import Error, LimitError, LoadError, Location, Message, UncaughtError, UnknownWordError
 from .explanations import Clash, Explanation, Reason
-from .results import Analysis, Parse, Piece, Reading
+from .results import Analysis, Generation, Parse, Piece, Reading, Realisation
 
 __all__ = [
     "Analysis",
@@ -20,6 +20,8 @@ __all__ = [
     "Clash",
     "Error",
     "Explanation",
+    "Generation",
+    "Generator",
     "LimitError",
     "LoadError",
     "Location",
@@ -30,6 +32,7 @@ __all__ = [
     "Program",
     "Query",
     "Reading",
+    "Realisation",
     "Reason",
     "Term",
     "UncaughtError",

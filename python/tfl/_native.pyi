@@ -4,9 +4,9 @@ from typing import Any, TypeAlias, final
 
 from .errors import Message
 from .explanations import Explanation
-from .results import Parse
+from .results import Generation, Parse
 
-__all__ = ["Answer", "Answers", "Parser", "Program", "Query", "Term", "Var"]
+__all__ = ["Answer", "Answers", "Generator", "Parser", "Program", "Query", "Term", "Var"]
 
 _Value: TypeAlias = int | str | list[Any] | tuple[Any, ...] | dict[str, Any] | Term | Var | None
 
@@ -38,6 +38,14 @@ class Program:
         timeout: float | None = None,
         max_memory: int | None = None,
     ) -> Parser: ...
+    def generator(
+        self,
+        *,
+        max_results: int | None = None,
+        max_edges: int | None = None,
+        timeout: float | None = None,
+        max_memory: int | None = None,
+    ) -> Generator: ...
 
 @final
 class Query:
@@ -83,3 +91,7 @@ class Var:
 class Parser:
     def parse(self, sentence: str, *, yy: bool = False) -> Parse: ...
     def apply(self, rule: str, *daughters: str) -> Answer | Explanation: ...
+
+@final
+class Generator:
+    def generate(self, mrs: object) -> Generation: ...

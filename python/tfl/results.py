@@ -1,4 +1,4 @@
-"""What parsing gives. It is all plain data, which can be pickled. Only the conversions need PyDelphin."""
+"""What parsing and generation give. It is all plain data, which can be pickled. Only the conversions need PyDelphin."""
 
 from __future__ import annotations
 
@@ -52,6 +52,13 @@ class Reading(Analysis):
 
 
 @dataclass(frozen=True)
+class Realisation(Analysis):
+    """One sentence for some semantics."""
+
+    text: str
+
+
+@dataclass(frozen=True)
 class Piece:
     """Part of a sentence that has no reading: its words, the rule or entry over them, or why there is none."""
 
@@ -87,16 +94,43 @@ class Parse:
         return _drawn(f"{self.sentence} (readings: {self.count})", self.readings)
 
 
+@dataclass(frozen=True)
+class Generation:
+    """The realisations of an MRS, best first. If there is none, the notes say why."""
+
+    mrs: str
+    realisations: list[Realisation]
+    notes: list[str]
+
+    def __iter__(self) -> Iterator[Realisation]:
+        return iter(self.realisations)
+
+    def __len__(self) -> int:
+        return len(self.realisations)
+
+    def __getitem__(self, index: int) -> Realisation:
+        return self.realisations[index]
+
+    def to_response(self) -> Response:
+        """What PyDelphin's `ACEGenerator.interact` gives."""
+        return _response("generate", self.mrs, self.realisations)
+
+    def _repr_html_(self) -> str:
+        return _drawn(" ".join([f"Realisations: {len(self)}.", *self.notes]), self.realisations)
+
+
 def _response(task: str, given: str, analyses: Sequence[Analysis]) -> Response:
     from delphin.interface import Response
 
     results = []
     for number, analysis in enumerate(analyses):
+        surface = analysis.text if isinstance(analysis, Realisation) else None
         fields = {
             "result-id": number,
             "derivation": analysis.derivation,
             "mrs": analysis.mrs,
             "score": analysis.score,
+            "surface": surface,
         }
         results.append({key: value for key, value in fields.items() if value is not None})
     return Response(task=task, input=given, readings=len(results), results=results)

@@ -111,6 +111,19 @@ fn options_change_what_is_parsed_and_written() {
 }
 
 #[test]
+fn what_is_parsed_can_be_generated() {
+    let parsed = ace(&["-g", TINY, "-T"], "The dog barks.").out;
+    let input = format!("[ nonsense\n{}", parsed.lines().nth(1).unwrap());
+    assert_eq!(
+        ace(&["-g", TINY, "-e"], &input).out.to_lowercase(),
+        "\nthe dog barks\n\n"
+    );
+    let out = ace(&["-g", TINY, "-e", "--tsdb-stdout"], &input).out;
+    assert_eq!(out.matches("(:results . (").count(), 2);
+    assert_has(&out, "dog barks\") (:score . ");
+}
+
+#[test]
 fn what_cannot_be_obeyed_is_named() {
     let run = ace(&["-g", TINY, "--tnt-model", "x"], "");
     assert_has(&run.err, "--tnt-model");

@@ -1,6 +1,7 @@
 //! `tfl-ace`: tfl behind ACE's command line and protocol, so that PyDelphin can drive it. It uses only the public API.
 
 mod failure;
+mod generate;
 mod image;
 mod lisp;
 mod options;
@@ -15,6 +16,7 @@ use tfl::{Loader, Program};
 
 use failure::{Failure, say};
 use options::Options;
+use session::Task;
 
 /// The version whose protocol this speaks. PyDelphin chooses its options by it.
 const ACE_VERSION: &str = "0.9.34";
@@ -53,12 +55,11 @@ fn run(options: &Options) -> Result<bool, Failure> {
         return Ok(true);
     }
     options.warnings().for_each(|warning| say(&warning));
-    session::run(
-        options,
-        &grammar,
-        &program,
-        &mut parse::Parsing::new(&program, options)?,
-    )
+    let mut task: Box<dyn Task> = match options.generates {
+        true => Box::new(generate::Generating::new(&program, options)?),
+        false => Box::new(parse::Parsing::new(&program, options)?),
+    };
+    session::run(options, &grammar, &program, &mut *task)
 }
 
 fn load(mut loader: Loader, options: &Options) -> Result<Program, tfl::Error> {

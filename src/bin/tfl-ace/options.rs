@@ -34,6 +34,9 @@ pub struct Options {
     #[arg(short = 'V', long)]
     pub version: bool,
 
+    /// Generate from the SimpleMRS on each line, and do not parse
+    #[arg(short = 'e', conflicts_with_all = ["yy", "itsdb_forest", "udx", "indented", "max_words"])]
+    pub generates: bool,
     /// Give only the best N results
     #[arg(short = 'n', value_name = "N")]
     count: Option<NonZeroUsize>,
