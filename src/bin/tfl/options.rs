@@ -12,7 +12,7 @@ use crate::outcome::{Failure, has_colour, report, say};
 use crate::watchdog::{self, Clock, INTERRUPT};
 
 /// More of a grammar's warnings than this would bury the results, so they are only counted.
-const MAX_GRAMMAR_WARNINGS: usize = 2;
+const MAX_GRAMMAR_WARNINGS: usize = 1;
 
 /// The least time that explaining one failure is given.
 const EXPLANATION_TIME: Duration = Duration::from_secs(5);
