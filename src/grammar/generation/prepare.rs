@@ -43,7 +43,7 @@ impl LazyTables {
         &self,
         program: &Program,
         limits: &Limits,
-    ) -> Result<Arc<Tables>, (Vec<Diagnostic>, Sources)> {
+    ) -> Result<Arc<Tables>, (Vec<Diagnostic>, Box<Sources>)> {
         if let Some(made) = self.made.get() {
             return Ok(made.clone());
         }
@@ -57,14 +57,14 @@ impl Tables {
         grammar: Arc<Grammar>,
         program: &Program,
         limits: &Limits,
-    ) -> Result<Tables, (Vec<Diagnostic>, Sources)> {
+    ) -> Result<Tables, (Vec<Diagnostic>, Box<Sources>)> {
         let (mut sources, mut diagnostics) = (program.sources.clone(), vec![]);
         let (Some(config), Some(semantics)) = (&grammar.items.config, &grammar.semantics) else {
             let error =
                 Diagnostic::error("this program does not say where its signs have their semantics");
             return Err((
                 vec![error.help("to generate, load an ACE config file that sets `semantics-path`")],
-                sources,
+                Box::new(sources),
             ));
         };
         let settings = Settings {
@@ -92,7 +92,7 @@ impl Tables {
         });
         diagnostics.extend(halt);
         match diagnostics.iter().any(Diagnostic::is_error) {
-            true => Err((diagnostics, sources)),
+            true => Err((diagnostics, Box::new(sources))),
             false => Ok(Tables {
                 sources,
                 warnings: diagnostics,
