@@ -18,7 +18,7 @@ impl Parser {
     /// ```
     /// let program = tfl::Program::load(concat!(env!("CARGO_MANIFEST_DIR"), "/programs/tiny/config.tdl"))?;
     /// let why = program.parser()?.why_not("Kim saw [a dogs]")?.unwrap();
-    /// assert_eq!(why.clash.unwrap().values, ["singular", "plural"]);
+    /// assert_eq!(why.clash.unwrap().values, ["plural", "singular"]);
     /// # Ok::<(), tfl::Error>(())
     /// ```
     pub fn why_not(&mut self, sentence: &str) -> Result<Option<Explanation>, Error> {

@@ -108,7 +108,17 @@ fn a_grammar_and_its_sentences() {
         for (way, bytes) in ways_of_saving(&text, name) {
             fs::write(path(name), bytes).unwrap();
             let run = parse(folder.path());
-            assert_eq!((&*run.out, &*run.err), (&*wanted, ""), "{name}, {way}");
+            assert_eq!(run.out, wanted, "{name}, {way}");
+            let guessed = format!("{name} is not UTF-8, so it was read as {way}");
+            let said = run.err.lines().filter(|line| !line.starts_with(' '));
+            let warnings = Vec::from_iter(said.map(|line| line.contains(&guessed)));
+            let is_guess = way == "Windows-1252" && name != "sentences.txt";
+            assert_eq!(
+                warnings,
+                vec![true; is_guess.into()],
+                "{name}, {way}: {}",
+                run.err
+            );
         }
         fs::write(path(name), text).unwrap();
     }

@@ -112,8 +112,13 @@ impl Surroundings {
             }
             (Tdl, ".", Some(Bracket::List)) | (Tfl, "|", Some(Bracket::List)) => self.next_cell(),
             (_, ",", Some(_)) => self.start_item(),
-            // An addendum is about the type that it names.
-            (Tdl, ":+", _) => self.restart(self.route.last().cloned()),
+            // An addendum is about the type that it names, which looks like a feature after an unclosed `[ F.`
+            (Tdl, ":+", _) => match self.route.pop() {
+                Some(Step::Type(name) | Step::Feature(name)) => {
+                    self.restart(Some(Step::Type(name)))
+                }
+                _ => self.restart(None),
+            },
             (Tdl, ":=" | ":<", _) | (Tdl, ".", None) | (Tfl, ".", _) => self.restart(None),
             (Tdl, ..) | (Tfl, "&" | "<:", _) | (Tfl, ":", Some(Bracket::Features)) => {}
             (Tfl, ..) => self.route.push(Step::Start),

@@ -21,7 +21,7 @@ use protocol::log;
 /// Serve an editor over the Language Server Protocol, for .tfl and TDL
 #[derive(Args)]
 #[command(
-    after_help = "An editor starts this, and talks to it on standard input and output. docs/editors.md has the set-up."
+    after_help = "Example:\n  tfl lsp\n\nAn editor starts this, and talks to it on standard input and output. docs/editors.md has the set-up."
 )]
 pub struct Lsp {
     /// Accepted because some editors pass it; there is no other way to connect
