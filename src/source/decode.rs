@@ -45,11 +45,12 @@ pub fn sniff(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
         // Spaces, line ends and ASCII letters all have a zero high byte in UTF-16, and few characters a zero low one.
         let units = || bytes.chunks_exact(2).take(2048);
         let zeros = |side: usize| units().filter(|unit| unit[side] == 0).count();
-        // ASCII in UTF-16 has a zero in every unit. With far fewer, it is plain ASCII and a stray zero.
-        let is_ascii = units()
-            .flatten()
-            .all(|byte| matches!(byte, 0 | b'\t' | b'\n' | b'\r' | b' '..=b'~'));
-        let rarity = if is_ascii { 4 } else { 64 };
+        // ASCII in UTF-16 has a zero in every unit. With far fewer, what reads well byte by byte has a stray zero.
+        let rarity = if reads_as_bytes(&bytes[..bytes.len().min(4096)]) {
+            4
+        } else {
+            64
+        };
         let is_likely = |high: usize| {
             zeros(high) > 4 * zeros(1 - high) && rarity * zeros(high) >= units().count()
         };
@@ -58,6 +59,16 @@ pub fn sniff(bytes: &[u8]) -> Option<(&'static Encoding, usize)> {
             .find(|&(_, high)| is_likely(high))
             .map(|(found, _)| (found, 0))
     })
+}
+
+/// Whether the start of a text has no control characters but zeros, and is UTF-8 or nearly all ASCII.
+fn reads_as_bytes(start: &[u8]) -> bool {
+    let is_control = |byte: &u8| byte.is_ascii_control() && !b"\0\t\n\r".contains(byte);
+    let is_utf8 = str::from_utf8(start)
+        .err()
+        .is_none_or(|error| error.error_len().is_none());
+    let beyond_ascii = start.iter().filter(|byte| !byte.is_ascii()).count();
+    !start.iter().any(is_control) && (is_utf8 || 8 * beyond_ascii <= start.len())
 }
 
 /// Whether a file that starts with `bytes` cannot be text, so that there is no need to read on.

@@ -258,7 +258,13 @@ fn an_instance_that_doubles_meets_a_limit() {
 
 #[test]
 fn a_stray_zero_does_not_make_sentences_utf16() {
-    assert!(tfl::lines(&b"Kim sleeps\nKim\0 sleeps\nKim sleeps\n"[..]).any(|line| line.is_err()));
+    for bytes in [
+        &b"Kim sleeps\nKim\0 sleeps\nKim sleeps\n"[..],
+        "Zo\u{eb} sleeps\nKim\0 sleeps\nKim sleeps\n".as_bytes(),
+        b"Zo\xeb sleeps\nKim\0 sleeps\nKim sleeps\n",
+    ] {
+        assert!(tfl::lines(bytes).any(|line| line.is_err()));
+    }
 }
 
 #[test]

@@ -59,6 +59,24 @@ fn a_table_reads_the_same_however_it_was_saved() {
 }
 
 #[test]
+fn a_table_may_have_a_title_padding_and_blank_rows() {
+    let rows = |text: &str| {
+        run(
+            r#"?- forall(csv-row("in", Row), print(Row))."#,
+            text.as_bytes(),
+            &[],
+        )
+        .out
+    };
+    let table = "[\"a\", \"b\"]\n[\"1,5\", \"2\"]\n";
+    assert_eq!(rows("Pets\na;b\n1,5;2\n"), format!("[\"Pets\"]\n{table}"));
+    assert_eq!(rows("a;b\n;\n1,5;2\n;\n"), table);
+    assert_eq!(rows("a, b\n\"1,5\", \"2\"\n"), table);
+    assert_eq!(rows("a,b\n1, 2\n"), "[\"a\", \"b\"]\n[\"1\", \" 2\"]\n");
+    assert_eq!(rows("a\nb;c\nd\n"), "[\"a\"]\n[\"b;c\"]\n[\"d\"]\n");
+}
+
+#[test]
 fn bad_files_are_errors_that_name_the_place() {
     for (goal, said) in [
         (

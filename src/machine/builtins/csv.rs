@@ -7,11 +7,18 @@ use std::collections::VecDeque;
 use crate::machine::error::Error;
 
 /// In order of preference. A comma may be a decimal point, so it comes after the semicolon.
-const SEPARATORS: [char; 4] = ['\t', ';', ',', '|'];
+const MARKS: [char; 4] = ['\t', ';', ',', '|'];
 /// How many lines are looked at to find the separator.
 const SAMPLE: usize = 20;
 /// A quoted field that is longer than this has lost its closing quote.
 const MAX_FIELD: usize = 64 << 20;
+
+#[derive(Clone, Copy)]
+struct Separator {
+    mark: char,
+    /// Whether the spaces after the mark belong to it, as in `name, legs`.
+    is_padded: bool,
+}
 
 /// Where a record went wrong, in lines after its first, and how.
 type Mistake = (usize, &'static str);
@@ -19,7 +26,7 @@ type Mistake = (usize, &'static str);
 /// Reads the record that starts with `first`, and takes more lines while a quote is open.
 fn record(
     first: String,
-    separator: char,
+    Separator { mark, is_padded }: Separator,
     mut more: impl FnMut() -> Option<String>,
 ) -> Result<Vec<String>, Mistake> {
     let (mut fields, mut line, mut at, mut lines) = (vec![], first, 0, 0);
@@ -48,16 +55,19 @@ fn record(
                 at += 1;
             }
         } else {
-            let length = line[at..]
-                .find([separator, '\n'])
-                .unwrap_or(line.len() - at);
+            let length = line[at..].find([mark, '\n']).unwrap_or(line.len() - at);
             field += &line[at..at + length];
             at += length;
         }
         fields.push(field);
         match line[at..].chars().next() {
             None | Some('\n') => return Ok(fields),
-            Some(next) if next == separator => at += separator.len_utf8(),
+            Some(next) if next == mark => {
+                at += mark.len_utf8();
+                if is_padded {
+                    at = line.len() - line[at..].trim_start_matches(' ').len();
+                }
+            }
             Some(_) => {
                 return Err((
                     lines,
@@ -72,33 +82,68 @@ fn is_blank(line: &str) -> bool {
     line.trim_matches([' ', '\n']).is_empty()
 }
 
-/// The one that gives every record the same number of fields, and more than one. Failing that, the
-/// one that gives the first record most.
-fn find_separator(sample: &VecDeque<String>) -> char {
-    let widths = |separator| {
-        let (mut lines, mut widths) = (sample.iter().cloned(), vec![]);
-        while let Some(first) = lines.find(|line| !is_blank(line)) {
-            match record(first, separator, || lines.next()) {
-                Ok(fields) => widths.push(fields.len()),
-                // The sample may end within a quote.
-                Err(_) if lines.len() == 0 && !widths.is_empty() => {}
-                Err(_) => widths.push(0),
-            }
+/// The records of the sample that are not blank. One that cannot be read has no fields.
+fn sampled(sample: &VecDeque<String>, separator: Separator) -> Vec<Vec<String>> {
+    let (mut lines, mut records) = (sample.iter().cloned(), vec![]);
+    while let Some(first) = lines.find(|line| !is_blank(line)) {
+        match record(first, separator, || lines.next()) {
+            Ok(fields) => records.push(fields),
+            // The sample may end within a quote.
+            Err(_) if lines.len() == 0 && !records.is_empty() => {}
+            Err(_) => records.push(vec![]),
         }
-        widths
+    }
+    records
+}
+
+/// A mark is padded if a space follows it throughout the first record that has it.
+fn separator(sample: &VecDeque<String>, mark: char) -> Separator {
+    let records = sampled(
+        sample,
+        Separator {
+            mark,
+            is_padded: false,
+        },
+    );
+    let first = records.iter().find(|fields| fields.len() > 1);
+    let is_padded =
+        first.is_some_and(|fields| fields[1..].iter().all(|field| field.starts_with(' ')));
+    Separator { mark, is_padded }
+}
+
+/// The one that gives every record the same number of fields, and more than one. Failing that, one that does so
+/// for most records, as below a title; or else the one that gives the first record most.
+fn find_separator(sample: &VecDeque<String>) -> Separator {
+    let all = MARKS.map(|mark| {
+        let separator = separator(sample, mark);
+        (
+            separator,
+            Vec::from_iter(sampled(sample, separator).iter().map(Vec::len)),
+        )
+    });
+    let alike = |widths: &[usize]| {
+        let count = |width: &usize| widths.iter().filter(|&other| other == width).count();
+        widths.iter().filter(|&&width| width > 1).map(count).max()
     };
-    let all = SEPARATORS.map(|separator| (separator, widths(separator)));
-    let candidates = || all.iter().filter(|(_, widths)| widths.first() > Some(&1));
-    let even = candidates().find(|(_, widths)| widths.iter().all(|width| *width == widths[0]));
-    even.or_else(|| candidates().rev().max_by_key(|(_, widths)| widths[0]))
-        .map_or(',', |found| found.0)
+    let even = all
+        .iter()
+        .find(|(_, widths)| alike(widths) == Some(widths.len()));
+    let usual = || {
+        all.iter()
+            .find(|(_, widths)| alike(widths) > Some(widths.len() / 2))
+    };
+    let widest = || {
+        let candidates = all.iter().filter(|(_, widths)| widths.first() > Some(&1));
+        candidates.rev().max_by_key(|(_, widths)| widths[0])
+    };
+    (even.or_else(usual).or_else(widest)).map_or_else(|| separator(sample, ','), |found| found.0)
 }
 
 pub(super) struct Records<L> {
     name: String,
     sample: VecDeque<String>,
     rest: L,
-    separator: char,
+    separator: Separator,
     /// How many lines have been taken.
     taken: usize,
 }
@@ -115,7 +160,8 @@ impl<L: Iterator<Item = Result<String, Error>>> Records<L> {
         });
         let taken = usize::from(named.is_some());
         sample.drain(..taken);
-        let separator = named.unwrap_or_else(|| find_separator(&sample));
+        let separator =
+            named.map_or_else(|| find_separator(&sample), |mark| separator(&sample, mark));
         Ok(Records {
             name: name.to_owned(),
             sample,
@@ -169,6 +215,10 @@ impl<L: Iterator<Item = Result<String, Error>>> Iterator for Records<L> {
     type Item = Result<Vec<String>, Error>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        self.record().transpose()
+        // A spreadsheet writes a blank row as its separators alone.
+        let is_empty =
+            |fields: &Vec<String>| fields.len() > 1 && fields.iter().all(String::is_empty);
+        std::iter::from_fn(|| self.record().transpose())
+            .find(|read| !read.as_ref().is_ok_and(is_empty))
     }
 }
