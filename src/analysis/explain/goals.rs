@@ -3,11 +3,13 @@
 use super::scene::Scene;
 use super::syntax::{all_of, as_term, conjuncts};
 use super::{Found, GOAL_WIDTH, Inquest, VALUE_WIDTH};
-use crate::load::{Builtin, PredId, Role};
+use crate::load::{self, Builtin, PredId, Role, Shape};
 use crate::show::{abbreviate, briefly};
 use crate::source::Span;
+use crate::store::{Cell, Store};
 use crate::syntax::tree::{Branch, Call, Clause, Goal, GoalKind, Term};
 use crate::syntax::variables::{of_goal, variable};
+use crate::types::TypeId;
 
 /// How many heads are tried, how many that do not match are explained, and how many that do.
 const MAX_TRIED: usize = 200;
@@ -204,7 +206,7 @@ impl Inquest<'_> {
             return Ok(());
         }
         match self.code.predicate(id).role {
-            Role::User => self.clauses(id, &term, scene, depth)?,
+            Role::User => self.clauses(id, (call, &term), scene, depth)?,
             Role::Builtin(Builtin::Dif) => self.say(depth, "they are already one node", None),
             Role::Host if call.name.name == "parse" => self.say(
                 depth,
@@ -216,23 +218,64 @@ impl Inquest<'_> {
         Ok(())
     }
 
-    fn clauses(&mut self, id: PredId, call: &Term, scene: &Scene, depth: usize) -> Found {
-        let heads: Vec<Span> = self.code.definition(id).heads().collect();
+    /// The place of each head to try, and whether it fits the call argument by argument. Only those that do are worth
+    /// the compiling of a goal.
+    fn heads(&mut self, id: PredId, call: &Call, scene: &Scene) -> Found<Vec<(Span, bool)>> {
+        let names = Vec::from_iter((0..call.args.len()).map(|at| format!("$argument {at}")));
+        let bindings = names.iter().zip(&call.args).map(|(name, arg)| Goal {
+            kind: GoalKind::Unify(variable(name, arg.span), arg.clone()),
+            span: arg.span,
+        });
+        let after = self
+            .solve(&all_of(bindings, call.span), scene)?
+            .unwrap_or_default();
+        let (mut machine, values) = self.stage(&after);
+        let args = Vec::from_iter(
+            names
+                .iter()
+                .map_while(|name| Some(values[after.find(name)?])),
+        );
+        let fits = |store: &mut Store, (term, &arg): (&load::Term, &Cell)| match &term.shape {
+            Shape::Atom(atom) => store.constrain(arg, *atom),
+            Shape::Structure(head) => store.apply(&head.description, TypeId::TOP, &mut vec![arg]),
+            _ => true,
+        };
+        let clauses = self.code.definition(id).clauses.iter().take(MAX_TRIED);
+        let heads = Vec::from_iter(clauses.map(|clause| {
+            let all_fit =
+                |store: &mut Store| clause.head.iter().zip(&args).all(|pair| fits(store, pair));
+            (clause.span, machine.store.briefly(all_fit))
+        }));
+        machine.check_halt()?;
+        Ok(heads)
+    }
+
+    fn clauses(
+        &mut self,
+        id: PredId,
+        (written, call): (&Call, &Term),
+        scene: &Scene,
+        depth: usize,
+    ) -> Found {
+        let count = self.code.definition(id).clauses.len();
         let (mut matches, mut mismatches) = (0, vec![]);
-        for &span in heads.iter().take(MAX_TRIED) {
+        for (span, fits) in self.heads(id, written, scene)? {
+            if !fits {
+                mismatches.push(span);
+                continue;
+            }
             let Some(Clause { head, body }) = self.clause_at(span) else {
                 continue;
             };
-            let head = as_term(&head, MARK);
             let Some(after) = self.solve(
                 &Goal {
-                    kind: GoalKind::Unify(call.clone(), head.clone()),
+                    kind: GoalKind::Unify(call.clone(), as_term(&head, MARK)),
                     span,
                 },
                 scene,
             )?
             else {
-                mismatches.push(head);
+                mismatches.push(span);
                 continue;
             };
             matches += 1;
@@ -263,14 +306,20 @@ impl Inquest<'_> {
                 }
             }
         }
-        if matches == 0 && heads.len() <= MAX_TRIED {
-            for head in mismatches.iter().take(MAX_MISMATCHES) {
+        if matches == 0 && count <= MAX_TRIED {
+            for &span in mismatches.iter().take(MAX_MISMATCHES) {
+                let Some(head) = self
+                    .clause_at(span)
+                    .map(|clause| as_term(&clause.head, MARK))
+                else {
+                    continue;
+                };
                 self.say(
                     depth,
                     format!("the head {} does not match", self.quote(head.span)),
                     Some(head.span),
                 );
-                self.terms(&[(call, "the call"), (head, "the head")], scene, depth + 1)?;
+                self.terms(&[(call, "the call"), (&head, "the head")], scene, depth + 1)?;
             }
             if let more @ 1.. = mismatches.len().saturating_sub(MAX_MISMATCHES) {
                 self.say(
@@ -282,10 +331,7 @@ impl Inquest<'_> {
         } else if matches == 0 {
             self.say(
                 depth,
-                format!(
-                    "none of the first {MAX_TRIED} of its {} heads matches",
-                    heads.len()
-                ),
+                format!("none of the first {MAX_TRIED} of its {count} heads matches"),
                 None,
             );
         }

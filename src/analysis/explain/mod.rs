@@ -14,10 +14,11 @@ mod rules;
 mod scene;
 mod sentences;
 mod syntax;
+mod trees;
 
-pub use rules::Constituents;
 pub use scene::Scene;
 pub use syntax::with_variable;
+pub use trees::Constituents;
 
 use crate::compile::Program;
 use crate::diagnose::{Explanation, Step};

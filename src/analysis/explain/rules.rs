@@ -5,135 +5,17 @@
 
 use super::attempts::Attempt;
 use super::scene::Scene;
+use super::trees::{Choice, Composite, Constituents, choice};
 use super::{Found, Inquest, cycles};
-use crate::diagnose::{Explanation, Voice, explain_claims};
-use crate::grammar::{Grammar, Part, Tree, TreeId, Trees};
+use crate::diagnose::{Explanation, explain_claims};
+use crate::grammar::{Grammar, Part, TreeId};
 use crate::machine::Machine;
 use crate::source::Name;
-use crate::store::{Cell, Frozen, Store};
-use crate::syntax::tree::{NodeId, ROOT};
-use crate::types::{Claim, Description, Op};
+use crate::store::{Cell, Frozen};
 
 /// How many choices of one tree for each daughter are tried, and how many are explained.
 const MAX_TRIED: usize = 2000;
 const MAX_EXPLAINED: usize = 8;
-
-/// The trees over the words of one daughter.
-pub struct Constituents {
-    pub text: String,
-    pub trees: Trees,
-    /// Those over all the words.
-    pub whole: Vec<TreeId>,
-}
-
-impl Constituents {
-    fn size(&self, tree: TreeId) -> usize {
-        let (mut todo, mut size) = (vec![tree], 0);
-        while let Some(tree) = todo.pop() {
-            todo.extend(&self.trees[tree].daughters);
-            size += 1;
-        }
-        size
-    }
-
-    fn label(&self, tree: TreeId) -> String {
-        let top @ Tree { name, .. } = &self.trees[tree];
-        let words = top.text(&self.trees);
-        if words.to_lowercase() == name.to_lowercase() {
-            format!("\"{words}\"")
-        } else {
-            format!("\"{words}\" ({name})")
-        }
-    }
-}
-
-/// A tree for some of a rule's daughters.
-type Choice<'a> = Vec<(NodeId, &'a Constituents, TreeId)>;
-
-fn choice<'a>(part: &Part, found: &'a Constituents, trees: &[TreeId]) -> Choice<'a> {
-    part.daughters
-        .iter()
-        .zip(trees)
-        .map(|(&node, &tree)| (node, found, tree))
-        .collect()
-}
-
-/// A description that is made of several, with what to call each of its roots.
-#[derive(Default)]
-struct Composite {
-    description: Description,
-    voices: Vec<Voice>,
-}
-
-impl Composite {
-    /// Adds an item, and gives the number that its nodes start at.
-    fn add(&mut self, part: &Part, label: &str) -> NodeId {
-        let (all, own) = (&mut self.description, &part.item.description);
-        let (base, variables) = (all.nodes, all.variables.len() as u32);
-        all.claims.extend(
-            own.claims
-                .iter()
-                .cloned()
-                .map(|Claim { node, mut op, span }| {
-                    match &mut op {
-                        Op::Arc { value, .. } => *value += base,
-                        Op::Variable { index, first } => {
-                            (*index, *first) = (*index + variables, *first + base)
-                        }
-                        _ => {}
-                    }
-                    Claim {
-                        node: node + base,
-                        op,
-                        span,
-                    }
-                }),
-        );
-        all.variables.extend(
-            own.variables
-                .iter()
-                .map(|(name, node)| (name.clone(), node + base)),
-        );
-        all.nodes += own.nodes;
-        for (at, node) in part.item.nodes.iter().enumerate() {
-            let label = if at == 0 {
-                label.to_owned()
-            } else {
-                format!("daughter {at}")
-            };
-            self.voices.push(Voice {
-                node: base + node,
-                speaker: part.title.clone(),
-                label,
-            });
-        }
-        base
-    }
-
-    /// Makes the root of a tree a daughter. A daughter that is a root itself is then known as that tree.
-    fn tie(&mut self, daughter: NodeId, root: NodeId, part: &Part, label: String) {
-        let Description {
-            claims, variables, ..
-        } = &mut self.description;
-        let op = Op::Variable {
-            index: variables.len() as u32,
-            first: root,
-        };
-        claims.push(Claim {
-            node: daughter,
-            op,
-            span: part.item.span,
-        });
-        variables.push(("$".into(), root));
-        if let Some(voice) = self
-            .voices
-            .iter_mut()
-            .find(|voice| voice.node == daughter && voice.node != ROOT)
-        {
-            voice.label = label;
-        }
-    }
-}
 
 impl Inquest<'_> {
     /// The mother that a rule builds on some choice of trees. If there is none, this says why.
@@ -370,42 +252,13 @@ impl Inquest<'_> {
             return Ok(None);
         }
         let (mut machine, _) = self.stage(&Scene::default());
-        let Some((all, _)) = self.compose(grammar, &mut machine.store, part, choice) else {
+        let Some((all, _)) = Composite::of(&self.code, grammar, &mut machine.store, part, choice)
+        else {
             return Ok(None);
         };
         let clash = explain_claims(&mut machine.store, &all.description, &all.voices, &[]);
         machine.check_halt()?;
         Ok(clash)
-    }
-
-    /// The rule with all the rules and entries below it, and how many of its claims were written in those.
-    fn compose(
-        &self,
-        grammar: &Grammar,
-        store: &mut Store,
-        part: &Part,
-        choice: &Choice,
-    ) -> Option<(Composite, usize)> {
-        let mut all = Composite::default();
-        let (mut todo, mut ties) = (choice.clone(), vec![]);
-        all.add(part, "");
-        while let Some((daughter, found, tree)) = todo.pop() {
-            let own = grammar.part_of(&self.code, store, &found.trees[tree])?;
-            let base = all.add(&own, &found.label(tree));
-            todo.extend(
-                own.daughters
-                    .iter()
-                    .zip(&found.trees[tree].daughters)
-                    .map(|(node, &tree)| (base + node, found, tree)),
-            );
-            ties.push((daughter, base + ROOT, own, found.label(tree)));
-        }
-        let written = all.description.claims.len();
-        // Each tree is whole before it is put in its place, so the clash is one that the rule brings about.
-        ties.sort_by_key(|tie| tie.0 < part.item.description.nodes);
-        ties.into_iter()
-            .for_each(|(daughter, root, own, label)| all.tie(daughter, root, &own, label));
-        Some((all, written))
     }
 
     /// Explains the cycle in a mother that could be built but for that. Says whether there is one.
@@ -425,7 +278,9 @@ impl Inquest<'_> {
             None,
         );
         let (mut machine, _) = self.stage(&Scene::default());
-        if let Some((all, written)) = self.compose(grammar, &mut machine.store, part, choice) {
+        if let Some((all, written)) =
+            Composite::of(&self.code, grammar, &mut machine.store, part, choice)
+        {
             self.closers(&mut machine.store, all.description, written, 3);
         }
         machine.check_halt()?;

@@ -1,6 +1,6 @@
 //! Why some words have no reading, told in the order of the pipeline: words, then roots, then rules.
 
-use super::rules::Constituents;
+use super::trees::Constituents;
 use super::{Found, Inquest};
 use crate::diagnose::Step;
 use crate::grammar::{Gap, Grammar, Miss, Part, TreeId};
