@@ -7,7 +7,7 @@ use crate::compile::PredId;
 use crate::load::Item;
 use crate::source::{Name, Sources};
 use crate::store::{Cell, Frozen, Store};
-use crate::types::{Claim, Description, Op};
+use crate::types::{Claim, Description, Op, TypeExpr};
 
 pub struct Root {
     pub name: Name,
@@ -43,7 +43,7 @@ impl Root {
     /// The root without what its TDL says of features that the sign lacks, if it says any such thing.
     ///
     /// ACE infers no type from a root's features, and grammars rely on that: `HEAD [ FORM finite ]`
-    /// accepts a head that has no `FORM`.
+    /// accepts a head that has no `FORM`. A type that the root names does bring its features.
     fn loosened(&self, store: &mut Store, sign: Cell) -> Option<Item> {
         let Description {
             claims,
@@ -51,16 +51,7 @@ impl Root {
             variables,
         } = &self.item.description;
         let (of_tdl, of_extensions) = claims.split_at(self.tdl_claims);
-        let (mut values, mut kept) = (vec![None; *nodes as usize], vec![]);
-        *values.first_mut()? = Some(sign);
-        for claim in of_tdl {
-            let mut reached = values[claim.node as usize];
-            if let Op::Arc { feature, value, .. } = claim.op {
-                reached = reached.and_then(|node| store.feature(node, feature?));
-                values[value as usize] = reached;
-            }
-            kept.extend(reached.map(|_| claim));
-        }
+        let kept = store.briefly(|store| claims_in_reach(store, of_tdl, *nodes, sign))?;
         (kept.len() < of_tdl.len()).then(|| Item {
             name: self.name.clone(),
             span: self.item.span,
@@ -89,6 +80,36 @@ impl Root {
             .unify(sign, nodes[0])
             .then(|| (nodes[1..].to_vec(), true))
     }
+}
+
+/// The claims about nodes that a sign has, once it has the types that they name. There are none if such a type clashes.
+fn claims_in_reach<'a>(
+    store: &mut Store,
+    claims: &'a [Claim],
+    nodes: u32,
+    sign: Cell,
+) -> Option<Vec<&'a Claim>> {
+    let mut named = vec![vec![]; nodes as usize];
+    for claim in claims {
+        if let Op::Type(TypeExpr::Ground(ty)) = claim.op {
+            named[claim.node as usize].push(ty);
+        }
+    }
+    let (mut values, mut kept) = (vec![None; nodes as usize], vec![]);
+    *values.first_mut()? = Some(sign);
+    for claim in claims {
+        let mut reached = values[claim.node as usize];
+        if let (Some(node), Op::Arc { feature, value, .. }) = (reached, &claim.op) {
+            for ty in std::mem::take(&mut named[claim.node as usize]) {
+                let bare = store.bare(ty)?;
+                store.constrain(node, bare).then_some(())?;
+            }
+            reached = feature.and_then(|feature| store.feature(node, feature));
+            values[*value as usize] = reached;
+        }
+        kept.extend(reached.map(|_| claim));
+    }
+    Some(kept)
 }
 
 /// The first root that accepts a sign. With no roots at all, every sign is accepted.
