@@ -83,7 +83,9 @@ impl Program {
                 stop: Stop::Cancelled,
                 ..
             }) => ErrorKind::Cancelled,
-            _ => ErrorKind::Limit,
+            // No setting lifts this, so it is a refusal of the program.
+            Unfinished::TooMany => ErrorKind::Load,
+            Unfinished::Halted(_) => ErrorKind::Limit,
         };
         Error::new(
             kind,

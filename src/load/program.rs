@@ -74,6 +74,19 @@ impl Program {
         self.library_files.contains(&span.file)
     }
 
+    /// The parts of the library that it uses, beyond those that every program has.
+    pub fn modules(&self) -> impl Iterator<Item = &str> {
+        let names = self
+            .library_files
+            .iter()
+            .map(|&file| self.sources.name(file));
+        names.filter(|name| {
+            super::library::ON_REQUEST
+                .iter()
+                .any(|module| module.0 == *name)
+        })
+    }
+
     pub fn predicate(&self, id: PredId) -> &Predicate {
         &self.predicates[id.index()]
     }

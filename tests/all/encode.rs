@@ -27,7 +27,19 @@ fn each_encoding_answers_as_the_clauses_do() {
         "option closed-world. {NUMBERS} half(zero, zero). half({{pred.pred: N}}, {{pred: H}}) :- half(N, H)."
     );
     let green = "end(L, X) :- ( L = [Y] -> X = Y ; L = [_, Y | R], end([Y | R], X) ).";
+    let marks = "type mark. type good <: mark. type poor <: mark. type none <: mark.";
+    let points = format!(
+        "{marks} points([], []). points([good | Ms], [0.5 | Ps]) :- points(Ms, Ps). points([poor | Ms], [\"0.5\" | Ps]) :- points(Ms, Ps)."
+    );
+    let dcg =
+        format!("{marks} run([good | Ms]) --> [good], run(Ms). run([]) --> end. end --> [poor].");
     for (program, relation, goal) in [
+        (&*points, "points(+, -)", "points([good, poor], Ps)"),
+        (
+            &dcg,
+            "run(-, +, -)",
+            "run(Ms, [good, good, poor, none], Rest)",
+        ),
         (
             sort,
             "sorted(+, -)",
@@ -57,6 +69,22 @@ fn each_encoding_answers_as_the_clauses_do() {
             let text = encoded(program, relation, encoding).unwrap();
             assert_eq!(answers(&text, goal), answers(program, goal), "{text}");
         }
+    }
+}
+
+#[test]
+fn attached_arithmetic_takes_floats() {
+    let program = "total([], 0). total([X | Xs], T) :- total(Xs, U), T is U + X.";
+    let text = encoded(program, "total(+, -)", Encoding::Attached).unwrap();
+    assert_eq!(answers(&text, "total([1, 0.5], T)"), ["T = 1.5"], "{text}");
+}
+
+#[test]
+fn a_predicate_that_was_only_a_closure_loses_its_clauses() {
+    let program = format!("{NUMBERS} next(N, {{pred: N}}). all(Ns, Ms) :- maplist(@next, Ns, Ms).");
+    for encoding in [Encoding::JunkSlot, Encoding::Subtyping] {
+        let text = encoded(&program, "all(+, -)", encoding).unwrap();
+        assert!(!text.contains("\nnext("), "{text}");
     }
 }
 
@@ -148,7 +176,16 @@ fn an_exported_grammar_has_the_readings_of_its_extension() {
     let kept = "extend head-complement <: {comps: C} :- short(C). short([]). short([_]).";
     let free = include_str!("../../programs/encode/free-order.tfl")
         .replace("grammar \"../tiny/config.tdl\".", "");
+    let root = "extend root <: {cont.hook.index.tense: T} :- over(T). over(past).";
+    let copy = "rule any from head-complement-rule without head-complement.comps, head-complement.head-dtr.comps:
+        {comps: Others} --> {comps: Comps}, Complement :- select(Complement, Comps, Others).";
+    let lexical = "type swapped <: construction & word.
+        lexical rule swap: swapped{head: H, spr: S, comps: R, cont: C} --> inflection{head: H, spr: S, comps: L & [_, _], cont: C}
+            :- reverse(L, R).";
     for (name, extension, has_unary_rules) in [
+        ("root", root, false),
+        ("copy", copy, true),
+        ("lexical", lexical, false),
         ("lists", lists, false),
         ("kept", kept, true),
         ("free", &free, true),
@@ -325,5 +362,22 @@ fn an_export_warns_of_a_new_constant_and_refuses_too_many_meets() {
         (0..18).map(|at| format!("type a{at}. type b{at} <: {}.\n", others(at))),
     ));
     let run = tfl(&["export", crown.path().to_str().unwrap(), "--to", "tdl"]);
-    assert!(run.err.contains("more than 100000"), "{}", run.err);
+    assert!(
+        run.status == Some(2) && run.err.contains("more than 100000"),
+        "{}",
+        run.err
+    );
+}
+
+#[test]
+fn an_export_keeps_its_floats() {
+    let program = Program::from_text("type a <: {weight: 0.5, other: float}.").unwrap();
+    let text = program.export(Notation::Tfl, &[]).unwrap().to_string();
+    assert_eq!(answers(&text, "a = {weight: W, other: 2.5}"), ["W = 0.5"]);
+    let tdl = program.export(Notation::Tdl, &[]).unwrap();
+    assert!(
+        tdl.text().contains("WEIGHT 0_5") && tdl.text().contains("0_5 := float."),
+        "{tdl}"
+    );
+    assert!(tdl.warnings().to_string().contains("TDL has no floats"));
 }

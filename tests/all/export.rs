@@ -271,3 +271,15 @@ fn check_writes_json_whether_or_not_the_program_loads() {
     let refused = object("tests/errors/parameter-dropped.tfl");
     assert!(refused["summary"].is_null() && refused["messages"].as_array().unwrap().len() == 1);
 }
+
+#[test]
+fn a_script_keeps_the_modules_that_it_uses() {
+    for file in files("programs/scripts") {
+        let source = Program::load(&file).unwrap();
+        let (text, exported) = reload(&source, Notation::Tfl, &[]);
+        assert_eq!(exported.tests().count(), source.tests().count());
+        for test in exported.tests() {
+            assert!(test.first().unwrap().is_some(), "{text}");
+        }
+    }
+}

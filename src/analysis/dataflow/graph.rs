@@ -4,14 +4,26 @@
 //! yet. Nodes are never removed: one that nothing refers to is simply not written.
 
 use crate::source::Name;
-use crate::types::{Description, Hierarchy, Kind, Op, TypeId};
+use crate::types::{Description, Hierarchy, Kind, Op, StrId, TypeId};
 
 pub type NodeId = usize;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Literal {
     Int(i64),
+    /// The type `float`, and the bits.
+    Float(TypeId, u64),
     Str(Name),
+}
+
+impl Literal {
+    /// A string or a float.
+    pub fn interned(types: &Hierarchy, id: StrId) -> Literal {
+        match types.strings.get(id).as_float() {
+            Some(value) => Literal::Float(types.float, value.to_bits()),
+            None => Literal::Str(types.string(id).clone()),
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -121,6 +133,7 @@ impl Graph {
     pub fn literal(&mut self, literal: Literal) -> NodeId {
         let ty = match literal {
             Literal::Int(_) => TypeId::INT,
+            Literal::Float(ty, _) => ty,
             Literal::Str(_) => TypeId::STRING,
         };
         let node = self.typed(ty);
@@ -234,7 +247,7 @@ impl Graph {
                     self.of_type(types, types.evaluate(expression, TypeId::TOP).ok()?)
                 }
                 Op::Int(value) => self.literal(Literal::Int(*value)),
-                Op::Str(text) => self.literal(Literal::Str(types.string(*text).clone())),
+                Op::Str(text) => self.literal(Literal::interned(types, *text)),
                 Op::Variable { first, .. } => nodes[*first as usize],
                 Op::Arc {
                     implies,

@@ -17,13 +17,13 @@ pub fn has_name(types: &Hierarchy, ty: TypeId) -> bool {
         && !types.plain_name(ty).starts_with('$')
 }
 
-/// Whether its values are integers or strings, which can have no subtype.
-pub fn is_literal(ty: TypeId) -> bool {
-    ty == TypeId::INT || ty == TypeId::STRING
+/// Whether its values are numbers or strings, which can have no subtype.
+pub fn is_literal(types: &Hierarchy, ty: TypeId) -> bool {
+    [TypeId::INT, types.float, TypeId::STRING].contains(&ty)
 }
 
 pub fn is_leaf(types: &Hierarchy, ty: TypeId) -> bool {
-    has_name(types, ty) && !is_literal(ty) && types.descendants(ty).nth(1).is_none()
+    has_name(types, ty) && !is_literal(types, ty) && types.descendants(ty).nth(1).is_none()
 }
 
 pub fn join(types: &Hierarchy, all: impl IntoIterator<Item = TypeId>) -> TypeId {
@@ -75,7 +75,7 @@ pub fn family(types: &Hierarchy, seen: &BTreeSet<TypeId>) -> BTreeSet<TypeId> {
         tops.extend(above.filter(|&ty| ty != TypeId::TOP && is_small(ty)));
     }
     let members = tops.into_iter().flat_map(|top| named_below(types, top));
-    members.filter(|&ty| !is_literal(ty)).collect()
+    members.filter(|&ty| !is_literal(types, ty)).collect()
 }
 
 /// The nearest types above one that `is_wanted` picks.

@@ -6,7 +6,7 @@ use super::graph::{Graph, Literal, NodeId};
 use crate::show::layout::{Piece, Style, lay_out};
 use crate::source::Name;
 use crate::syntax::tree::Dialect;
-use crate::syntax::{quote_name, quote_string};
+use crate::syntax::{quote_name, quote_string, spell_float};
 use crate::types::{Hierarchy, Kind, TypeId};
 
 const WIDTH: usize = 100;
@@ -111,6 +111,7 @@ impl<'a> Printer<'a> {
         let mut words = Vec::from_iter((self.references[node] > 1).then(|| self.variable(node)));
         match &facts.literal {
             Some(Literal::Int(value)) => words.push(value.to_string()),
+            Some(Literal::Float(_, bits)) => words.push(spell_float(f64::from_bits(*bits))),
             Some(Literal::Str(text)) if self.is_tdl => {
                 let escaped = text.replace('\\', r"\\").replace('"', "\\\"");
                 words.push(format!("\"{escaped}\""));

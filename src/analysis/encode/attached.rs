@@ -2,6 +2,7 @@
 //!
 //! The clauses stay as they were written, under a new name, and so may do anything. Their calls become nodes, each of
 //! which waits for its inputs. A call stays a call if a cut or a test comes after it, since that must not run first.
+//! So does one in a DCG clause, whose lists have no names to pass on.
 
 use std::collections::BTreeMap;
 
@@ -50,6 +51,14 @@ fn split_body(clause: &Clause) -> (Vec<&Goal>, Vec<&Goal>) {
     (goals, late)
 }
 
+/// The two lists that a DCG clause gets have the place of its whole head.
+fn is_dcg(clause: &Clause) -> bool {
+    clause
+        .head
+        .last()
+        .is_some_and(|last| last.span == clause.span)
+}
+
 struct Attacher<'a> {
     program: &'a Program,
     /// For each predicate to encode, the arguments that every call of it knows.
@@ -83,6 +92,9 @@ impl<'a> Attacher<'a> {
 
     /// The goals of a clause that may wait, which are those after its last call of anything that cannot.
     fn late_goals(&self, clause: &'a Clause) -> Vec<&'a Goal> {
+        if is_dcg(clause) {
+            return vec![];
+        }
         let mut late = split_body(clause).1;
         let is_fixed = |goal: &&Goal| match &goal.kind {
             GoalKind::Call(call) => !call.predicate.is_some_and(|id| self.can_encode(id)),
@@ -206,7 +218,8 @@ impl<'a> Attacher<'a> {
             }
             None => String::new(),
         };
-        let head = call_text(name, &arguments(clause.span, &clause.head));
+        let written = clause.head.len() - if is_dcg(clause) { 2 } else { 0 };
+        let head = call_text(name, &arguments(clause.span, &clause.head[..written]));
         let (mut edits, late) = (
             vec![Edit {
                 span: clause.span,
@@ -235,7 +248,7 @@ impl<'a> Attacher<'a> {
                     };
                     let test = |(step, _): &(crate::load::Step, Span)| match step {
                         crate::load::Step::Var(variable) => {
-                            Some(format!("{} isa int", clause.variables[variable.index()]))
+                            Some(format!("known({})", clause.variables[variable.index()]))
                         }
                         _ => None,
                     };

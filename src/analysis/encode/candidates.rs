@@ -76,6 +76,7 @@ impl Candidate {
         for &node in &nodes {
             let bare = match &graph[node].literal {
                 Some(Literal::Int(value)) => Cell::int(*value),
+                Some(Literal::Float(_, bits)) => store.float(f64::from_bits(*bits)),
                 Some(Literal::Str(text)) => store.string(text),
                 None => store.bare(types.meet(graph[node].ty, graph[node].implied)?)?,
             };
@@ -222,7 +223,7 @@ pub fn best_fork(types: &Hierarchy, candidates: &[Candidate]) -> Option<Position
     let usable = forks.filter(|fork| {
         !patterns(types, candidates, fork)
             .into_iter()
-            .any(is_literal)
+            .any(|ty| is_literal(types, ty))
     });
     usable.min_by_key(|fork| {
         let patterns = patterns(types, candidates, fork);
@@ -241,6 +242,7 @@ pub fn guard(types: &Hierarchy, candidates: &[Candidate]) -> Option<Position> {
         .filter(|position| position.path.is_empty());
     inputs.find(|position| {
         let patterns = patterns(types, candidates, position);
-        patterns.iter().any(|&ty| ty != TypeId::TOP) && !patterns.into_iter().any(is_literal)
+        patterns.iter().any(|&ty| ty != TypeId::TOP)
+            && !patterns.into_iter().any(|ty| is_literal(types, ty))
     })
 }

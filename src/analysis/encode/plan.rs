@@ -291,7 +291,7 @@ impl<'a> Planner<'a> {
             let fits = written
                 .iter()
                 .any(|&pattern| types.meet(ty, pattern).is_some());
-            !is_literal(ty) && (fits || others.contains(&ty))
+            !is_literal(types, ty) && (fits || others.contains(&ty))
         });
         let answers: Vec<_> = members
             .iter()
@@ -334,7 +334,7 @@ impl<'a> Planner<'a> {
         });
         let (fault, help) = match has_literals {
             true => (
-                "chooses a clause by an integer or a string, which can have no subtype",
+                "chooses a clause by a number or a string, which can have no subtype",
                 "declare a type for each value, as `std/nat` does for numbers; or use `--as junk-slot`",
             ),
             false => (

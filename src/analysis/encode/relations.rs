@@ -95,7 +95,7 @@ impl<'a> Reading<'a> {
             Shape::Var(variable) => Some(self.variables[variable.index()]),
             Shape::Atom(cell) => Some(match cell.view() {
                 View::Int(value) => graph.literal(Literal::Int(value)),
-                View::Str(text) => graph.literal(Literal::Str(types.string(text).clone())),
+                View::Str(text) => graph.literal(Literal::interned(types, text)),
                 View::Type(ty) => graph.of_type(types, ty),
             }),
             Shape::Structure(structure) => {

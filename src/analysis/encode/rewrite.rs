@@ -134,7 +134,11 @@ impl<'a> Rewriter<'a> {
                     .encoded
                     .iter()
                     .flat_map(|&id| program.predicate(id).heads());
-                replacement.text.contains(&closure)
+                let mut code = replacement
+                    .text
+                    .lines()
+                    .filter(|line| !line.starts_with('%'));
+                code.any(|line| line.contains(&closure))
                     || !heads.any(|head| contains(statement.span, head))
             };
             let mentions =

@@ -70,7 +70,7 @@ impl<'a> Waiter<'a> {
     fn wait(&mut self, candidates: &[Candidate], position: &Position, seen: &[Position]) -> String {
         self.waits += 1;
         let (types, patterns) = (self.types, patterns(self.types, candidates, position));
-        let root = match patterns.iter().all(|&ty| is_literal(ty)) {
+        let root = match patterns.iter().all(|&ty| is_literal(types, ty)) {
             true => TypeId::TOP,
             false => waiting_type(types, &patterns),
         };

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::names::Number;
 use super::{Notation, Writer};
 use crate::load::Item;
 use crate::source::{Diagnostic, Span};
@@ -34,9 +35,14 @@ impl Writer<'_> {
                 .for_each(|ty| self.report_type(ty, warnings));
             self.report_statements(warnings);
             self.report_recursion(warnings);
-            warnings.extend(self.names.integers.iter().map(|(value, (name, span))| {
+            warnings.extend(self.names.numbers.iter().map(|(number, (name, span))| {
+                let (kind, above) = match number {
+                    Number::Int(_) => ("integers", "int"),
+                    Number::Float(_) => ("floats", "float"),
+                };
                 let message = format!(
-                    "TDL has no integers, so {value} is written as a type `{name}` below `int`"
+                    "TDL has no {kind}, so {} is written as a type `{name}` below `{above}`",
+                    number.digits()
                 );
                 Diagnostic::warning(message).at(*span)
             }));

@@ -31,7 +31,7 @@ use unfold::Unfolding;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Notation {
-    /// DELPH-IN's Type Description Language, which has no goals, covers, clauses or integers.
+    /// DELPH-IN's Type Description Language, which has no goals, covers, clauses or numbers.
     Tdl,
     /// This language. Goals, covers, clauses, words, rules, queries and tests come along.
     Tfl,

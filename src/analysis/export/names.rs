@@ -94,8 +94,39 @@ pub(super) struct Names {
     pub order: Vec<TypeId>,
     types: FxHashMap<TypeId, (usize, String)>,
     features: FxHashMap<FeatureId, String>,
-    /// In TDL, the type that stands for each integer in a constraint, with the place of one mention.
-    pub integers: BTreeMap<i64, (String, Span)>,
+    /// In TDL, the type that stands for each number in a constraint, with the place of one mention.
+    pub numbers: BTreeMap<Number, (String, Span)>,
+}
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Number {
+    Int(i64),
+    /// Its digits.
+    Float(String),
+}
+
+impl Number {
+    pub fn of(types: &Hierarchy, op: &Op) -> Option<Number> {
+        match *op {
+            Op::Int(value) => Some(Number::Int(value)),
+            Op::Str(id) if id.is_float() => Some(Number::Float(types.literal(id))),
+            _ => None,
+        }
+    }
+
+    pub fn digits(&self) -> String {
+        match self {
+            Number::Int(value) => value.to_string(),
+            Number::Float(digits) => digits.clone(),
+        }
+    }
+
+    pub fn ty(&self, types: &Hierarchy) -> TypeId {
+        match self {
+            Number::Int(_) => TypeId::INT,
+            Number::Float(_) => types.float,
+        }
+    }
 }
 
 impl Names {
@@ -116,12 +147,12 @@ impl Names {
             .iter()
             .flat_map(|&ty| types.constraints(ty))
             .filter(|_| notation == Notation::Tdl);
-        let mut integers = BTreeMap::new();
+        let mut numbers = BTreeMap::new();
         for claim in constraints.flat_map(|constraint| &constraint.claims) {
-            if let Op::Int(value) = claim.op {
-                integers
-                    .entry(value)
-                    .or_insert_with(|| (namespace.take(&value.to_string(), '_'), claim.span));
+            if let Some(number) = Number::of(types, &claim.op) {
+                numbers.entry(number).or_insert_with_key(|number| {
+                    (namespace.take(&number.digits(), '_'), claim.span)
+                });
             }
         }
         let entry =
@@ -130,7 +161,7 @@ impl Names {
         Names {
             types: named,
             features: name_features(types, notation, warnings),
-            integers,
+            numbers,
             order,
         }
     }

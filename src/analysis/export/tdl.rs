@@ -30,13 +30,11 @@ impl Writer<'_> {
             .iter()
             .filter(|&&ty| ty != TypeId::TOP)
             .map(|&ty| self.tdl_definition(ty));
-        let integer =
-            |(name, _): &(String, _)| format!("\n{name} := {}.\n", self.names.of(TypeId::INT));
-        [header]
-            .into_iter()
-            .chain(types)
-            .chain(self.names.integers.values().map(integer))
-            .collect()
+        let numbers = self.names.numbers.iter().map(|(number, (name, _))| {
+            let above = self.names.of(number.ty(self.program.types()));
+            format!("\n{name} := {above}.\n")
+        });
+        [header].into_iter().chain(types).chain(numbers).collect()
     }
 
     fn tdl_definition(&self, ty: TypeId) -> String {

@@ -6,6 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::names::Namespace;
+use super::names::Number;
 use super::{Notation, Writer};
 use crate::source::Span;
 use crate::syntax::{quote_name, quote_string};
@@ -130,11 +131,10 @@ impl Writer<'_> {
     fn state(&self, within: TypeId, claim: &Claim, node: &mut Node) {
         let types = self.program.types();
         let literal = match claim.op {
-            Op::Int(value) => self
-                .names
-                .integers
-                .get(&value)
-                .map_or(value.to_string(), |(name, _)| name.clone()),
+            _ if let Some(number) = Number::of(types, &claim.op) => {
+                let stand_in = self.names.numbers.get(&number);
+                stand_in.map_or_else(|| number.digits(), |(name, _)| name.clone())
+            }
             Op::Str(text) => self.string(text, claim.span),
             Op::Type(ref expression) => {
                 let ty = types.evaluate(expression, within).unwrap_or(TypeId::TOP);
@@ -150,7 +150,7 @@ impl Writer<'_> {
                 }
                 return;
             }
-            Op::Arc { .. } | Op::Variable { .. } => return,
+            _ => return,
         };
         node.literals
             .extend((!node.literals.contains(&literal)).then_some(literal));

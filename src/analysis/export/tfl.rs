@@ -18,6 +18,11 @@ const MARKS: Punctuation = Punctuation {
 impl Writer<'_> {
     pub(super) fn tfl(&self, relational: &Relational) -> String {
         let mut out = "% Exported by tfl, with the parameters of types unfolded.\n\n".to_owned();
+        out.extend(
+            self.program
+                .modules()
+                .map(|name| format!("use \"{name}\".\n")),
+        );
         for &ty in self.names.order.iter().filter(|&&ty| ty != TypeId::TOP) {
             out += &self.declaration(ty);
             if self.program.types().base(ty) == ty {
@@ -57,7 +62,7 @@ impl Writer<'_> {
                 .any(|&goal| types.attachment(goal).term == *term)
         };
         let is_elsewhere = |term: &Description| {
-            is_given && term.claims[0].span.file == self.program.prelude
+            is_given && self.program.is_library(term.claims[0].span)
                 || types.base(ty) == ty && has_goal(term)
         };
         let mut tree = self.tree(
@@ -69,7 +74,10 @@ impl Writer<'_> {
                 .collect::<Vec<_>>(),
             true,
         );
-        tree.nodes[0].types.retain(|&above| above != TypeId::TOP);
+        let is_said = |above| is_given && super::unfold::is_given(self.program, above);
+        tree.nodes[0]
+            .types
+            .retain(|&above| above != TypeId::TOP && !is_said(above));
         let head = format!(
             "{} {}",
             if is_given { "extend" } else { "type" },

@@ -13,6 +13,7 @@ use crate::diagnose::halt_error;
 use crate::load::Program;
 use crate::resolvant::has_resolvant;
 use crate::source::Diagnostic;
+use crate::source::Span;
 use crate::store::{Halt, Stop, Store};
 use crate::types::{Hierarchy, Kind, Op, TypeId};
 
@@ -85,9 +86,14 @@ struct Walk<'a> {
     expanded: usize,
 }
 
-/// Whether a type comes with every program, so that a `.tfl` file can only extend it.
+/// Whether a type comes with the language or a module of its library, so that a `.tfl` file can only extend it.
 pub(super) fn is_given(program: &Program, ty: TypeId) -> bool {
-    ty <= TypeId::STRING && program.types().span(ty).is_none() || program.runtime_error == Some(ty)
+    let types = program.types();
+    let is_in_module = |span: Span| program.is_library(span) && span.file != program.prelude;
+    ty <= TypeId::STRING && types.span(ty).is_none()
+        || ty == types.float
+        || program.runtime_error == Some(ty)
+        || types.base(ty) == ty && types.span(ty).is_some_and(is_in_module)
 }
 
 /// A given type that the program has added nothing to is needed only if something mentions it.
@@ -101,7 +107,7 @@ fn is_idle(program: &Program, ty: TypeId) -> bool {
         && types.supers(ty) == [TypeId::TOP]
         && types.descendants(ty).nth(1).is_none()
         && types.own_goals(ty).is_empty()
-        && claims.all(|claim| claim.span.file == program.prelude)
+        && claims.all(|claim| program.is_library(claim.span))
 }
 
 /// The store decides which instances exist, and sets the limits.
@@ -265,6 +271,7 @@ impl Walk<'_> {
                     },
                     Op::Arc { implies, .. } => self.generate(*implies),
                     Op::Int(_) => self.generate(TypeId::INT),
+                    Op::Str(id) if id.is_float() => self.generate(types.float),
                     Op::Str(_) | Op::Variable { .. } => {}
                 }
             }

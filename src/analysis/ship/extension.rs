@@ -76,13 +76,15 @@ pub fn own_types(program: &Program, statements: &[Statement]) -> Result<String, 
             continue;
         }
         check_features(types, ty, span)?;
+        let own_features = Vec::from_iter(own.graph[own.root].arcs.iter().map(|arc| arc.0.clone()));
         own = own.below(TypeId::TOP, supers);
         check_graph(types, &own.graph, span)?;
         own.graph.prune(types, own.root);
         own.graph.drop_implied_types(types, own.root);
         let introduced = types.features_of(ty).iter().map(|&id| types.feature(id));
+        let is_written = |feature: &Name| is_new || own_features.contains(feature);
         let introduced: Vec<&Name> = introduced
-            .filter(|feature| feature.introducer == ty)
+            .filter(|feature| feature.introducer == ty && is_written(&feature.name))
             .map(|feature| &feature.name)
             .collect();
         let own = own.introducing(introduced);
@@ -150,6 +152,7 @@ pub fn check_graph(types: &Hierarchy, graph: &Graph, span: Option<Span>) -> Resu
                     "declare a type for each value, or count in Peano's numbers, as `std/nat` does",
                 )
             }
+            _ if node.ty == types.float => ("floats", "declare a type for each value"),
             _ => continue,
         };
         return Err(Diagnostic::error(format!("TDL has no {what}"))

@@ -115,7 +115,11 @@ pub fn choose(
         if let Some(goal) = goal.filter(|_| sign.role != Role::Entry) {
             match Planner::new(relations, store).plan(goal, &mode(sign)) {
                 Ok(_) => chosen.push((at, goal)),
-                Err(error) if sign.role == Role::Root => return Err(error),
+                Err(error) if sign.role == Role::Root => {
+                    return Err(error.help(
+                        "a root's goal can only become subtyping: let the types of its inputs choose one clause, or move it to a rule",
+                    ));
+                }
                 Err(_) => {}
             }
         }

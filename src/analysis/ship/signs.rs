@@ -376,7 +376,7 @@ impl SignReader<'_> {
                 let node = match content.view() {
                     _ if !content.is_atom() => sign.graph.reach(sign.top, &path),
                     View::Int(value) => sign.graph.literal(Literal::Int(value)),
-                    View::Str(text) => sign.graph.literal(Literal::Str(types.string(text).clone())),
+                    View::Str(text) => sign.graph.literal(Literal::interned(types, text)),
                     View::Type(ty) => sign.graph.typed(ty),
                 };
                 let name = path
