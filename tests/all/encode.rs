@@ -31,14 +31,15 @@ fn each_encoding_answers_as_the_clauses_do() {
     let points = format!(
         "{marks} points([], []). points([good | Ms], [0.5 | Ps]) :- points(Ms, Ps). points([poor | Ms], [\"0.5\" | Ps]) :- points(Ms, Ps)."
     );
-    let dcg =
-        format!("{marks} run([good | Ms]) --> [good], run(Ms). run([]) --> end. end --> [poor].");
+    let dcg = format!(
+        "{marks} run([good | Ms]) --> [good], run(Ms). run([]) --> [poor], end. end --> [none]."
+    );
     for (program, relation, goal) in [
         (&*points, "points(+, -)", "points([good, poor], Ps)"),
         (
             &dcg,
             "run(-, +, -)",
-            "run(Ms, [good, good, poor, none], Rest)",
+            "run(Ms, [good, good, poor, none, good], Rest)",
         ),
         (
             sort,

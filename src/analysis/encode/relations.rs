@@ -78,8 +78,12 @@ pub struct Reading<'a> {
 impl<'a> Reading<'a> {
     pub fn new(program: &'a Program, clause: &load::Clause) -> Self {
         let mut graph = Graph::default();
-        let names = clause.variables.iter();
-        let variables = names.map(|name| graph.named(Some(name.clone()))).collect();
+        // The lists of a DCG clause have names that no source can write.
+        let names = clause
+            .variables
+            .iter()
+            .map(|name| name.replace("_list#", "List"));
+        let variables = names.map(|name| graph.named(Some(name.into()))).collect();
         Reading {
             program,
             graph,
