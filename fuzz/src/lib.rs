@@ -8,7 +8,7 @@ use std::path::Path;
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use tfl::{Error, Limits, Loader, Program, Query, Style};
+use tfl::{Access, Error, Limits, Loader, Program, Query, Style};
 
 const GRAMMAR: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../programs/tiny");
 
@@ -59,6 +59,41 @@ pub fn run_yy(bytes: &[u8]) {
             .for_each(|reading| drop(black_box(reading.derivation()))),
         Err(error) => read(&error),
     }
+}
+
+/// Reads `bytes` in each way that a script can. The goals are fixed, and reach only this one file.
+pub fn run_data(bytes: &[u8]) {
+    static QUERIES: LazyLock<[Query; 5]> = LazyLock::new(|| {
+        let program = Program::from_text(
+            r#"use "std/data". use "std/io". use "std/text".
+            type size = small | large.
+            type item <: {name: string, size: size, weight: float, parts: list(item), extra: _}."#,
+        );
+        let program = program.expect("the program loads");
+        [
+            "findall(_L, line(Path, _L), Lines)",
+            "findall(_R, csv-row(Path, _R), Rows)",
+            "read-file(Path, _T), from-json(_T, X), to-json(X, Again)",
+            "read-file(Path, _T), read-term(_T, X)",
+            r#"read-file(Path, _T), matches(_T, "a box, 1.5", Groups)"#,
+        ]
+        .map(|goal| program.query(goal).expect("the goal loads"))
+    });
+    let limits = Limits::default()
+        .memory(8 << 20)
+        .timeout(Duration::from_millis(200));
+    FOLDER.with(|folder| {
+        let path = folder.path().join("fuzzed.data");
+        fs::write(&path, bytes).expect("the input can be saved");
+        for query in QUERIES.iter().cloned() {
+            let query = query.bind("Path", &*path.to_string_lossy());
+            answer(
+                query
+                    .access(Access::default().files())
+                    .limits(limits.clone()),
+            );
+        }
+    });
 }
 
 fn load(path: &Path) -> Result<(), Error> {
