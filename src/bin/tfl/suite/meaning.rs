@@ -7,12 +7,13 @@
 
 use std::collections::{HashMap, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::iter::Peekable;
+
+use tfl::{Argument, Mrs, Relation, VariableId};
 
 /// What is said, and of which variables, each in a role.
-struct Fact<'a> {
+struct Fact {
     head: u64,
-    roles: Vec<(u64, &'a str)>,
+    roles: Vec<(u64, VariableId)>,
 }
 
 fn hash(value: impl Hash) -> u64 {
@@ -27,15 +28,11 @@ fn hash_bag(values: impl IntoIterator<Item = u64>) -> u64 {
 
 /// A number that equal meanings share. There is none if the text is not SimpleMRS.
 pub fn fingerprint(text: &str) -> Option<u64> {
-    let mut reader = Reader {
-        tokens: tokens(text).into_iter().peekable(),
-        facts: vec![],
-    };
-    reader.mrs()?;
-    let facts = reader.facts;
+    let mrs: Mrs = text.parse().ok()?;
+    let facts = facts(&mrs);
     let variables = facts.iter().flat_map(|fact| &fact.roles).map(|role| role.1);
-    let sort = |name: &str| hash(name.trim_end_matches(|c: char| c.is_ascii_digit()));
-    let mut colours: HashMap<&str, u64> = variables.map(|name| (name, sort(name))).collect();
+    let mut colours: HashMap<VariableId, u64> =
+        variables.map(|id| (id, hash(&mrs[id].sort))).collect();
     let mut classes = 0;
     loop {
         let colour = |fact: &Fact| {
@@ -44,7 +41,7 @@ pub fn fingerprint(text: &str) -> Option<u64> {
                 hash_bag(
                     fact.roles
                         .iter()
-                        .map(|(role, name)| hash((role, colours[name]))),
+                        .map(|(role, id)| hash((role, colours[id]))),
                 ),
             ))
         };
@@ -55,149 +52,54 @@ pub fn fingerprint(text: &str) -> Option<u64> {
         }
         classes = count;
         for (fact, colour) in facts.iter().zip(coloured) {
-            for (role, name) in &fact.roles {
+            for (role, id) in &fact.roles {
                 colours
-                    .entry(name)
+                    .entry(*id)
                     .and_modify(|own| *own = own.wrapping_add(hash((colour, role))));
             }
         }
     }
 }
 
-/// Brackets, strings with their quotes, and symbols. Places such as `<0:3>` are dropped.
-fn tokens(text: &str) -> Vec<&str> {
-    let (mut tokens, mut rest) = (vec![], text.trim_start());
-    while let Some(first) = rest.chars().next() {
-        let length = match first {
-            '"' => string_length(rest),
-            '<' => place_length(rest).unwrap_or(1),
-            '[' | ']' | '>' => 1,
-            _ => rest
-                .find(|c: char| c.is_whitespace() || "[]<>\"".contains(c))
-                .unwrap_or(rest.len()),
-        };
-        if first != '<' || length == 1 {
-            tokens.push(&rest[..length]);
-        }
-        rest = rest[length..].trim_start();
+fn facts(mrs: &Mrs) -> Vec<Fact> {
+    let about = |head, variable| Fact {
+        head,
+        roles: vec![(0, variable)],
+    };
+    let mut facts: Vec<Fact> = mrs.relations.iter().map(fact_of_relation).collect();
+    facts.extend(mrs.top.map(|top| about(hash("top"), top)));
+    facts.extend(mrs.index.map(|index| about(hash("index"), index)));
+    let individual = mrs.individual_constraints.iter().flatten();
+    for constraint in mrs.handle_constraints.iter().chain(individual) {
+        facts.push(Fact {
+            head: hash(&constraint.kind),
+            roles: vec![(0, constraint.left), (1, constraint.right)],
+        });
     }
-    tokens
+    for (number, variable) in mrs.variables.iter().enumerate() {
+        for (name, value) in &variable.properties {
+            facts.push(about(
+                hash((name, value.to_lowercase())),
+                VariableId(number),
+            ));
+        }
+    }
+    facts
 }
 
-fn string_length(text: &str) -> usize {
-    let mut characters = text.char_indices().skip(1);
-    while let Some((at, c)) = characters.next() {
-        match c {
-            '"' => return at + 1,
-            '\\' => {
-                characters.next();
-            }
-            _ => {}
+fn fact_of_relation(relation: &Relation) -> Fact {
+    let predicate = relation.predicate.to_lowercase();
+    let mut constants = vec![hash(predicate.strip_suffix("_rel").unwrap_or(&predicate))];
+    let mut roles = vec![(hash("LBL"), relation.label)];
+    for (role, value) in &relation.arguments {
+        match value {
+            Argument::Constant(text) => constants.push(hash((role, text))),
+            Argument::Variable(variable) => roles.push((hash(role), *variable)),
         }
     }
-    text.len()
-}
-
-fn place_length(text: &str) -> Option<usize> {
-    let rest = text[1..].trim_start_matches(|c: char| c.is_ascii_digit() || "-:#@ ".contains(c));
-    let length = text.len() - rest.len();
-    (rest.starts_with('>') && text[..length].contains(|c: char| c.is_ascii_digit()))
-        .then_some(length + 1)
-}
-
-struct Reader<'a> {
-    tokens: Peekable<std::vec::IntoIter<&'a str>>,
-    facts: Vec<Fact<'a>>,
-}
-
-impl<'a> Reader<'a> {
-    fn takes(&mut self, token: &str) -> bool {
-        self.tokens.next_if_eq(&token).is_some()
-    }
-
-    /// The name before a colon. A string before it is the words that something stands for.
-    fn key(&mut self) -> Option<String> {
-        self.tokens.next_if(|token| token.starts_with('"'));
-        Some(self.tokens.next()?.strip_suffix(':')?.to_lowercase())
-    }
-
-    fn mrs(&mut self) -> Option<()> {
-        self.takes("[").then_some(())?;
-        while !self.takes("]") {
-            let key = self.key()?;
-            if !self.takes("<") {
-                let roles = vec![(0, self.variable()?)];
-                self.facts.push(Fact {
-                    head: hash(if key == "ltop" { "top" } else { &key }),
-                    roles,
-                });
-                continue;
-            }
-            while !self.takes(">") {
-                let fact = if self.takes("[") {
-                    self.relation()?
-                } else {
-                    self.constraint()?
-                };
-                self.facts.push(fact);
-            }
-        }
-        self.tokens.next().is_none().then_some(())
-    }
-
-    fn relation(&mut self) -> Option<Fact<'a>> {
-        let predicate = self.tokens.next()?.trim_matches(['"', '\'']).to_lowercase();
-        let (mut constants, mut roles) = (
-            vec![hash(predicate.strip_suffix("_rel").unwrap_or(&predicate))],
-            vec![],
-        );
-        while !self.takes("]") {
-            let role = hash(self.key()?);
-            match self.tokens.next_if(|token| token.starts_with('"')) {
-                Some(constant) => constants.push(hash((role, constant))),
-                None => roles.push((role, self.variable()?)),
-            }
-        }
-        Some(Fact {
-            head: hash_bag(constants),
-            roles,
-        })
-    }
-
-    fn constraint(&mut self) -> Option<Fact<'a>> {
-        let left = self.variable()?;
-        let head = hash(self.tokens.next()?.to_lowercase());
-        Some(Fact {
-            head,
-            roles: vec![(0, left), (1, self.variable()?)],
-        })
-    }
-
-    fn variable(&mut self) -> Option<&'a str> {
-        let name = self
-            .tokens
-            .next_if(|token| !token.starts_with(['[', ']', '<', '>']))?;
-        if self.takes("[") {
-            self.tokens.next_if(|sort| !sort.ends_with([':', ']']));
-            while !self.takes("]") {
-                let property = self.key()?;
-                let head = hash((
-                    property,
-                    self.tokens.next()?.trim_matches('"').to_lowercase(),
-                ));
-                if !self
-                    .facts
-                    .iter()
-                    .any(|fact| fact.head == head && fact.roles == [(0, name)])
-                {
-                    self.facts.push(Fact {
-                        head,
-                        roles: vec![(0, name)],
-                    });
-                }
-            }
-        }
-        Some(name)
+    Fact {
+        head: hash_bag(constants),
+        roles,
     }
 }
 
