@@ -278,3 +278,23 @@ fn the_prompt_has_it_all() {
     let picture = fs::read_to_string(folder.path().join("tree.svg")).unwrap();
     assert!(picture.contains("plural-noun-rule") && !picture.contains("singular-noun-rule"));
 }
+
+#[test]
+fn a_failure_is_found_behind_a_constituent_that_was_not_meant() {
+    let grammar = r#"
+        type gender. type masculine <: gender. type feminine <: gender.
+        type sign. type agreeing <: sign & {gender: gender}.
+        type article <: agreeing. type noun <: agreeing.
+        type preposition <: sign. type verb <: sign. type np <: sign. type pp <: sign. type clause <: sign.
+        word "a": article{gender: feminine}.  word "a": preposition.
+        word "porta": noun{gender: masculine}.  word "abriu": verb.
+        rule determined: np --> article{gender: G}, noun{gender: G}.
+        rule marked: pp --> preposition, noun.
+        rule subject: clause --> np, verb.
+    "#;
+    let parser = &mut Program::from_text(grammar).unwrap().parser().unwrap();
+    for sentence in ["a porta abriu", "[a porta] abriu"] {
+        let nearest = "\"a\" and \"porta\" come nearest to combining, by the rule `determined`";
+        assert_says(parser, sentence, &[nearest, "at `gender`"]);
+    }
+}

@@ -1,9 +1,10 @@
 //! The pieces of a sentence that came nearest to combining.
 //!
-//! Each rule is tried on neighbouring constituents whose words make no constituent together, and each failure gets a
+//! Each rule is tried on neighbouring constituents, and each failure gets a
 //! *distance*. It is small for one clash between plain values deep in the signs, as in agreement. It is large for several
-//! clashes, for one of category or valence, for a daughter that does not even fit by itself, and for a join that would
-//! still leave the sentence in many pieces. The numbers only rank the failures: what is said of each is exact.
+//! clashes, for one of category or valence, for a daughter that does not even fit by itself, for a join that would
+//! still leave the sentence in many pieces, and for words that already make some other constituent together.
+//! The numbers only rank the failures: what is said of each is exact.
 
 use std::collections::BTreeSet;
 use std::collections::hash_map::Entry;
@@ -31,6 +32,8 @@ const STRUCTURAL_CLASH: usize = 28;
 const HIDDEN_CLASH: usize = 12;
 const MISFIT: usize = 24;
 const EXTRA_PIECE: usize = 8;
+/// The words make a constituent already, though perhaps not the one that was meant, and they are not bracketed.
+const RIVALLED: usize = 20;
 /// A clash counts one more for each step that its path is shorter than this.
 const DEEP: usize = 6;
 
@@ -116,6 +119,9 @@ impl Survey<'_> {
             (FxHashMap::default(), FxHashMap::<_, Miss>::default(), 0);
         for (pieces, cut) in cuts {
             let joined = (cut[0].0, cut[cut.len() - 1].1);
+            let is_rivalled =
+                constituents.contains(&joined) && joined != whole && !brackets.contains(&joined);
+            let surcharge = EXTRA_PIECE * pieces + if is_rivalled { RIVALLED } else { 0 };
             let is_all = joined == (0, self.readings.sentence.length);
             for (id, _) in branching()
                 .filter(|(_, rule)| rule.arity == cut.len() && (is_all || !rule.is_spanning_only))
@@ -123,12 +129,15 @@ impl Survey<'_> {
                 let Some((choices, misfit)) = self.choices(&mut stocks, id, &cut)? else {
                     continue;
                 };
+                if is_rivalled && misfit.is_some() {
+                    continue;
+                }
                 trials += choices.len();
                 for daughters in choices {
                     let Some(distance) = self.distance(id, &daughters, misfit)? else {
                         continue;
                     };
-                    let distance = distance + EXTRA_PIECE * pieces + misfit.map_or(0, |_| MISFIT);
+                    let distance = distance + surcharge + misfit.map_or(0, |_| MISFIT);
                     if best
                         .get(&(id, joined))
                         .is_none_or(|known| distance < known.distance)
@@ -244,8 +253,8 @@ impl Survey<'_> {
     }
 }
 
-/// Rows of neighbouring constituents that make none together, or make the whole. Each comes with how many other pieces
-/// the whole would then be in, and those with the fewest come first.
+/// Rows of neighbouring constituents, each with how many other pieces the whole would then be in. Those with the fewest
+/// come first, but those that already make a constituent together come after all that do not.
 fn cuts(
     whole: Stretch,
     constituents: &BTreeSet<Stretch>,
@@ -281,18 +290,24 @@ fn cuts(
                         || !contains(joined, bracket)
                         || row.iter().any(|&part| contains(part, bracket)))
             };
-            let is_new = joined == whole || !constituents.contains(&joined);
             if let Some((before, after)) = before[joined.0]
                 .zip(after[joined.1])
-                .filter(|_| is_new && brackets.iter().all(is_kept))
+                .filter(|_| brackets.iter().all(is_kept))
             {
                 found.push((before + after, row.clone()));
             }
         }
     }
     found.sort_by_key(|(pieces, row)| (*pieces, row.len(), row[row.len() - 1].1 - row[0].0));
-    found.truncate(MAX_CUTS);
-    found
+    let is_new = |(_, row): &(usize, Vec<Stretch>)| {
+        let joined = (row[0].0, row[row.len() - 1].1);
+        joined == whole || brackets.contains(&joined) || !constituents.contains(&joined)
+    };
+    let (new, rivalled): (Vec<_>, Vec<_>) = found.into_iter().partition(is_new);
+    [new, rivalled]
+        .into_iter()
+        .flat_map(|cuts| cuts.into_iter().take(MAX_CUTS))
+        .collect()
 }
 
 /// Unifies two values. If that fails they stay as they were, and this gives their distance.
