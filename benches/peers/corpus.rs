@@ -1,6 +1,7 @@
 //! The sentences of real grammars that have reference results, and how many of tfl's results agree with those.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -8,7 +9,7 @@ use serde_json::Value;
 
 use crate::measure::{Usage, run, tfl};
 
-/// What is asked of the parser.
+/// What is asked of a grammar.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Task {
     /// Every reading. The reference has their number.
@@ -17,6 +18,8 @@ pub enum Task {
     Best,
     /// The best reading of a line of `long.txt`. The reference says whether there is one.
     Long,
+    /// Every sentence for the reference's MRS. The reference lists them.
+    Generate,
 }
 
 impl Task {
@@ -26,6 +29,7 @@ impl Task {
             Task::All => "readings",
             Task::Best => "score",
             Task::Long => "parses",
+            Task::Generate => "strings",
         }
     }
 
@@ -42,11 +46,23 @@ impl Task {
             Task::Long => {
                 found["error"].is_null() && (*wanted == false || found["results"][0].is_object())
             }
+            Task::Generate => {
+                let results = found["results"].as_array().unwrap().iter();
+                texts(results.map(|result| &result["text"]))
+                    == texts(wanted.as_array().unwrap().iter())
+            }
         }
     }
 }
 
-/// A grammar, and a file of the sentences that have a reference result for one task.
+/// The different texts among some values, letter case aside.
+fn texts<'a>(values: impl Iterator<Item = &'a Value>) -> BTreeSet<String> {
+    values
+        .map(|text| text.as_str().unwrap().to_lowercase())
+        .collect()
+}
+
+/// A grammar, and a file of the sentences or MRSs that have a reference result for one task.
 pub struct Suite {
     config: PathBuf,
     sentences: PathBuf,
@@ -80,8 +96,10 @@ impl Suite {
             .unwrap();
             let (all, sentences): (Vec<&str>, _) =
                 (all.split('\n').collect(), grammar.join(task.key()));
-            let line =
-                |item: &Value| all[item["line"].as_u64().unwrap() as usize - 1].to_owned() + "\n";
+            let line = |item: &Value| match task {
+                Task::Generate => format!("{}\n", item["mrs"].as_str().unwrap()),
+                _ => format!("{}\n", all[item["line"].as_u64().unwrap() as usize - 1]),
+            };
             std::fs::write(&sentences, references.iter().map(line).collect::<String>()).unwrap();
             let mut files = walkdir::WalkDir::new(&grammar)
                 .into_iter()
@@ -97,24 +115,16 @@ impl Suite {
         references.into_iter().map(suite).collect()
     }
 
-    pub fn parse(&self, jobs: &str) -> Usage {
-        let most = if self.task == Task::All {
-            "1000000"
-        } else {
-            "1"
+    pub fn run(&self, jobs: &str) -> Usage {
+        let (command, flags) = match self.task {
+            Task::All => ("parse", &[][..]),
+            Task::Best | Task::Long => ("parse", &["-n", "1"][..]),
+            Task::Generate => ("generate", &[][..]),
         };
-        tfl(
-            &[
-                &"parse",
-                &self.config,
-                &"--json",
-                &"--jobs",
-                &jobs,
-                &"-n",
-                &most,
-            ],
-            Some(&self.sentences),
-        )
+        let mut args: Vec<&dyn AsRef<OsStr>> =
+            vec![&command, &self.config, &"--json", &"--jobs", &jobs];
+        args.extend(flags.iter().map(|flag| flag as &dyn AsRef<OsStr>));
+        tfl(&args, Some(&self.sentences))
     }
 
     pub fn load(&self) -> Usage {
@@ -125,7 +135,7 @@ impl Suite {
         tfl(&[&"parse", &self.config, &"-n", &"1", &sentence], None)
     }
 
-    /// How many lines of the output of `parse` agree with their references.
+    /// How many lines of the output of `run` agree with their references.
     pub fn agreeing(&self, usage: &Usage) -> usize {
         let found = usage
             .output
@@ -139,7 +149,7 @@ impl Suite {
     }
 
     /// The same task for ACE, without its compiling.
-    pub fn parse_with_ace(&self, ace: &Path) -> Usage {
+    pub fn run_with_ace(&self, ace: &Path) -> Usage {
         let image = self.config.with_extension("dat");
         if !image.exists() {
             run(Command::new(ace)
@@ -149,14 +159,16 @@ impl Suite {
                 .arg(&image)
                 .stdin(Stdio::null()));
         }
-        let (best, input) = (
-            (self.task != Task::All).then_some("-1"),
-            std::fs::File::open(&self.sentences).unwrap(),
-        );
+        let flag = match self.task {
+            Task::All => None,
+            Task::Best | Task::Long => Some("-1"),
+            Task::Generate => Some("-e"),
+        };
+        let input = std::fs::File::open(&self.sentences).unwrap();
         run(Command::new(ace)
             .arg("-g")
             .arg(image)
-            .args(best)
+            .args(flag)
             .stdin(input))
     }
 }

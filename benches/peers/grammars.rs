@@ -7,13 +7,15 @@ use crate::corpus::{Suite, Task};
 use crate::measure::{RUNS, Table, Usage, least, tfl, yardsticks};
 
 /// A corpus and a task, with the most yardsticks and MiB that they may take, and the least share of results that must agree.
-const TARGETS: [(&str, Task, f64, f64, f64); 6] = [
+const TARGETS: [(&str, Task, f64, f64, f64); 8] = [
     ("matrix", Task::All, 20.0, 400.0, 100.0),
     ("erg-2007", Task::All, 6.0, 400.0, 100.0),
     ("grammars", Task::All, 8.0, 400.0, 99.0),
     ("erg-2025", Task::All, 14.0, 400.0, 99.0),
     ("erg-2025", Task::Best, 8.0, 400.0, 99.0),
     ("erg-2025", Task::Long, 32.0, 750.0, 100.0),
+    ("grammars", Task::Generate, 10.0, 400.0, 97.0),
+    ("erg-2025", Task::Generate, 10.0, 400.0, 97.0),
 ];
 
 pub fn run(folder: &Path, table: &mut Table) {
@@ -40,6 +42,7 @@ pub fn run(folder: &Path, table: &mut Table) {
             Task::All => format!("`{corpus}`, all readings"),
             Task::Best => format!("`{corpus}`, the best reading"),
             Task::Long => format!("`{corpus}`, long sentences"),
+            Task::Generate => format!("`{corpus}`, generation"),
         };
         measure(
             &name,
@@ -52,8 +55,8 @@ pub fn run(folder: &Path, table: &mut Table) {
     let wall = |run: &dyn Fn() -> Usage| least((0..RUNS).map(|_| run().wall));
     let (load, one, two) = (
         wall(&|| erg.load()),
-        wall(&|| erg.parse("1")),
-        wall(&|| erg.parse("2")),
+        wall(&|| erg.run("1")),
+        wall(&|| erg.run("2")),
     );
     table.at_least(
         "one job's wall time over two jobs', after loading",
@@ -82,7 +85,7 @@ pub fn run(folder: &Path, table: &mut Table) {
 fn measure(name: &str, suites: &[Suite], [time, memory, agreement]: [f64; 3], table: &mut Table) {
     let mut runs = vec![];
     let ours = yardsticks(|| {
-        runs = suites.iter().map(|suite| suite.parse("1")).collect();
+        runs = suites.iter().map(|suite| suite.run("1")).collect();
         runs.iter().map(|run| run.cpu).sum()
     });
     table.at_most(&format!("{name}, with loading, in yardsticks"), ours, time);
@@ -106,7 +109,7 @@ fn measure(name: &str, suites: &[Suite], [time, memory, agreement]: [f64; 3], ta
         let theirs = yardsticks(|| {
             suites
                 .iter()
-                .map(|suite| suite.parse_with_ace(ace.as_ref()).cpu)
+                .map(|suite| suite.run_with_ace(ace.as_ref()).cpu)
                 .sum()
         });
         table.at_least("ACE's time for that over tfl's", theirs / ours, 1.0);
