@@ -271,6 +271,7 @@ impl Parser {
                 tops.as_deref(),
             )
             .map_err(|trouble| self.error(trouble))?;
+        let has_broken_idiom = all.has_broken_idiom;
         let (sentence, trees) = all.into_parts();
         let (program, numbering) = (self.program.clone(), OnceLock::new());
         Ok(Parse {
@@ -285,6 +286,7 @@ impl Parser {
             unifications,
             findings,
             pieces,
+            has_broken_idiom,
             numbering,
         })
     }

@@ -26,6 +26,7 @@ pub struct Parse {
     pub(super) edges: usize,
     pub(super) unifications: u64,
     pub(super) pieces: Vec<Piece>,
+    pub(super) has_broken_idiom: bool,
     pub(super) numbering: OnceLock<Numbering>,
     pub(super) findings: Findings,
 }
@@ -124,6 +125,11 @@ impl Parse {
     /// If there is no reading, the longest pieces that did parse.
     pub fn pieces(&self) -> &[Piece] {
         &self.pieces
+    }
+
+    /// Whether a tree that a root accepts was refused, because it has only a part of an idiom.
+    pub fn has_broken_idiom(&self) -> bool {
+        self.has_broken_idiom
     }
 
     /// How many edges the chart had.

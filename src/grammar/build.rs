@@ -340,12 +340,34 @@ impl<'a> Builder<'a> {
                 .find_map(|name| Some(vec![settings.types.feature_named(name)?])),
             _ => settings.required_path("orth-path", &[]),
         };
+        let token_mapping = TokenMapping::new(settings, &mut self.store, &mapping_rules);
+        let generics_get_stems = settings.is_on("generics-overwrite-orth", false);
+        let mut lexicon = self.lexicon(&orth);
+        if let (None, Some(orth)) = (&token_mapping, &orth) {
+            self.drop_wordless(&mut lexicon.generics, orth);
+        }
         Vocabulary {
-            token_mapping: TokenMapping::new(settings, &mut self.store, &mapping_rules),
-            generics_get_stems: settings.is_on("generics-overwrite-orth", false),
-            lexicon: self.lexicon(&orth),
+            token_mapping,
+            generics_get_stems,
+            lexicon,
             morphology,
             orth,
+        }
+    }
+
+    /// A generic entry with no word is one of PET's, which a tagger picks for an unknown word. With no
+    /// token mapping nothing would restrain it, and every word would be of every category.
+    fn drop_wordless(&mut self, generics: &mut Vec<Entry>, orth: &Path) {
+        let items = self.items;
+        let is_wordless =
+            |entry: &mut Entry| words_of(&mut self.store, entry.item(items), orth).is_none();
+        let dropped: Vec<Entry> = generics.extract_if(.., is_wordless).collect();
+        if let Some(first) = dropped.first() {
+            let warning = Diagnostic::warning(
+                "`token-mapping` is off, so generic entries with no word, such as this, are not used",
+            );
+            let help = "to try it on every token, give it a word such as `< \"_generic_\" >`";
+            self.report(warning.at(first.item(items).span).help(help));
         }
     }
 

@@ -1,32 +1,42 @@
 //! The checks of a grammar that build every entry. They take too long to run before each parse.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::definition::Grammar;
 use super::signs::{cycle_in, item_nodes};
 use super::text::caseless;
-use super::words::words_of;
+use super::words::{named_type, words_of};
 use crate::diagnose::{clash_error, explain_claims};
 use crate::load::{Item, TdlInstance};
 use crate::source::{Diagnostic, Name};
 use crate::store::{Cell, Store};
-use crate::types::{FeatureId, Hierarchy};
+use crate::types::{FeatureId, Hierarchy, TypeId};
+
+/// For each type and path, the entries whose list there is open. The fault is usually their type's, so they share a warning.
+type OpenLists<'a> = FxHashMap<(TypeId, String), Vec<&'a Item>>;
 
 impl Grammar {
     /// Warns of each entry that can never be used, or that loses a relation. The store must have no relations.
     pub fn check_entries(&self, store: &mut Store) -> Vec<Diagnostic> {
         let (mut warnings, mut whole_words) = (vec![], FxHashSet::default());
+        let mut open = OpenLists::default();
         for TdlInstance { item, status, .. } in &self.items.instances {
             if !matches!(status.as_deref(), Some("lex-entry" | "generic-lex-entry"))
                 || !store.check_limits(0, None)
             {
                 continue;
             }
-            warnings.extend(store.briefly(|store| self.check_sign(store, item)));
+            warnings.extend(store.briefly(|store| self.check_sign(store, item, &mut open)));
             if status.as_deref() == Some("lex-entry") {
                 warnings.extend(self.check_words(store, item, &mut whole_words));
             }
         }
+        let mut open: Vec<_> = open.into_iter().collect();
+        open.sort_by(|a, b| a.0.cmp(&b.0));
+        let warn = |((ty, path), entries): ((TypeId, String), Vec<&Item>)| {
+            open_list_warning(store.types(), ty, &path, &entries)
+        };
+        warnings.extend(open.into_iter().map(warn));
         warnings
     }
 
@@ -34,7 +44,12 @@ impl Grammar {
         Store::new(self.rough_signature.clone(), limits)
     }
 
-    fn check_sign(&self, store: &mut Store, item: &Item) -> Option<Diagnostic> {
+    fn check_sign<'a>(
+        &self,
+        store: &mut Store,
+        item: &'a Item,
+        open: &mut OpenLists<'a>,
+    ) -> Option<Diagnostic> {
         let (name, signature) = (&item.name, store.signature().clone());
         let savepoint = store.save();
         let Some(nodes) = item_nodes(store, item) else {
@@ -62,14 +77,9 @@ impl Grammar {
             return Some(warning.note(format!("{place} comes again at `{again}`")));
         }
         let path = self.open_list(store, sign)?;
-        let message = format!(
-            "the list at `{path}` of `{name}` does not reach its `last`, so what is appended to it is lost"
-        );
-        Some(
-            Diagnostic::warning(message)
-                .at(item.span)
-                .help("write its elements between `<!` and `!>`"),
-        )
+        let ty = named_type(item).unwrap_or(store.type_of(sign));
+        open.entry((ty, path)).or_default().push(item);
+        None
     }
 
     /// The path of a difference list of relations or handle constraints that has elements, and ends before its `LAST`.
@@ -134,6 +144,19 @@ impl Grammar {
         }
         None
     }
+}
+
+fn open_list_warning(types: &Hierarchy, ty: TypeId, path: &str, entries: &[&Item]) -> Diagnostic {
+    let Item { name, span, .. } = entries[0];
+    let message = format!(
+        "the list at `{path}` of `{name}` does not reach its `last`, so what is appended to it is lost"
+    );
+    let mut warning = Diagnostic::warning(message).at(*span);
+    if entries.len() > 1 {
+        let (count, ty) = (entries.len(), types.name(ty));
+        warning = warning.note(format!("that holds for {count} entries of the type `{ty}`"));
+    }
+    warning.help("write its elements between `<!` and `!>`")
 }
 
 fn dotted(types: &Hierarchy, path: &[FeatureId]) -> String {

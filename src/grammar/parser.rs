@@ -181,6 +181,7 @@ impl Parser {
             remembered: &mut self.learnt.words,
             shortcuts: self.shortcuts,
             max_edges: self.max_edges,
+            keeps_order: !grammar.filters.rules.is_empty(),
             sentence,
             trees,
         }

@@ -52,6 +52,8 @@ pub struct Readings {
     cursor: Option<Cursor>,
     /// Whether readings have to come best first. If all are wanted, it is quicker to sort them.
     pub come_ranked: bool,
+    /// Whether the idiom check has refused a tree that a root accepts.
+    pub has_broken_idiom: bool,
     no_model: Model,
 }
 
@@ -83,6 +85,7 @@ impl Readings {
             candidates,
             cursor: None,
             come_ranked: true,
+            has_broken_idiom: false,
             no_model: Model::default(),
         })
     }
@@ -179,6 +182,7 @@ impl Readings {
                 let is_allowed = idioms.is_none_or(|(idioms, semantics)| {
                     idioms.allow(worker.store(), &semantics.paths, sign)
                 });
+                self.has_broken_idiom |= !is_allowed;
                 Ok(is_allowed.then(|| (accepted, look(worker.store(), sign))))
             })?;
             worker.check_limits(|| "while checking a reading".to_owned())?;

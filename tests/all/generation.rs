@@ -374,3 +374,47 @@ fn the_predicate_generates_and_gives_way_to_others_of_its_name() {
             .is_ok()
     );
 }
+
+#[test]
+fn a_predicate_in_quotes_is_no_type() {
+    let types = "_pet_n_rel := string. _dog_n_rel := _pet_n_rel.";
+    let entry = r#"pet := noun-lexeme & [ STEM < "pet" >, KEY.PRED "_pet_n_rel" ]."#;
+    let mut generator = generator(&[("types.tdl", types), ("lexicon.tdl", entry)]);
+    assert_eq!(
+        sentences(&mut generator, &barks("\"_pet_n_rel\"")),
+        "The pet barks"
+    );
+}
+
+#[test]
+fn a_trigger_does_not_match_a_relation_that_cannot_have_its_role() {
+    let types =
+        "flags := *top* & [ TRIGGER string ]. rewriting := *top* & [ CONTEXT mrs, FLAGS flags ].";
+    let mrs = "[ RELS: < [ _the_q LBL: h1 ARG0: x2 [ x NUM: sg ] RSTR: h12 ] [ _owl_n LBL: h3 ARG0: x2 ] [ _a_q LBL: h4 ARG0: x5 ]
+        [ _dog_n LBL: h6 ARG0: x5 ] [ _a_q LBL: h7 ARG0: x8 ] [ _mouse_n LBL: h9 ARG0: x8 ]
+        [ _show_v LBL: h10 ARG0: e11 [ e TENSE: past ] ARG1: x2 ARG2: x5 ARG3: x8 ] > ]";
+    for (role, wanted) in [("BODY", "The owl showed a dog to a mouse"), ("ARG1", "")] {
+        let rule = format!(
+            "t := rewriting & [ CONTEXT.RELS <! [ PRED \"_the_q_rel\", {role} *top* ] !>, FLAGS.TRIGGER \"to\" ]."
+        );
+        let config = "generation-trigger-rules := \"t.mtr\".";
+        let mut generator = generator(&[
+            ("types.tdl", types),
+            ("config.tdl", config),
+            ("t.mtr", &rule),
+        ]);
+        assert_eq!(sentences(&mut generator, mrs), wanted);
+    }
+}
+
+#[test]
+fn an_entry_with_an_open_predicate_does_not_hide_a_slip() {
+    let entry = r#"thing := noun-lexeme & [ STEM < "thing" > ]."#;
+    let error = generator(&[("lexicon.tdl", entry)])
+        .generate_text(&barks("_dgo_n"))
+        .unwrap_err();
+    assert!(
+        error.to_string().contains("did you mean `_dog_n`"),
+        "{error}"
+    );
+}

@@ -4,7 +4,7 @@ use std::fs;
 
 use tfl::{ErrorKind, Parse, Parser, Program};
 
-use crate::support::tiny_grammar;
+use crate::support::{command, tiny_grammar};
 
 fn parser() -> Parser {
     let config = concat!(env!("CARGO_MANIFEST_DIR"), "/programs/tiny/raw-config.tdl");
@@ -70,6 +70,8 @@ fn an_idiom_must_be_whole() {
     ]
     .map(|sentence| parser().parse(sentence).unwrap().count());
     assert_eq!(counts, [1, 0, 0]);
+    let is_broken = |sentence| parser().parse(sentence).unwrap().has_broken_idiom();
+    assert!(is_broken("Kim kicked the dog") && !is_broken("the dog"));
 }
 
 #[test]
@@ -122,4 +124,64 @@ fn a_broken_model_or_an_endless_rule_is_named_with_its_place() {
         let error = error_after(file, old, new);
         assert!(said.iter().all(|part| error.contains(part)), "{error}");
     }
+}
+
+/// A config of the tiny grammar, with some text added to a file.
+fn with_added(config: &str, file: &str, text: &str) -> Program {
+    let folder = tiny_grammar();
+    let path = folder.path().join(file);
+    fs::write(&path, fs::read_to_string(&path).unwrap() + text).unwrap();
+    Program::load(folder.path().join(config)).unwrap()
+}
+
+#[test]
+fn with_no_token_mapping_a_generic_entry_needs_a_word() {
+    for (word, count) in [("\"_generic_\"", 2), ("*top*", 1)] {
+        let entry = format!(
+            ":begin :instance :status generic-lex-entry. any := name-word & [ STEM < {word} > ]. :end :instance."
+        );
+        let mut parser = with_added("config.tdl", "top.tdl", &entry)
+            .parser()
+            .unwrap();
+        assert_eq!(parser.parse("Kim sleeps").unwrap().count(), count);
+    }
+}
+
+#[test]
+fn words_that_could_each_remove_the_other_fare_as_in_ace() {
+    let text = r#"
+        :begin :instance :status lex-entry.
+        zed-2 := name-word & [ STEM < "zed" >, KEY.CARG "second" ].
+        zed-1 := name-word & [ STEM < "zed" >, KEY.CARG "first" ].
+        :end :instance.
+        :begin :instance :status lexical-filtering-rule.
+        one := mapping-rule & [ +INPUT < word >, +CONTEXT < word >, +OUTPUT < >, +POSITION "I1@C1" ].
+        :end :instance."#;
+    let mut parser = with_added("raw-config.tdl", "raw.tdl", text)
+        .parser()
+        .unwrap();
+    let parse = parser.parse("zed sleeps").unwrap();
+    assert_eq!(
+        (parse.count(), names(&parse)),
+        (1, vec!["second <0:3>".to_owned()])
+    );
+    // The singular and the plural are built on one entry.
+    assert_eq!(parser.parse("zed saw the sheep").unwrap().count(), 2);
+}
+
+#[test]
+fn entries_of_one_type_share_a_warning_of_their_open_list() {
+    let text = r#"
+        :begin :type. leaky := word & [ CONT.RELS.LIST < relation, ... > ]. :end :type.
+        :begin :instance :status lex-entry.
+        one := leaky & [ STEM < "one" > ]. two := leaky & [ STEM < "two" > ].
+        :end :instance."#;
+    let folder = tiny_grammar();
+    let top = folder.path().join("top.tdl");
+    fs::write(&top, fs::read_to_string(&top).unwrap() + text).unwrap();
+    let config = folder.path().join("config.tdl");
+    let said = command().arg("check").arg(config).output().unwrap().stderr;
+    let said = String::from_utf8(said).unwrap();
+    assert_eq!(said.matches("does not reach").count(), 1, "{said}");
+    assert!(said.contains("2 entries of the type `leaky`"), "{said}");
 }

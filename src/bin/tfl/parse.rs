@@ -385,6 +385,9 @@ impl Job {
         let mut out = format!("{text}\n");
         out += &match parse.count() {
             0 if parse.pieces().is_empty() => "no reading\n".to_owned(),
+            0 if parse.has_broken_idiom() => {
+                "no reading: these words parse, but they have only a part of an idiom\n".to_owned()
+            }
             0 if parse.pieces().len() == 1 && parse.pieces()[0].name.is_some() => {
                 "no reading: these words parse, but no root accepts them\n".to_owned()
             }

@@ -31,6 +31,8 @@ pub struct Packer<T> {
     pub hosts: Vec<Host<T>>,
     /// The host with each sign, where only equal ones pack.
     by_sign: FxHashMap<Arc<Frozen>, usize>,
+    /// How many hosts a sign is compared with. Later ones take only signs that equal theirs.
+    pub max_rivals: usize,
 }
 
 impl<T> Packer<T> {
@@ -39,6 +41,7 @@ impl<T> Packer<T> {
             packing,
             hosts: vec![],
             by_sign: FxHashMap::default(),
+            max_rivals: usize::MAX,
         }
     }
 
@@ -51,26 +54,24 @@ impl<T> Packer<T> {
         sign: Arc<Frozen>,
         member: T,
     ) -> bool {
-        if self.packing == Packing::Equal {
-            let host = *self.by_sign.entry(sign.clone()).or_insert(self.hosts.len());
-            if let Some(host) = self.hosts.get_mut(host) {
-                host.members.push(member);
-                return false;
-            }
+        let count = self.hosts.len();
+        let is_crowded = count >= self.max_rivals && self.packing != Packing::None;
+        let is_listed = self.packing == Packing::Equal || is_crowded;
+        if is_listed && let Some(&host) = self.by_sign.get(&sign) {
+            self.hosts[host].members.push(member);
+            return false;
         }
         let vector = quick.vector_of_sign(store, &sign);
-        let rivals = self.hosts.len();
-        self.join(
-            store,
-            quick,
-            likening,
-            Host {
-                sign,
-                vector,
-                members: vec![member],
-            },
-            rivals,
-        )
+        let host = Host {
+            sign,
+            vector,
+            members: vec![member],
+        };
+        let is_new = self.join(store, quick, likening, host, count.min(self.max_rivals));
+        if is_listed && is_new {
+            self.by_sign.insert(self.hosts[count].sign.clone(), count);
+        }
+        is_new
     }
 
     /// The same, for a host of another packer. It is compared only with the first `rivals` of these.

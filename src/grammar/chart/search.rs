@@ -28,6 +28,10 @@ use crate::store::{Cell, Frozen, Likening};
 /// just what stops a rule.
 const MAX_ROUGH_HEIGHT: usize = 24;
 
+/// How many hosts a sign over the whole sentence is compared with. Little is built on it, so packing
+/// saves little there, and comparing each two of thousands would take longer than all else.
+const MAX_SPANNING_RIVALS: usize = 64;
+
 /// How to fill a chart. It is rough if the worker is.
 pub struct Search<'a> {
     pub worker: &'a mut Worker,
@@ -158,6 +162,14 @@ impl Filling<'_> {
         })
     }
 
+    fn new_layer(&self, start: usize) -> Packer<Derivation> {
+        let mut layer = Packer::new(self.search.packing);
+        if start == 0 && self.end == self.chart.length {
+            layer.max_rivals = MAX_SPANNING_RIVALS;
+        }
+        layer
+    }
+
     fn add_to_span(
         &mut self,
         start: usize,
@@ -167,7 +179,7 @@ impl Filling<'_> {
         let mut layer = self
             .open
             .remove(&start)
-            .unwrap_or_else(|| Packer::new(self.search.packing));
+            .unwrap_or_else(|| self.new_layer(start));
         let result = self.add(&mut layer, sign, derivation);
         self.open.insert(start, layer);
         result
@@ -232,7 +244,7 @@ impl Filling<'_> {
         while !layer.hosts.is_empty() {
             let mut all = vec![];
             self.unclosed -= layer.hosts.len();
-            let mut next = Packer::new(self.search.packing);
+            let mut next = self.new_layer(start);
             for Host {
                 sign,
                 vector,

@@ -26,6 +26,22 @@ pub fn names(target: &Target, mrs: &Mrs, coverage: Coverage) -> String {
     relations.map(name).collect::<Vec<_>>().join(", ")
 }
 
+fn is_known(tables: &Tables, wanted: &Wanted) -> bool {
+    tables.index.predicates.contains(&wanted.predicate)
+        || tables.order().has_below(&wanted.predicate)
+}
+
+/// The relations whose predicates the grammar does not name. An entry that leaves its own open matches them all the same.
+pub fn unnamed(tables: &Tables, target: &Target) -> Coverage {
+    let is_unnamed = |wanted: &Wanted| {
+        wanted.constant.is_none() && !tables.index.has_computed() && !is_known(tables, wanted)
+    };
+    let relations = target.relations.iter().enumerate();
+    relations
+        .filter(|(_, wanted)| is_unnamed(wanted))
+        .fold(0, |all, (at, _)| all | 1 << at)
+}
+
 /// What to say of relations that no word or rule was found for. It is an error if the grammar does not know them at all.
 pub fn uncovered(
     tables: &Tables,
@@ -44,10 +60,8 @@ pub fn uncovered(
             "no entry or rule has {}",
             names(target, mrs, 1 << at)
         ));
-        let is_known = index.predicates.contains(&wanted.predicate)
-            || tables.order().has_below(&wanted.predicate);
         let error = match &wanted.constant {
-            _ if !is_known => {
+            _ if !is_known(tables, wanted) => {
                 let has_suffix = wanted
                     .source
                     .is_some_and(|at| mrs.relations[at].predicate.ends_with("_rel"));

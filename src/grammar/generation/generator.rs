@@ -4,7 +4,7 @@ use std::sync::{Arc, PoisonError};
 
 use rustc_hash::FxHashMap;
 
-use super::gaps::uncovered;
+use super::gaps::{uncovered, unnamed};
 use super::harvest::Harvest;
 use super::outcome::{Generation, Obstacle};
 use super::search::{Filled, Search};
@@ -140,12 +140,15 @@ impl Generator {
         if missing != 0 {
             return uncovered(tables, target, mrs, missing);
         }
-        let generation = self.attempt(mrs, target, &seeds, false)?;
-        match generation.realisations.is_empty() && seeds.words.iter().any(|word| word.is_held_back)
-        {
-            true => Ok(self.attempt(mrs, target, &seeds, true)?),
-            false => Ok(generation),
+        let mut generation = self.attempt(mrs, target, &seeds, false)?;
+        if generation.realisations.is_empty() && seeds.words.iter().any(|word| word.is_held_back) {
+            generation = self.attempt(mrs, target, &seeds, true)?;
         }
+        let unnamed = unnamed(tables, target);
+        if generation.realisations.is_empty() && unnamed != 0 {
+            return uncovered(tables, target, mrs, unnamed);
+        }
+        Ok(generation)
     }
 
     fn fill(&mut self, target: &Target, seeds: &Seeds, guesses: bool) -> Result<Filled, Trouble> {

@@ -196,6 +196,11 @@ impl Index {
         found
     }
 
+    /// Whether some word may get its relations from a goal.
+    pub fn has_computed(&self) -> bool {
+        !self.computed.is_empty()
+    }
+
     pub fn constants(&self) -> impl Iterator<Item = &str> {
         self.by_constant.keys().map(Name::as_str)
     }

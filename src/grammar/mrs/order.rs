@@ -83,17 +83,18 @@ impl Order<'_> {
         }
     }
 
-    /// Both are plain.
-    pub(super) fn predicate_subsumes(&self, general: &str, specific: &str) -> bool {
-        general == specific
-            || general == ANY_PREDICATE
+    /// Each is a plain predicate, with whether it was written as a string. Without a SEM-I, a string is no type.
+    pub(super) fn predicate_subsumes(&self, general: (&str, bool), specific: (&str, bool)) -> bool {
+        let ty = |(name, is_string): (&str, bool)| {
+            predicate_type(self.types, name).filter(|_| !is_string)
+        };
+        general.0 == specific.0
+            || general.0 == ANY_PREDICATE
             || match self.interface {
-                Some(interface) => interface.predicates.above(specific).contains(general),
-                None => predicate_type(self.types, general).is_some_and(|general| {
-                    self.types.is_below(
-                        predicate_type(self.types, specific).unwrap_or(TypeId::STRING),
-                        general,
-                    )
+                Some(interface) => interface.predicates.above(specific.0).contains(general.0),
+                None => ty(general).is_some_and(|general| {
+                    self.types
+                        .is_below(ty(specific).unwrap_or(TypeId::STRING), general)
                 }),
             }
     }

@@ -428,6 +428,7 @@ impl<'a> Matcher<'a> {
                 let is_like = match first {
                     Sought::Relation(place, _) => {
                         self.rule.wanted[place].accepts(store, &self.scene.predicates[at])
+                            && self.roles_go_together(store, [ours, theirs])
                     }
                     Sought::Constraint(_) => {
                         store.compatible(store.type_of(ours), store.type_of(theirs))
@@ -440,6 +441,19 @@ impl<'a> Matcher<'a> {
                             && self.search(store, rest, &[used, &[theirs]].concat(), visit)
                     })
             })
+    }
+
+    /// Whether one relation could have the roles of both.
+    fn roles_go_together(&self, store: &Store, relations: [Cell; 2]) -> bool {
+        let types = store.types();
+        let roles = |node| self.scene.paths.roles(types, store.type_of(node));
+        let mut introducers = relations
+            .into_iter()
+            .flat_map(roles)
+            .map(|role| types.feature(role).introducer);
+        introducers
+            .try_fold(TypeId::TOP, |meet, ty| types.meet(meet, ty))
+            .is_some()
     }
 
     /// Unifies the roles that both have. The rule also learns the predicate, if it has left that open.

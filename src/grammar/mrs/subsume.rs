@@ -98,9 +98,9 @@ fn parts<'a>(order: Order, input: &'a Mrs, result: &'a Mrs) -> Choices<'a> {
         let relation = left.remove(next);
         known.extend(variables(relation));
         let ours = plain_predicate(&relation.predicate);
-        let alike = theirs
-            .iter()
-            .filter(|(name, _)| order.predicate_subsumes(&ours, name));
+        let alike = theirs.iter().filter(|(name, theirs)| {
+            order.predicate_subsumes((&ours, relation.is_string), (name, theirs.is_string))
+        });
         parts.push((
             Part::Relation(relation),
             alike

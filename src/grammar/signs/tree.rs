@@ -41,7 +41,7 @@ pub enum Origin {
 
 /// An entry, where it stands in a sentence.
 pub struct Leaf {
-    /// The type that the entry's definition starts with.
+    /// The type that the entry's definition starts with, or for a generic entry the meet of its types.
     pub ty: TypeId,
     /// Its tokens' forms, with spaces between them.
     pub text: String,

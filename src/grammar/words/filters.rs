@@ -102,6 +102,13 @@ impl Filters {
             }
         };
         let mut lattice = Lattice::new(words.iter().enumerate().map(link).collect(), length);
+        let leaf = |&word: &TreeId| {
+            let below = |&tree: &TreeId| trees[tree].daughters.first().copied();
+            std::iter::successors(Some(word), below)
+                .last()
+                .unwrap_or(word)
+        };
+        lattice.leaves = words.iter().map(leaf).collect();
         mapper.run(worker, &self.rules, &mut lattice)?;
         let mut kept = vec![];
         for (number, link) in lattice.links() {

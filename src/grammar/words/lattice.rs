@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 
+use crate::grammar::signs::TreeId;
 use crate::store::Frozen;
 
 #[derive(Clone)]
@@ -21,6 +22,8 @@ pub struct Lattice {
     vertices: usize,
     /// The first vertex is 0.
     pub last: usize,
+    /// If the first links are words, the entry that each is built on.
+    pub leaves: Vec<TreeId>,
     /// The vertices that each can reach, itself among them, if that is known.
     reach: Vec<Option<FixedBitSet>>,
 }
@@ -31,6 +34,7 @@ impl Lattice {
             links: links.into_iter().map(Some).collect(),
             vertices: last + 1,
             last,
+            leaves: vec![],
             reach: vec![],
         }
     }

@@ -1,10 +1,13 @@
 //! The entries of a grammar, found by their words.
 
+use std::ops::Range;
+use std::sync::OnceLock;
+
 use rustc_hash::FxHashMap;
 
 use crate::grammar::signs::Entry;
 use crate::grammar::text::caseless;
-use crate::load::Item;
+use crate::load::{Item, Items};
 use crate::source::Name;
 use crate::store::{Store, View};
 use crate::types::{FeatureId, Op, TypeExpr};
@@ -18,6 +21,9 @@ pub struct Lexicon {
     listings: FxHashMap<Name, Vec<Listing>>,
     /// The entries that are tried on every token.
     pub generics: Vec<Entry>,
+    /// Each listed entry with its first word.
+    first_words: Vec<(Name, Entry)>,
+    turns: OnceLock<FxHashMap<Entry, usize>>,
 }
 
 impl Lexicon {
@@ -38,6 +44,8 @@ impl Lexicon {
                 return false;
             }
         }
+        self.first_words
+            .extend(whole.first().map(|word| (word.clone(), entry)));
         self.list(entry, whole)
     }
 
@@ -54,6 +62,34 @@ impl Lexicon {
 
     pub fn ending_in(&self, word: &str) -> &[Listing] {
         self.listings.get(word).map_or(&[], Vec::as_slice)
+    }
+
+    /// A listed entry's place among those with its first word, in the order in which ACE finds them.
+    ///
+    /// Where a filtering rule lets each of two entries remove the other, that order decides which stays.
+    /// ACE sorts the lexicon by first word and name, bisects it, and goes from the entry that it hits
+    /// to the last with that word, and then back to the first.
+    pub fn turn(&self, entry: Entry, items: &Items) -> Option<usize> {
+        let turns = self.turns.get_or_init(|| {
+            let mut sorted: Vec<&(Name, Entry)> = self.first_words.iter().collect();
+            // The words are compared as TDL writes them, so a closing quote counts.
+            fn quoted(word: &str) -> impl Iterator<Item = u8> {
+                word.bytes().chain([b'"'])
+            }
+            sorted.sort_by(|(a, one), (b, other)| {
+                let by_name = || one.name(items).cmp(other.name(items));
+                quoted(a).cmp(quoted(b)).then_with(by_name)
+            });
+            let (mut turns, mut start) = (FxHashMap::default(), 0);
+            for run in sorted.chunk_by(|a, b| a.0 == b.0) {
+                let hit = first_hit(start..start + run.len(), sorted.len()) - start;
+                let visited = run[hit..].iter().chain(run[..hit].iter().rev());
+                turns.extend(visited.map(|(_, entry)| *entry).zip(0..));
+                start += run.len();
+            }
+            turns
+        });
+        turns.get(&entry).copied()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -73,6 +109,18 @@ impl Lexicon {
             .flatten()
             .flat_map(|(_, before)| before);
         self.listings.keys().chain(before).map(Name::as_str)
+    }
+}
+
+/// The first place in `wanted` that a binary search of so many places looks at.
+fn first_hit(wanted: Range<usize>, count: usize) -> usize {
+    let (mut low, mut high) = (0, count - 1);
+    loop {
+        match (low + high) / 2 {
+            middle if middle < wanted.start => low = middle + 1,
+            middle if middle >= wanted.end => high = middle - 1,
+            middle => return middle,
+        }
     }
 }
 

@@ -77,6 +77,8 @@ impl Remembered {
 struct Found {
     entry: Entry,
     tokens: SmallVec<[usize; 2]>,
+    /// Which of its first token's forms it starts with.
+    form: usize,
     owed: Owed,
     /// For a generic entry, the stem that it stands for.
     stem: Option<String>,
@@ -91,6 +93,8 @@ pub struct Lookup<'a> {
     pub remembered: &'a mut Remembered,
     pub shortcuts: Shortcuts,
     pub max_edges: usize,
+    /// Whether entries must come in ACE's order, since a filtering rule may depend on it.
+    pub keeps_order: bool,
     pub sentence: &'a Sentence,
     pub trees: &'a mut Trees,
 }
@@ -124,6 +128,12 @@ impl Lookup<'_> {
         match self.gaps(&found) {
             unknown if unknown.is_empty() => {}
             unknown => return Err(Trouble::UnknownWords(unknown)),
+        }
+        if self.keeps_order {
+            found.sort_by_cached_key(|found| {
+                let turn = self.vocabulary.lexicon.turn(found.entry, self.items);
+                (found.tokens[0], turn.is_none(), found.form, turn)
+            });
         }
         let mut leaves = vec![];
         for found in found {
@@ -200,6 +210,7 @@ impl Lookup<'_> {
                 let single = |entry, text| Found {
                     entry,
                     tokens: [at][..].into(),
+                    form: stem,
                     owed: Owed::new(own.clone(), stem),
                     stem: text,
                 };
@@ -249,6 +260,7 @@ impl Lookup<'_> {
                     found.extend(owed.map(|owed| Found {
                         entry,
                         tokens: longer(),
+                        form: first,
                         owed,
                         stem: None,
                     }));
@@ -319,13 +331,16 @@ impl Lookup<'_> {
             entry.item(self.items),
             self.vocabulary.token_mapping.as_ref(),
         );
+        let is_generic = self.vocabulary.lexicon.generics.contains(&entry);
         let prepared = self.worker.store().briefly(|store| {
             let nodes = item_nodes(store, item)?;
             let pattern = Pattern::new(store, &nodes);
             let first = mapping
                 .and_then(|mapping| mapping.first_token(store, nodes[0]))
                 .unwrap_or_else(|| store.fresh());
-            let ty = named_type(item).unwrap_or(store.type_of(nodes[0]));
+            // As in ACE, a model knows a generic entry by the meet of its types.
+            let named = named_type(item).filter(|_| !is_generic);
+            let ty = named.unwrap_or(store.type_of(nodes[0]));
             Some(Arc::new(Prepared {
                 pattern,
                 first_token: Arc::new(Pattern::new(store, &[first])),

@@ -52,6 +52,7 @@ impl Mapper {
             mapping,
             lattice,
             likely: vec![],
+            likely_for_any: FixedBitSet::new(),
             turn: Turn::default(),
         };
         let mut at = 0;
@@ -100,6 +101,7 @@ struct Run<'a> {
     lattice: &'a mut Lattice,
     /// For each link, the spots that the quick check leaves to it.
     likely: Vec<FixedBitSet>,
+    likely_for_any: FixedBitSet,
     turn: Turn,
 }
 
@@ -123,6 +125,11 @@ struct Match {
 impl Run<'_> {
     /// Applies a rule to the first match that changes the lattice, and says whether there is one.
     fn fire(&mut self, store: &mut Store, rule: &Rule) -> Result<bool, Diagnostic> {
+        self.check_new_links(store);
+        let mut spots = rule.first_spot..rule.first_spot + rule.spots;
+        if !spots.all(|spot| self.likely_for_any.contains(spot)) {
+            return Ok(false);
+        }
         self.examine(store, rule);
         if rule.spots == 0 || self.turn.candidates.iter().any(Vec::is_empty) {
             return Ok(false);
@@ -133,6 +140,18 @@ impl Run<'_> {
         })
     }
 
+    fn check_new_links(&mut self, store: &mut Store) {
+        let quick = &mut self.mapper.quick;
+        for number in self.likely.len()..self.lattice.count() {
+            let spots = self.lattice.get(number).map_or(FixedBitSet::new(), |link| {
+                let vector = quick.vector_of_sign(store, &link.sign);
+                quick.fitting(&vector)
+            });
+            self.likely_for_any.union_with(&spots);
+            self.likely.push(spots);
+        }
+    }
+
     /// Brings the candidates up to date with the lattice.
     fn examine(&mut self, store: &mut Store, rule: &Rule) {
         self.turn.candidates.resize(rule.spots, vec![]);
@@ -140,11 +159,6 @@ impl Run<'_> {
             let Some(link) = self.lattice.get(number) else {
                 continue;
             };
-            if self.likely.len() <= number {
-                let vector = self.mapper.quick.vector_of_sign(store, &link.sign);
-                self.likely.resize(number, FixedBitSet::new());
-                self.likely.push(self.mapper.quick.fitting(&vector));
-            }
             for spot in
                 (0..rule.spots).filter(|spot| self.likely[number].contains(rule.first_spot + spot))
             {
@@ -175,6 +189,9 @@ impl Run<'_> {
     ) -> Result<bool, Diagnostic> {
         let spot = found.links.len();
         if spot == rule.spots {
+            if self.is_standoff(store, rule, &found.links) {
+                return Ok(false);
+            }
             return self.rewrite(store, rule, &nodes[spot..], found);
         }
         for at in 0..self.turn.candidates[spot].len() {
@@ -206,6 +223,24 @@ impl Run<'_> {
             found.ends.pop();
         }
         Ok(false)
+    }
+
+    /// Whether two words that are built on one entry could each remove the other. Both then stay, as in
+    /// ACE, where they share the node that the rule would need to have two values.
+    fn is_standoff(&mut self, store: &mut Store, rule: &Rule, links: &[usize]) -> bool {
+        let (&[input, context], 1, 0) = (links, rule.inputs, rule.outputs) else {
+            return false;
+        };
+        let (leaves, candidates) = (&self.lattice.leaves, &self.turn.candidates);
+        leaves
+            .get(input)
+            .is_some_and(|leaf| leaves.get(context) == Some(leaf))
+            && candidates[0].contains(&context)
+            && candidates[1].contains(&input)
+            && store.briefly(|store| {
+                let nodes = rule.pattern.thaw(store);
+                self.unify(store, nodes[0], context) && self.unify(store, nodes[1], input)
+            })
     }
 
     fn unify(&mut self, store: &mut Store, spot: Cell, number: usize) -> bool {

@@ -29,8 +29,10 @@ pub struct Morphology {
     by_rule: FxHashMap<RuleId, Vec<usize>>,
     /// For each irregular form, its rules and stems.
     stems: FxHashMap<String, Vec<(RuleId, String)>>,
-    /// The first irregular form of a rule and a stem, which then have no regular one.
+    /// The first irregular form of a rule and a stem. Both keep the table's letter case.
     forms: FxHashMap<(RuleId, String), String>,
+    /// Those rules and stems in lower case. They have no regular form.
+    replaced: FxHashSet<(RuleId, String)>,
 }
 
 impl Morphology {
@@ -137,9 +139,7 @@ impl Morphology {
                 }
             };
             match rule_named(&folded(name)) {
-                Ok(Some(rule)) => {
-                    self.add_irregular(caseless(&normal(form)), rule, caseless(&normal(stem)))
-                }
+                Ok(Some(rule)) => self.add_irregular(&normal(form), rule, &normal(stem)),
                 Err(()) if unknown.insert(name.to_lowercase()) => {
                     let message =
                         format!("there is no rule `{name}`, so its irregular forms are left out");
@@ -150,14 +150,16 @@ impl Morphology {
         }
     }
 
-    fn add_irregular(&mut self, form: String, rule: RuleId, stem: String) {
+    fn add_irregular(&mut self, form: &str, rule: RuleId, stem: &str) {
         if !self.is_affixing(rule) {
             self.add_pattern(rule, Pattern::default());
         }
         self.forms
-            .entry((rule, stem.clone()))
-            .or_insert_with(|| form.clone());
-        self.stems.entry(form).or_default().push((rule, stem));
+            .entry((rule, stem.to_owned()))
+            .or_insert_with(|| form.to_owned());
+        self.replaced.insert((rule, caseless(stem)));
+        let ways = self.stems.entry(caseless(form)).or_default();
+        ways.push((rule, caseless(stem)));
     }
 
     pub fn is_affixing(&self, rule: RuleId) -> bool {
@@ -171,8 +173,10 @@ impl Morphology {
     }
 
     /// What a rule makes of a text: its first irregular form, or else what the last pattern that fits gives.
+    ///
+    /// As in ACE, the table must spell the stem as the text does: a line for `buffalo` is not for the name `Buffalo`.
     pub fn inflect(&self, rule: RuleId, text: &str) -> Option<String> {
-        if let Some(form) = self.forms.get(&(rule, caseless(text))) {
+        if let Some(form) = self.forms.get(&(rule, text.to_owned())) {
             return Some(form.clone());
         }
         self.by_rule
@@ -241,7 +245,7 @@ impl Morphology {
         for &at in indexed.flatten().chain(&self.for_any_word) {
             let (rule, pattern) = &self.patterns[at];
             let steps = pattern.undo(text).into_iter().map(|stem| (*rule, stem));
-            found.extend(steps.filter(|step| !self.forms.contains_key(step)));
+            found.extend(steps.filter(|step| !self.replaced.contains(step)));
         }
         found.extend(self.stems.get(text).into_iter().flatten().cloned());
         found.sort();

@@ -154,9 +154,9 @@ fn a_rule_that_cannot_feed_the_next_is_not_undone() {
 #[test]
 fn the_last_pattern_that_fits_spells_a_word() {
     let (morphology, _) = build(&[">/s y/ies !c/!c!cs"], "oxen r0 ox\noxes r0 ox");
-    let spelt = ["cat", "Fly", "cow", "Ox"]
+    let spelt = ["cat", "Fly", "cow", "ox", "Ox"]
         .map(|stem| morphology.inflect(RuleId::from_usize(0), stem).unwrap());
-    assert_eq!(spelt, ["catts", "Flies", "cows", "oxen"]);
+    assert_eq!(spelt, ["catts", "Flies", "cows", "oxen", "Oxs"]);
 }
 
 #[test]

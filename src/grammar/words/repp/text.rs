@@ -65,6 +65,13 @@ impl Text {
 
     /// Replaces every match, except those where that would change a masked stretch.
     pub fn rewrite(&mut self, pattern: &Regex, replacement: &[Piece]) -> Result<(), String> {
+        // Most rules match nothing, and it is much quicker to find that out with no captures.
+        if pattern
+            .is_match(self.as_str())
+            .is_ok_and(|is_found| !is_found)
+        {
+            return Ok(());
+        }
         let mut result: Option<Text> = None;
         let (mut done, mut from) = (0, 0);
         // Unlike the library's iterator, Perl also finds an empty match straight after a longer one.
