@@ -81,6 +81,15 @@ fn attached_arithmetic_takes_floats() {
 }
 
 #[test]
+fn an_attached_choice_among_numbers_waits_for_one() {
+    let program = "name(0, \"none\") :- !. name(_, \"some\").";
+    let text = encoded(program, "name(+, -)", Encoding::Attached).unwrap();
+    for goal in ["name(0.5, S)", "name(_N & int, S), _N = 2"] {
+        assert_eq!(answers(&text, goal), ["S = \"some\""], "{text}");
+    }
+}
+
+#[test]
 fn a_predicate_that_was_only_a_closure_loses_its_clauses() {
     let program = format!("{NUMBERS} next(N, {{pred: N}}). all(Ns, Ms) :- maplist(@next, Ns, Ms).");
     for encoding in [Encoding::JunkSlot, Encoding::Subtyping] {

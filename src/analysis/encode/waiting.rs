@@ -102,10 +102,18 @@ impl<'a> Waiter<'a> {
             true => self.step.to_owned(),
             false => format!("({}{})", branches.concat(), self.step),
         };
-        let tests: Vec<String> = kinds
+        // A bare `int` or `string` cannot choose among values, and a float is of none of the kinds.
+        let has_value = |one: &Candidate| {
+            one.node_at(position)
+                .is_some_and(|node| one.graph[node].literal.is_some())
+        };
+        let has_values = root == TypeId::TOP && candidates.iter().any(has_value);
+        kinds.retain(|&kind| !(has_values && is_literal(types, kind)));
+        let known = (root == TypeId::TOP).then(|| format!("known({variable})"));
+        let typed = kinds
             .iter()
-            .map(|&kind| format!("{variable} isa {}", types.name(kind)))
-            .collect();
+            .map(|&kind| format!("{variable} isa {}", types.name(kind)));
+        let tests: Vec<String> = known.into_iter().chain(typed).collect();
         match tests.is_empty() {
             true => body,
             false => format!("{opening}when(({}), {body})", tests.join(" ; ")),
