@@ -418,3 +418,25 @@ fn an_entry_with_an_open_predicate_does_not_hide_a_slip() {
         "{error}"
     );
 }
+
+#[test]
+fn a_word_that_every_root_refuses_makes_no_edge() {
+    let types = "genre := *top*. edited := genre. slang := genre. sign :+ [ GENRE genre ].
+        phrase :+ [ GENRE #g, ARGS < [ GENRE #g ], [ GENRE #g ] > ]. inflection :+ [ GENRE #g, ARGS < [ GENRE #g ] > ].";
+    let root = ":begin :instance. root :+ [ GENRE edited ]. :end :instance.";
+    let slang = r#"mutt := noun-lexeme & [ STEM < "mutt" >, KEY.PRED "_dog_n_rel", GENRE slang ]."#;
+    let [plain, larger] = ["", slang].map(|entry| {
+        let additions = [
+            ("types.tdl", types),
+            ("top.tdl", root),
+            ("lexicon.tdl", entry),
+        ];
+        generator(&additions)
+            .generate_text(&barks("_dog_n"))
+            .unwrap()
+    });
+    assert_eq!(
+        (texts(&larger), larger.edges),
+        (vec!["The dog barks"], plain.edges)
+    );
+}

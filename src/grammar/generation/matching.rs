@@ -37,10 +37,12 @@ impl Key {
     }
 }
 
-/// Signs pack only with their own sort: words or phrases, that show the same variables in the same order.
+/// Signs pack only with their own sort: words or phrases, that show the same variables in the same order,
+/// and to which the roots have the same objections.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Sort {
     pub is_word: bool,
+    pub objections: u64,
     pub variables: SmallVec<[u64; 6]>,
 }
 

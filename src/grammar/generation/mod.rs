@@ -17,7 +17,7 @@
 //!
 //! | file | job |
 //! |---|---|
-//! | `tables`, `prepare`, `index` | what is worked out once for a grammar, when it first generates |
+//! | `tables`, `prepare`, `index`, `demands` | what is worked out once for a grammar, when it first generates |
 //! | `seeds`, `triggers` | the words and rules that one meaning calls for |
 //! | `search`, `matching` | filling the chart |
 //! | `harvest` | unpacking it, and the final test |
@@ -25,6 +25,7 @@
 //! | `generator`, `outcome`, `gaps` | all the steps in turn, what comes of them, and why nothing does |
 //! | `predicate` | `generate/2` |
 
+mod demands;
 mod gaps;
 mod generator;
 mod harvest;

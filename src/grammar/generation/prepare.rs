@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::demands::Demands;
 use super::index::Indexer;
 use super::tables::{Tables, Use};
 use super::triggers::Trigger;
@@ -149,6 +150,21 @@ impl Builder<'_> {
             .config
             .name("skolem-feature")
             .unwrap_or("instloc".into());
+        let roots = self.roots();
+        let used = grammar
+            .rules
+            .all
+            .iter()
+            .zip(&uses)
+            .filter(|(_, rule)| !matches!(rule, Use::Never));
+        let demands = Demands::new(
+            &mut self.store,
+            roots
+                .as_deref()
+                .or(grammar.roots.as_deref())
+                .unwrap_or_default(),
+            &used.map(|(rule, _)| rule).collect::<Vec<_>>(),
+        );
         Tables {
             grammar: grammar.clone(),
             sources: Sources::default(),
@@ -160,7 +176,8 @@ impl Builder<'_> {
             fixups: fixups.filter(|rule| !rule.is_optional).collect(),
             generics: self.generics(),
             holds_back: self.is_set("generation-roots"),
-            roots: self.roots(),
+            roots,
+            demands,
             skolem: self.settings.types.feature_named(&skolem.to_lowercase()),
             filters_by_access: self.settings.is_on("index-accessibility-filtering", false),
             mapping: Mapping::new(&mut self.settings, &mut self.store, &mapping_rules),

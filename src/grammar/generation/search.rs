@@ -202,7 +202,11 @@ impl Filling<'_> {
             ..
         } = &mut self.search;
         let (rules, rule, bytes) = (&tables.grammar.rules, derivation.rule(), sign.bytes());
+        let Some(objections) = tables.demands.objections(worker.store(), &sign) else {
+            return Ok(());
+        };
         let sort = Sort {
+            objections,
             is_word: rule.is_none_or(|rule| rules[rule].kind != Kind::Phrasal),
             variables,
         };

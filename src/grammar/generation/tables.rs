@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use index_vec::IndexVec;
 
+use super::demands::Demands;
 use super::index::Index;
 use super::triggers::Trigger;
 use crate::grammar::config::Path;
@@ -38,6 +39,7 @@ pub struct Tables {
     pub(super) uses: IndexVec<RuleId, Use>,
     /// With none, those of parsing serve.
     pub(super) roots: Option<Vec<Root>>,
+    pub(super) demands: Demands,
     pub(super) skolem: Option<FeatureId>,
     pub(super) filters_by_access: bool,
     pub(super) mapping: Mapping,
