@@ -35,6 +35,9 @@ impl<'py> Reader<'py> {
         if let Some(number) = term.as_int() {
             return number.into_bound_py_any(py);
         }
+        if let Some(number) = term.as_float() {
+            return number.into_bound_py_any(py);
+        }
         if let Some(text) = term.as_str() {
             return text.into_bound_py_any(py);
         }

@@ -2,7 +2,7 @@
 
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyDict, PyList, PyString, PyTuple};
+use pyo3::types::{PyBool, PyDict, PyFloat, PyList, PyString, PyTuple};
 use tfl::Value;
 
 use crate::data::Object;
@@ -39,6 +39,8 @@ fn describe(object: &Object<'_>, depth: usize) -> PyResult<Value> {
         Ok(Value::any())
     } else if let Ok(text) = object.cast::<PyString>() {
         Ok(text.to_str()?.into())
+    } else if let Ok(number) = object.cast::<PyFloat>() {
+        Ok(number.value().into())
     } else if let Ok(term) = object.cast::<Term>() {
         Ok((&term.get().0).into())
     } else if let Ok(variable) = object.cast::<Var>() {
@@ -62,7 +64,7 @@ fn describe(object: &Object<'_>, depth: usize) -> PyResult<Value> {
     } else {
         let name = object.get_type().name()?;
         Err(PyTypeError::new_err(format!(
-            "tfl has no `{name}`: pass an int, str, list, tuple, dict, Term, Var or None"
+            "tfl has no `{name}`: pass an int, float, str, list, tuple, dict, Term, Var or None"
         )))
     }
 }

@@ -33,10 +33,16 @@ def test_values_go_in_and_come_out():
     assert term._repr_svg_().startswith("<svg")
 
 
+def test_floats_go_in_and_come_out():
+    answer = tfl.Program().query("Y is X * 2", X=1.25).first()
+    assert answer.to_python() == {"X": 1.25, "Y": 2.5}
+    assert type(answer["Y"]) is float
+
+
 def test_what_has_no_counterpart_is_refused():
     program, endless = tfl.Program(text="type chain <: {next: chain}."), []
     endless.append(endless)
-    for value, error in [(1.5, TypeError), (True, TypeError), (endless, ValueError), (2**70, OverflowError)]:
+    for value, error in [(1j, TypeError), (True, TypeError), (endless, ValueError), (2**70, OverflowError)]:
         with pytest.raises(error):
             program.query("X = X", X=value)
     assert program.term("chain").to_python() == {"$type": "chain", "next": {"$type": "chain"}}

@@ -8,7 +8,7 @@ from .results import Generation, Parse
 
 __all__ = ["Answer", "Answers", "Generator", "Parser", "Program", "Query", "Term", "Var"]
 
-_Value: TypeAlias = int | str | list[Any] | tuple[Any, ...] | dict[str, Any] | Term | Var | None
+_Value: TypeAlias = int | float | str | list[Any] | tuple[Any, ...] | dict[str, Any] | Term | Var | None
 
 @final
 class Program:
