@@ -185,3 +185,25 @@ fn entries_of_one_type_share_a_warning_of_their_open_list() {
     assert_eq!(said.matches("does not reach").count(), 1, "{said}");
     assert!(said.contains("2 entries of the type `leaky`"), "{said}");
 }
+
+#[test]
+fn a_mapping_rule_that_nothing_can_satisfy_is_left_out() {
+    let text = r#":begin :instance :status token-mapping-rule.
+        twice := mapping-rule & [ +CONTEXT < token >, +INPUT < token >, +OUTPUT < >, +POSITION "I1@C1", +CONTEXT < > ].
+        :end :instance."#;
+    let program = with_added("raw-config.tdl", "raw.tdl", text);
+    let warnings = program.warnings().to_string();
+    assert!(
+        warnings.contains("nothing can satisfy `twice`"),
+        "{warnings}"
+    );
+    assert_eq!(
+        program
+            .parser()
+            .unwrap()
+            .parse("Kim sleeps")
+            .unwrap()
+            .count(),
+        1
+    );
+}

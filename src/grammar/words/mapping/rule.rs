@@ -68,7 +68,9 @@ impl Mapping {
         let mut jumps = vec![];
         for item in items {
             match store.briefly(|store| builder.rule(store, item)) {
-                Ok((rule, jump)) => {
+                // Loading has warned that nothing can satisfy it.
+                Ok(None) => {}
+                Ok(Some((rule, jump))) => {
                     builder.mapping.rules.push(rule);
                     jumps.push(jump);
                 }
@@ -109,14 +111,19 @@ struct Builder {
 }
 
 impl Builder {
-    /// The rule, and the name of the one that it jumps to.
-    fn rule(&mut self, store: &mut Store, item: &Item) -> Result<(Rule, Option<Name>), Diagnostic> {
+    /// The rule, and the name of the one that it jumps to. There is none if its constraints cannot all hold.
+    fn rule(
+        &mut self,
+        store: &mut Store,
+        item: &Item,
+    ) -> Result<Option<(Rule, Option<Name>)>, Diagnostic> {
         let name = &item.name;
         let fault = |why: String| {
             Diagnostic::error(format!("in the mapping rule `{name}`, {why}")).at(item.span)
         };
-        let (root, set_aside) = build(store, item)
-            .ok_or_else(|| fault("the constraints cannot all hold".to_owned()))?;
+        let Some((root, set_aside)) = build(store, item) else {
+            return Ok(None);
+        };
         let [inputs, contexts, outputs] = [0, 1, 2].map(|part| {
             let list = self.paths[part]
                 .as_ref()
@@ -188,7 +195,7 @@ impl Builder {
             positions,
             jump: None,
         };
-        Ok((rule, jump))
+        Ok(Some((rule, jump)))
     }
 
     fn expression(&mut self, text: &Name, span: Span) -> Result<usize, Diagnostic> {
