@@ -255,6 +255,30 @@ fn an_exported_grammar_has_the_readings_of_its_extension() {
 }
 
 #[test]
+fn an_exported_grammar_keeps_what_its_config_left_to_defaults() {
+    let folder = tiny_grammar();
+    let path = |name: &str| folder.path().join(name).to_str().unwrap().to_owned();
+    let config = std::fs::read_to_string(path("config.tdl")).unwrap();
+    let is_kept =
+        |line: &&str| !line.starts_with("invent-ltop") && !line.starts_with("irregular-forms");
+    let config = Vec::from_iter(config.lines().filter(is_kept)).join("\n");
+    std::fs::create_dir(path("ace")).unwrap();
+    std::fs::write(path("ace/config.tdl"), config.replace(":= \"", ":= \"../")).unwrap();
+    std::fs::write(path("same.tfl"), "grammar \"ace/config.tdl\".").unwrap();
+    tfl(&[
+        "export",
+        &path("same.tfl"),
+        "--to",
+        "grammar",
+        "-o",
+        &path("new"),
+    ]);
+    let parse = |file| tfl(&["parse", &path(file), "The mice saw Kim."]).out;
+    assert!(parse("same.tfl").contains("1 reading"));
+    assert_eq!(parse("new/ace/config.tdl"), parse("same.tfl"));
+}
+
+#[test]
 fn termination_has_three_verdicts() {
     let ending = |program: &str, name: &str| {
         let all = Program::from_text(program).unwrap().termination().unwrap();

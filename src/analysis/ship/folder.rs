@@ -239,10 +239,25 @@ impl<'a> Folder<'a> {
             .map(|(name, values)| format!("{name} := {}.\n", values.join(" ")))
             .collect();
         self.files.push(("ace/config.tdl".into(), text.into()));
+        self.copy_default_irregulars();
         Ok(())
     }
 
-    /// The settings that ACE requires, and those whose default there is not tfl's.
+    /// A config that names no irregular forms gets those of `../irregs.tab`, so that goes to the same place.
+    fn copy_default_irregulars(&mut self) {
+        let top = self.config.setting("grammar-top");
+        let top = top.filter(|_| self.config.values("irregular-forms").is_empty());
+        let path = top.map(|top| {
+            self.program
+                .sources
+                .beside(top.name.span.file, "../irregs.tab")
+        });
+        let bytes = path.and_then(|path| std::fs::read(path).ok());
+        self.files
+            .extend(bytes.map(|bytes| ("irregs.tab".into(), bytes)));
+    }
+
+    /// The settings that ACE requires.
     fn defaults(
         &self,
         geometry: &Geometry,
@@ -277,8 +292,6 @@ impl<'a> Folder<'a> {
             ("lex-carg-path", format!("{semantics} RELS LIST FIRST CARG")),
             ("lex-pred-path", format!("{semantics} RELS LIST FIRST PRED")),
             ("rule-rels-path", "C-CONT RELS".to_owned()),
-            ("invent-ltop", "no".to_owned()),
-            ("ortho-max-rules", "20".to_owned()),
         ];
         let lists = [
             ("list-type", Some(types.lists.list)),
