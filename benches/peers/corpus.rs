@@ -1,13 +1,14 @@
 //! The sentences of real grammars that have reference results, and how many of tfl's results agree with those.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ffi::OsStr;
+use std::fs::File;
+use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use serde_json::Value;
 
-use crate::measure::{Usage, run, tfl};
+use crate::measure::{Usage, run, run_writing, tfl};
 
 /// What is asked of a grammar.
 #[derive(Clone, Copy, PartialEq)]
@@ -121,10 +122,18 @@ impl Suite {
             Task::Best | Task::Long => ("parse", &["-n", "1"][..]),
             Task::Generate => ("generate", &[][..]),
         };
-        let mut args: Vec<&dyn AsRef<OsStr>> =
-            vec![&command, &self.config, &"--json", &"--jobs", &jobs];
-        args.extend(flags.iter().map(|flag| flag as &dyn AsRef<OsStr>));
-        tfl(&args, Some(&self.sentences))
+        let mut tfl = Command::new(env!("CARGO_BIN_EXE_tfl"));
+        tfl.arg(command)
+            .arg(&self.config)
+            .args(["--json", "--jobs", jobs])
+            .args(flags);
+        tfl.stdin(File::open(&self.sentences).unwrap());
+        run_writing(&mut tfl, File::create(self.results()).unwrap().into())
+    }
+
+    /// The file that `run` writes.
+    fn results(&self) -> PathBuf {
+        self.sentences.with_extension("jsonl")
     }
 
     pub fn load(&self) -> Usage {
@@ -136,11 +145,9 @@ impl Suite {
     }
 
     /// How many lines of the output of `run` agree with their references.
-    pub fn agreeing(&self, usage: &Usage) -> usize {
-        let found = usage
-            .output
-            .lines()
-            .map(|line| serde_json::from_str::<Value>(line).unwrap());
+    pub fn agreeing(&self) -> usize {
+        let lines = BufReader::new(File::open(self.results()).unwrap()).lines();
+        let found = lines.map(|line| serde_json::from_str::<Value>(&line.unwrap()).unwrap());
         self.references
             .iter()
             .zip(found)
@@ -164,11 +171,14 @@ impl Suite {
             Task::Best | Task::Long => Some("-1"),
             Task::Generate => Some("-e"),
         };
-        let input = std::fs::File::open(&self.sentences).unwrap();
-        run(Command::new(ace)
-            .arg("-g")
-            .arg(image)
-            .args(flag)
-            .stdin(input))
+        let input = File::open(&self.sentences).unwrap();
+        run_writing(
+            Command::new(ace)
+                .arg("-g")
+                .arg(image)
+                .args(flag)
+                .stdin(input),
+            Stdio::null(),
+        )
     }
 }

@@ -94,11 +94,7 @@ fn measure(name: &str, suites: &[Suite], [time, memory, agreement]: [f64; 3], ta
         runs.iter().map(|run| run.mebibytes).fold(0.0, f64::max),
         memory,
     );
-    let agreeing: usize = suites
-        .iter()
-        .zip(&runs)
-        .map(|(suite, run)| suite.agreeing(run))
-        .sum();
+    let agreeing: usize = suites.iter().map(Suite::agreeing).sum();
     let all: usize = suites.iter().map(|suite| suite.references.len()).sum();
     table.at_least(
         &format!("results that agree, {agreeing} of {all}, in percent"),

@@ -43,17 +43,19 @@ pub fn swipl(goal: &str, file: &Path) -> Usage {
 }
 
 pub fn run(command: &mut Command) -> Usage {
+    run_writing(command, Stdio::piped())
+}
+
+/// A child's peak memory counts that of this process too, so a large output must go to a file.
+pub fn run_writing(command: &mut Command, stdout: Stdio) -> Usage {
     let (start, mut output) = (Instant::now(), String::new());
-    let child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn();
+    let child = command.stdout(stdout).stderr(Stdio::null()).spawn();
     let mut child = child.unwrap_or_else(|error| {
         panic!("cannot run {command:?}: {error} (SWI-Prolog is Debian's swi-prolog-nox)")
     });
-    child
-        .stdout
-        .take()
-        .unwrap()
-        .read_to_string(&mut output)
-        .unwrap();
+    if let Some(mut pipe) = child.stdout.take() {
+        pipe.read_to_string(&mut output).unwrap();
+    }
     let done = child.wait4().unwrap();
     assert!(done.status.success(), "{command:?} failed");
     let (cpu, mebibytes) = (
