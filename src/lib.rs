@@ -29,6 +29,8 @@
 //! what only the command line needs.
 
 #![warn(missing_docs)]
+// The offsets of fields, and the like, are only for native code.
+#![cfg_attr(not(native), allow(dead_code, unused_imports))]
 
 mod analysis;
 mod api;

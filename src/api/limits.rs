@@ -12,7 +12,11 @@ pub struct Limits {
     memory: usize,
     timeout: Option<Duration>,
     cancel: Cancel,
+    native_after: Option<u32>,
 }
+
+/// Compiling an instruction takes about as long as interpreting it this often.
+const NATIVE_AFTER: u32 = 4000;
 
 /// A switch that stops whatever runs under it, from any thread.
 #[derive(Clone, Debug, Default)]
@@ -24,6 +28,7 @@ impl Default for Limits {
             memory: 2 << 30,
             timeout: None,
             cancel: Cancel::default(),
+            native_after: Some(NATIVE_AFTER),
         }
     }
 }
@@ -53,6 +58,16 @@ impl Limits {
         }
     }
 
+    /// Bounds how often a piece of code is interpreted before it is compiled to native code.
+    ///
+    /// With `None` nothing is compiled, and with 0 everything is, as it is reached. Only the speed differs.
+    pub fn native_after(self, runs: impl Into<Option<u32>>) -> Limits {
+        Limits {
+            native_after: runs.into(),
+            ..self
+        }
+    }
+
     /// The limits for work that starts now.
     pub(crate) fn start(&self) -> store::Limits {
         let deadline = self
@@ -62,6 +77,7 @@ impl Limits {
             memory: self.memory,
             deadline,
             cancel: self.cancel.0.clone(),
+            native_after: self.native_after,
         }
     }
 }

@@ -260,6 +260,22 @@ pub struct Instr {
     pub op: Op,
     /// The size of the frame that this runs in.
     pub frame: u16,
+    /// No two instructions of a program have the same, so a machine can keep notes on them in a table.
+    pub number: u32,
+}
+
+impl Instr {
+    /// The numbers below this are left for the code that a machine adds.
+    pub const FIRST_NUMBER: u32 = 16;
+
+    /// It gets its number when it joins a program.
+    pub fn new(op: Op, frame: u16) -> Instr {
+        Instr {
+            op,
+            frame,
+            number: 0,
+        }
+    }
 }
 
 impl Op {

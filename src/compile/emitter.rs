@@ -104,7 +104,7 @@ impl<'a, 'b> Emitter<'a, 'b> {
 
     pub fn emit(&mut self, op: Op) {
         self.is_dirty = op.unifies() || self.is_dirty && !op.polls();
-        self.code.push((Instr { op, frame: 0 }, self.span));
+        self.code.push((Instr::new(op, 0), self.span));
     }
 
     /// Emits an instruction that is to be finished later, as by [`land`](Self::land), and gives its place.

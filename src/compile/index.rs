@@ -3,7 +3,6 @@
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
 use super::frame::Slot;
 use super::words::WordMap;
@@ -29,13 +28,27 @@ pub struct Column {
     /// In a small predicate: the clauses that have a key here.
     pub keyed: u32,
     /// In a small predicate: each word that a call may well have, and the clauses that each could match.
-    pub(super) words: Box<[Cell]>,
+    pub words: Box<[Cell]>,
     cases: WordMap<u32>,
     /// In a small predicate: each key, with the clauses that have it.
     groups: Box<[(Cell, u32)]>,
     /// The clauses whose keys are not atoms.
     pub typed: Box<[u32]>,
-    buckets: OnceLock<FxHashMap<Cell, SmallVec<[u32; 4]>>>,
+    buckets: OnceLock<Buckets>,
+}
+
+/// The clauses of a large predicate that have each atom, as linked lists.
+#[derive(Debug)]
+struct Buckets {
+    by_atom: FxHashMap<Cell, Bucket>,
+    /// For each clause, the next with the same atom, or 0.
+    next: Box<[u32]>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Bucket {
+    pub first: u32,
+    pub count: u32,
 }
 
 impl Column {
@@ -102,24 +115,47 @@ impl Column {
         compatible(&self.groups, store, content)
     }
 
-    /// The clauses that have this atom. The table is made by the first call that has the column bound.
-    pub fn bucket(&self, atom: Cell) -> &[u32] {
-        let buckets = self.buckets.get_or_init(|| {
-            let mut buckets = FxHashMap::<_, SmallVec<_>>::default();
-            (0..)
-                .zip(&self.keys)
-                .filter(|key| key.1.is_atom())
-                .for_each(|(clause, key)| buckets.entry(*key).or_default().push(clause));
-            buckets
-        });
-        buckets.get(&atom).map_or(&[], SmallVec::as_slice)
+    /// The table is made by the first call that has the column bound.
+    #[inline]
+    fn buckets(&self) -> &Buckets {
+        self.buckets.get_or_init(|| {
+            let mut by_atom = FxHashMap::<Cell, Bucket>::default();
+            let mut next = vec![0; self.keys.len()];
+            for (clause, &key) in self.keys.iter().enumerate().rev() {
+                if key.is_atom() {
+                    let bucket = by_atom.entry(key).or_default();
+                    next[clause] = std::mem::replace(&mut bucket.first, clause as u32);
+                    bucket.count += 1;
+                }
+            }
+            Buckets {
+                by_atom,
+                next: next.into(),
+            }
+        })
+    }
+
+    /// The clauses that have this atom.
+    #[inline]
+    pub fn bucket(&self, atom: Cell) -> Bucket {
+        self.buckets()
+            .by_atom
+            .get(&atom)
+            .copied()
+            .unwrap_or_default()
+    }
+
+    /// The next clause that has the same atom as this one.
+    #[inline]
+    pub fn next_in_bucket(&self, clause: usize) -> Option<usize> {
+        Some(self.buckets().next[clause] as usize).filter(|&next| next != 0)
     }
 }
 
 fn compatible(groups: &[(Cell, u32)], store: &mut Store, content: Cell) -> u32 {
     groups
         .iter()
-        .filter(|group| Index::could_match(store, content, group.0))
+        .filter(|group| store.could_match(content, group.0))
         .map(|group| group.1)
         .sum()
 }
@@ -140,15 +176,10 @@ impl Index {
         self.starts.len() <= MAX_SMALL
     }
 
-    /// Whether a value might unify with a key. Both are atoms or the contents of places.
+    /// In a small predicate, a bit for each clause.
     #[inline(always)]
-    pub fn could_match(store: &mut Store, content: Cell, key: Cell) -> bool {
-        match content.is_atom() && key.is_atom() {
-            true => content == key,
-            false => {
-                key == Cell::TOP || content == Cell::TOP || store.compatible(content.ty(), key.ty())
-            }
-        }
+    pub fn all_clauses(&self) -> u32 {
+        u32::MAX >> (32 - self.starts.len())
     }
 }
 

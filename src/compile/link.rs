@@ -83,10 +83,7 @@ fn has_neck_cut(clause: &ClauseCode) -> bool {
 
 impl Linker {
     fn emit(&mut self, op: Op, span: Span) -> usize {
-        self.code.push(Instr {
-            op,
-            frame: self.frame,
-        });
+        self.code.push(Instr::new(op, self.frame));
         self.spans.push(span);
         self.code.len() - 1
     }
@@ -274,7 +271,7 @@ fn cases(
     }
     let case = |word: Option<Cell>| {
         let fits = |&clause: &usize| match (word, first.keys[clause]) {
-            (Some(word), key) => Index::could_match(store, word, key),
+            (Some(word), key) => store.could_match(word, key),
             (None, key) => !key.is_atom() && store.compatible(TypeId::INT, key.ty()),
         };
         let candidates: Vec<usize> = (0..first.keys.len()).filter(fits).collect();

@@ -42,10 +42,11 @@ mod words;
 
 pub use code::{Build, Flat, Instr, NodePattern, Op, PlainCons};
 pub use frame::{Args, FRAME_HEADER, Slot};
-pub use index::{Column, Index};
+pub use index::{Bucket, Column, Index};
 pub use predicate::Predicate;
 pub use program::Program;
 pub use steps::Loaded;
 pub use verify::Code;
+pub use words::WordMap;
 
 pub use crate::load::{PredId, Query};

@@ -16,6 +16,8 @@ pub struct Program {
     pub cons: Option<PlainCons>,
     /// The address at which the code of each predicate starts, so that a new machine need not look at them all.
     pub(super) entries: Arc<Vec<usize>>,
+    /// Above the number of every instruction. It is none once the numbers have run out, and repeat.
+    pub(super) next_number: Option<u32>,
 }
 
 impl Program {
@@ -27,8 +29,20 @@ impl Program {
         &self.entries
     }
 
+    /// A bound on the numbers of the instructions, unless some have the same.
+    pub fn instruction_count(&self) -> Option<usize> {
+        self.next_number.map(|number| number as usize)
+    }
+
     /// Adds the next predicate, or replaces one.
-    pub(super) fn install(&mut self, id: PredId, predicate: Predicate) {
+    pub(super) fn install(&mut self, id: PredId, mut predicate: Predicate) {
+        let first = self.next_number.unwrap_or(0);
+        self.next_number = self
+            .next_number
+            .and_then(|next| next.checked_add(predicate.code.len().try_into().ok()?));
+        if self.next_number.is_some() {
+            predicate.code = predicate.code.numbered_from(first);
+        }
         let (predicate, entries) = (Arc::new(predicate), Arc::make_mut(&mut self.entries));
         let entry = predicate.code.as_ptr().expose_provenance();
         match self.predicates.get_mut(id.index()) {

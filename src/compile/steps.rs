@@ -161,6 +161,9 @@ fn compile(mut loading: Loading, earlier: Option<&Program>) -> Loaded {
         entries: earlier
             .map(|earlier| earlier.entries.clone())
             .unwrap_or_default(),
+        next_number: earlier.map_or(Some(super::Instr::FIRST_NUMBER), |earlier| {
+            earlier.next_number
+        }),
     };
     for (id, resolved, unlinked) in changed {
         let (instrs, spans) = link(&unlinked, resolved.arity, &mut loading.store);

@@ -44,7 +44,7 @@ impl<T: Copy + Default> WordMap<T> {
         (word.0.wrapping_mul(self.multiplier) >> self.shift) as usize
     }
 
-    pub(super) fn entries(&self) -> impl Iterator<Item = (Cell, T)> {
+    pub fn entries(&self) -> impl Iterator<Item = (Cell, T)> {
         self.places
             .iter()
             .copied()

@@ -1,29 +1,36 @@
 //! The stack of choice points. `frames.rs` works an example.
 
+use std::mem::offset_of;
+
 use super::code::Pc;
-use crate::store::{Mark, Stop, Store};
+use crate::store::{Mark, Stack, StackLayout, Stop, Store};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Choice {
     pub alternative: Pc,
     pub fp: usize,
     /// The end of the frames that this or an older choice point needs.
-    protected: usize,
+    pub protected: usize,
     pub mark: Mark,
     /// For the instruction at `alternative`: the next clause, say.
-    note: usize,
+    pub note: u64,
 }
 
 #[derive(Default)]
 pub(super) struct Choices {
-    stack: Vec<Choice>,
+    stack: Stack<Choice>,
     /// The frames below this are kept for a choice point.
     protected: usize,
     /// What the choice point that was last gone back to had noted.
-    resumed: usize,
+    resumed: u64,
 }
 
 impl Choices {
+    /// The offsets of the fields, for native code.
+    pub const STACK: StackLayout = Stack::<Choice>::LAYOUT.at(offset_of!(Choices, stack));
+    pub const PROTECTED: usize = offset_of!(Choices, protected);
+    pub const RESUMED: usize = offset_of!(Choices, resumed);
+
     /// Oldest first.
     pub fn all(&self) -> &[Choice] {
         &self.stack
@@ -40,7 +47,7 @@ impl Choices {
     }
 
     #[inline(always)]
-    pub fn resumed(&self) -> usize {
+    pub fn resumed(&self) -> u64 {
         self.resumed
     }
 
@@ -52,42 +59,47 @@ impl Choices {
     }
 
     pub fn clear(&mut self) {
-        self.stack.clear();
+        self.stack.truncate(0);
         self.protected = 0;
     }
 
     /// After a failure, `alternative` will run in the frame at `fp`, which has `size` cells.
     #[inline(always)]
-    pub fn push(
-        &mut self,
-        store: &mut Store,
-        alternative: Pc,
-        fp: usize,
-        size: usize,
-        note: usize,
-    ) {
-        while self.stack.len() == self.stack.capacity() {
+    pub fn push(&mut self, store: &mut Store, alternative: Pc, fp: usize, size: usize, note: u64) {
+        store.counts_mut().choice_points += 1;
+        let (protected, mark) = (fp + size, store.heap.mark());
+        self.add(
+            store,
+            Choice {
+                alternative,
+                fp,
+                protected,
+                mark,
+                note,
+            },
+        );
+    }
+
+    /// Adds a choice point that protects only its own frame so far.
+    #[inline(always)]
+    pub fn add(&mut self, store: &mut Store, choice: Choice) {
+        if self.stack.is_full() {
             self.grow(store);
         }
-        let (mark, protected) = (store.heap.mark(), self.protected.max(fp + size));
+        let protected = self.protected.max(choice.protected);
         self.stack.push(Choice {
-            alternative,
-            fp,
             protected,
-            mark,
-            note,
+            ..choice
         });
         self.protected = protected;
-        store.heap.set_barrier(mark.cells);
-        store.counts_mut().choice_points += 1;
+        store.heap.set_barrier(choice.mark.cells);
     }
 
     #[cold]
     #[inline(never)]
     fn grow(&mut self, store: &mut Store) {
-        if self.stack.try_reserve(64).is_err() {
+        if self.stack.reserve().is_err() {
             store.stop(Stop::Memory(None), None);
-            self.stack.reserve_exact(1024);
         }
     }
 

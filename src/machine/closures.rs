@@ -66,7 +66,7 @@ impl Closures {
 
     /// The predicate for a closure in a `call` of this arity, and how many arguments the closure holds.
     #[cold]
-    fn find_callee(
+    pub fn find_callee(
         &mut self,
         program: &Program,
         closure: Cell,

@@ -25,6 +25,7 @@ use crate::load::PredId;
 
 /// Points at an instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
 pub(super) struct Pc(*const Instr);
 
 impl Pc {
@@ -40,6 +41,10 @@ impl Pc {
     #[inline(always)]
     pub fn next(self) -> Pc {
         self.jump(1)
+    }
+
+    pub fn distance_to(self, other: Pc) -> isize {
+        (other.0.addr() as isize - self.0.addr() as isize) / size_of::<Instr>() as isize
     }
 
     /// Its place in `code`, if it points into that.
@@ -99,9 +104,14 @@ impl Listing {
             vec![apply, Op::Proceed],
             vec![Op::Fail],
         ];
+        let mut next_number = 0;
         let verify = |ops: Vec<Op>| {
+            let first = next_number;
+            next_number += ops.len() as u32;
+            assert!(next_number <= Instr::FIRST_NUMBER);
             let code = program.verify(in_frame(ops, CALL_FRAME), 1, &|id| program.arity_of(id));
             code.expect("the fixed code is valid in every program")
+                .numbered_from(first)
         };
         let beyond = PredId(program.entries().len() as u32);
         assert!(
@@ -208,5 +218,5 @@ impl Listing {
 
 fn in_frame(ops: Vec<Op>, size: usize) -> Vec<Instr> {
     let frame = size as u16;
-    ops.into_iter().map(|op| Instr { op, frame }).collect()
+    ops.into_iter().map(|op| Instr::new(op, frame)).collect()
 }

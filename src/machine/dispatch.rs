@@ -30,9 +30,13 @@ impl Machine {
                 self.forget_wake_ups();
                 (self.pc, self.fp) = self.choices.backtrack(&mut self.store);
             }
-            let holds = match self.dispatch() {
+            let pause = match self.native.is_warm() {
+                true => self.dispatch::<true>(),
+                false => self.dispatch::<false>(),
+            };
+            let holds = match pause {
                 Pause::OutOfFuel => Ok(self.attend()),
-                Pause::Failed => Ok(false),
+                Pause::Failed => self.native.take_error().map_or(Ok(false), Err),
                 Pause::Rare => self.step(),
                 Pause::Overflow => Err(Error::Runtime(Runtime::Overflow)),
                 Pause::DivisionByZero => Err(Error::Runtime(Runtime::DivisionByZero)),
@@ -48,11 +52,21 @@ impl Machine {
         }
     }
 
+    /// A warm machine also notes what runs, and goes to native code where there is some.
     #[inline(never)]
-    fn dispatch(&mut self) -> Pause {
+    fn dispatch<const IS_WARM: bool>(&mut self) -> Pause {
         let (mut pc, mut fp) = (self.pc, self.fp);
         let mut frame = self.frames.at(fp);
         let why = 'next: loop {
+            // SAFETY: as for `instr` below.
+            if IS_WARM && self.native.is_due(unsafe { self.code.instr(pc) }) {
+                (self.pc, self.fp) = (pc, fp);
+                if !self.try_native() {
+                    return Pause::Failed;
+                }
+                (pc, fp) = (self.pc, self.fp);
+                frame = self.frames.at(fp);
+            }
             // SAFETY: `pc` has been reached. It starts as `self.pc`, and each arm below goes to the next
             // instruction after one that continues, along one of its own jumps, to an entry, to the
             // continuation of its frame, or to the alternative of a choice point.
@@ -150,7 +164,7 @@ impl Machine {
                     if let Some(found) = $found {
                         if found.later != 0 {
                             let size = FRAME_HEADER + $index.arity;
-                            try_later!($select.next(), size, found.later as usize);
+                            try_later!($select.next(), size, found.later);
                         }
                         go!($select.jump(found.distance))
                     }
@@ -346,11 +360,11 @@ impl Machine {
                     take_clause!(found, index, pc)
                 }
                 Op::Reselect(ref index) => {
-                    let later = self.choices.resumed() as u32;
+                    let later = self.choices.resumed();
                     let found = self
                         .candidates
                         .reselect(&mut self.store, index, frame, later);
-                    take_clause!(found, index, pc.jump(-1))
+                    take_clause!(Some(found), index, pc.jump(-1))
                 }
 
                 Op::Apply { .. } | Op::Builtin(..) | Op::Catch { .. } | Op::EndCatch { .. } => {

@@ -53,9 +53,9 @@ const REACH: usize = Slot::MAX as usize + 1;
 /// The stack grows by this many cells at a time, so that it touches little more memory than it uses.
 const STEP: usize = 1 << 14;
 
-const RETURN: Slot = 0;
-const CALLER: Slot = 1;
-const BARRIER: Slot = 2;
+pub(super) const RETURN: Slot = 0;
+pub(super) const CALLER: Slot = 1;
+pub(super) const BARRIER: Slot = 2;
 
 /// A view of the stack from the start of one frame.
 #[derive(Clone, Copy)]
@@ -141,6 +141,8 @@ pub(super) struct Frames {
     words: Vec<Word>,
     /// A frame can start below this. Unless it is 0, `REACH` words follow it.
     room: usize,
+    /// The address of `words`, for native code.
+    start: usize,
 }
 
 #[cold]
@@ -150,6 +152,10 @@ fn beyond_room() -> ! {
 }
 
 impl Frames {
+    /// The offsets of two fields, for native code.
+    pub const START: usize = std::mem::offset_of!(Frames, start);
+    pub const ROOM: usize = std::mem::offset_of!(Frames, room);
+
     #[inline(always)]
     pub fn has_room(&self, fp: usize) -> bool {
         fp < self.room
@@ -196,7 +202,12 @@ impl Frames {
             self.words.resize(wanted, Word::new(Cell::HOLE));
             store.heap.raise_alarm();
         }
+        self.follow_words();
+    }
+
+    fn follow_words(&mut self) {
         self.room = self.words.len().saturating_sub(REACH);
+        self.start = self.words.as_ptr().expose_provenance();
     }
 
     /// Gives back what a deep recursion has left. The frames in use end at `top`.
@@ -205,7 +216,7 @@ impl Frames {
         if self.words.len() > 2 * wanted {
             self.words.truncate(wanted);
             self.words.shrink_to_fit();
-            self.room = self.words.len().saturating_sub(REACH);
+            self.follow_words();
         }
     }
 }

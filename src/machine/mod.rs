@@ -3,6 +3,8 @@
 //! The loop in `dispatch.rs` does only what plain Prolog needs, on the two stacks that `frames.rs`
 //! explains. It leaves rare instructions to `step.rs`, and errors to `raise.rs`.
 //!
+//! What runs often is compiled to machine code by `native/`, which works on the same stacks.
+//!
 //! Everything else happens when it finds its *fuel* gone, which is one test at each call and exit.
 //! A unification that wakes something, a full heap and a limit all *raise the alarm*, which empties
 //! the fuel. `wake.rs` then sees to them, and the loop goes on.
@@ -20,6 +22,8 @@ mod dispatch;
 mod error;
 mod frames;
 mod host;
+#[cfg_attr(not(native), path = "native/absent.rs")]
+mod native;
 mod numbers;
 mod raise;
 mod select;
@@ -83,6 +87,7 @@ pub struct Machine {
     candidates: select::Candidates,
     liveness: collect::Liveness,
     lookahead: tables::Lookahead,
+    native: native::Native,
 }
 
 struct Run {
@@ -109,6 +114,7 @@ impl Machine {
         });
         let code = code::Listing::new(program);
         Machine {
+            native: native::Native::new(&store),
             store,
             pc: code.fixed(Fixed::Boot),
             code,

@@ -2,19 +2,17 @@
 //!
 //! The search looks one clause ahead, so a call that only one clause can match makes no choice point.
 
-use std::rc::Rc;
-
 use rustc_hash::FxHashMap;
 
 use super::frames::Frame;
-use crate::compile::{Column, Index};
+use crate::compile::{Bucket, Column, Index};
 use crate::store::{Cell, Store};
 
 /// For a column and a type: the clauses whose keys could match by their types alone.
 #[derive(Default)]
 pub(super) struct Candidates {
     /// Of large predicates, as lists.
-    lists: FxHashMap<(*const Column, u64), Rc<[u32]>>,
+    lists: FxHashMap<(*const Column, u64), Box<[u32]>>,
     /// Of small predicates, as bits.
     bits: FxHashMap<(*const Column, u64), u32>,
 }
@@ -26,7 +24,7 @@ fn kind(content: Cell) -> u64 {
 
 /// What a call has in a column: an atom, or the content of a place.
 #[inline(always)]
-fn content_of(column: &Column, store: &Store, frame: Frame) -> Cell {
+pub(super) fn content_of(column: &Column, store: &Store, frame: Frame) -> Cell {
     let (node, content) = store.heap.resolve(frame.get(column.source));
     let Some(offset) = column.offset.map(|offset| offset as usize) else {
         return content;
@@ -76,7 +74,7 @@ impl<'a> Bound<'a> {
     #[inline(always)]
     fn admits(&self, store: &mut Store, clause: usize) -> bool {
         self.iter()
-            .all(|(column, content)| Index::could_match(store, content, column.keys[clause]))
+            .all(|(column, content)| store.could_match(content, column.keys[clause]))
     }
 }
 
@@ -86,8 +84,8 @@ pub(super) struct Selected {
     /// From the `Select` to its code.
     pub distance: i32,
     /// What `reselect` needs to find the next, or 0 if there is none. For a small predicate it has a
-    /// bit for each clause that is left, and for a large one it is the number of the next.
-    pub later: u32,
+    /// bit for each clause that is left, and for a large one it is a `Cursor`.
+    pub later: u64,
 }
 
 /// The first of some clauses of a small predicate.
@@ -95,7 +93,7 @@ pub(super) struct Selected {
 fn first_of(clauses: u32, index: &Index) -> Selected {
     Selected {
         distance: index.starts[clauses.trailing_zeros() as usize],
-        later: clauses & (clauses - 1),
+        later: (clauses & (clauses - 1)).into(),
     }
 }
 
@@ -104,7 +102,7 @@ impl Candidates {
     #[inline(always)]
     pub fn select(&mut self, store: &mut Store, index: &Index, frame: Frame) -> Option<Selected> {
         if !index.is_small() {
-            return self.search(store, index, frame, None);
+            return self.search(store, index, frame);
         }
         let clauses = self.matches(store, index, frame);
         (clauses != 0).then(|| first_of(clauses, index))
@@ -117,18 +115,18 @@ impl Candidates {
         store: &mut Store,
         index: &Index,
         frame: Frame,
-        later: u32,
-    ) -> Option<Selected> {
+        later: u64,
+    ) -> Selected {
         match index.is_small() {
-            true => Some(first_of(later, index)),
-            false => self.search(store, index, frame, Some(later as usize)),
+            true => first_of(later as u32, index),
+            false => self.search_on(store, index, frame, Cursor::from_note(later)),
         }
     }
 
     /// The clauses of a small predicate that could match, as bits.
     #[inline(never)]
     fn matches(&mut self, store: &mut Store, index: &Index, frame: Frame) -> u32 {
-        let mut clauses = u32::MAX >> (32 - index.starts.len());
+        let mut clauses = index.all_clauses();
         for column in &index.columns {
             let content = if clauses & column.keyed != 0 {
                 content_of(column, store, frame)
@@ -157,89 +155,140 @@ impl Candidates {
             .or_insert_with(|| column.matches(store, content))
     }
 
-    /// For a large predicate: the first clause that could match, or `chosen`.
+    /// The first clause of a large predicate that could match, from the bound column that leaves fewest.
     #[inline(never)]
-    fn search(
-        &mut self,
-        store: &mut Store,
-        index: &Index,
-        frame: Frame,
-        chosen: Option<usize>,
-    ) -> Option<Selected> {
-        let (bound, from) = (
-            Bound::new(index, store, frame),
-            chosen.map_or(0, |chosen| chosen + 1),
-        );
-        let (first, second) = if bound.count > 0 {
-            let (exact, loose) = self.fewest_candidates(store, &bound);
-            first_two(
-                chosen,
-                merged(exact, &loose, from).filter(|&clause| bound.admits(store, clause)),
-            )?
-        } else {
-            first_two(chosen, from..index.starts.len())?
-        };
-        Some(Selected {
-            distance: index.starts[first],
-            later: second.unwrap_or(0) as u32,
-        })
-    }
-
-    /// Of the bound column that leaves fewest clauses: those with the very atom, and those that match by type.
-    fn fewest_candidates<'a>(
-        &mut self,
-        store: &mut Store,
-        bound: &Bound<'a>,
-    ) -> (&'a [u32], Rc<[u32]>) {
-        let mut best: Option<(&[u32], Rc<[u32]>)> = None;
-        for (column, content) in bound.iter() {
-            let is_atom = content.is_atom();
-            let exact = if is_atom { column.bucket(content) } else { &[] };
-            let loose = self
-                .lists
-                .entry((column, kind(content)))
-                .or_insert_with(|| {
-                    let fits = |&clause: &u32| {
-                        Index::could_match(store, content, column.keys[clause as usize])
-                    };
-                    match is_atom {
-                        true => column.typed.iter().copied().filter(fits).collect(),
-                        false => (0..column.keys.len() as u32).filter(fits).collect(),
-                    }
-                });
-            let count = exact.len() + loose.len();
-            if best
-                .as_ref()
-                .is_none_or(|(exact, loose)| count < exact.len() + loose.len())
-            {
-                best = Some((exact, loose.clone()));
+    fn search(&mut self, store: &mut Store, index: &Index, frame: Frame) -> Option<Selected> {
+        let bound = Bound::new(index, store, frame);
+        let (mut cursor, mut fewest) = (Cursor::default(), usize::MAX);
+        for (at, (column, content)) in bound.iter().enumerate() {
+            let exact = if content.is_atom() {
+                column.bucket(content)
+            } else {
+                Bucket::default()
+            };
+            let count = exact.count as usize + self.by_type(store, column, content).len();
+            if count < fewest {
+                fewest = count;
+                cursor = Cursor {
+                    column: at,
+                    from: 0,
+                    exact: (exact.count > 0).then_some(exact.first as usize),
+                };
             }
             if count <= 1 {
                 break;
             }
         }
-        best.unwrap_or_default()
+        let first = self.advance(store, index, &bound, &mut cursor)?;
+        Some(self.look_ahead(store, index, &bound, first, cursor))
+    }
+
+    /// Goes to the clause that a search stopped at.
+    #[inline(never)]
+    fn search_on(
+        &mut self,
+        store: &mut Store,
+        index: &Index,
+        frame: Frame,
+        cursor: Cursor,
+    ) -> Selected {
+        let bound = Bound::new(index, store, frame);
+        self.look_ahead(store, index, &bound, cursor.from - 1, cursor)
+    }
+
+    #[inline(always)]
+    fn look_ahead(
+        &mut self,
+        store: &mut Store,
+        index: &Index,
+        bound: &Bound,
+        clause: usize,
+        mut cursor: Cursor,
+    ) -> Selected {
+        let next = self.advance(store, index, bound, &mut cursor);
+        Selected {
+            distance: index.starts[clause],
+            later: next.map_or(0, |_| cursor.to_note()),
+        }
+    }
+
+    /// Moves a cursor past the next clause that could match, and gives that.
+    #[inline(always)]
+    fn advance(
+        &mut self,
+        store: &mut Store,
+        index: &Index,
+        bound: &Bound,
+        cursor: &mut Cursor,
+    ) -> Option<usize> {
+        let Some((column, content)) = bound.columns[cursor.column] else {
+            cursor.from += 1;
+            return (cursor.from <= index.starts.len()).then(|| cursor.from - 1);
+        };
+        let typed = self.by_type(store, column, content);
+        let mut typed = &typed[typed.partition_point(|&clause| (clause as usize) < cursor.from)..];
+        loop {
+            let clause = match cursor.exact {
+                Some(exact) if typed.first().is_none_or(|&other| exact < other as usize) => {
+                    cursor.exact = column.next_in_bucket(exact);
+                    exact
+                }
+                _ => *typed.split_off_first()? as usize,
+            };
+            if bound.count == 1 || bound.admits(store, clause) {
+                cursor.from = clause + 1;
+                return Some(clause);
+            }
+        }
+    }
+
+    /// The clauses of a large predicate that could match a content without having that very atom.
+    #[inline(always)]
+    fn by_type(&mut self, store: &mut Store, column: &Column, content: Cell) -> &[u32] {
+        if content.is_atom() && column.typed.is_empty() {
+            return &[];
+        }
+        self.lists
+            .entry((column, kind(content)))
+            .or_insert_with(|| {
+                let fits = |&clause: &u32| store.could_match(content, column.keys[clause as usize]);
+                match content.is_atom() {
+                    true => column.typed.iter().copied().filter(fits).collect(),
+                    false => (0..column.keys.len() as u32).filter(fits).collect(),
+                }
+            })
     }
 }
 
-#[inline(always)]
-fn first_two(
-    chosen: Option<usize>,
-    mut clauses: impl Iterator<Item = usize>,
-) -> Option<(usize, Option<usize>)> {
-    Some((chosen.or_else(|| clauses.next())?, clauses.next()))
+/// How far the search of a large predicate has got. It fits in the note of a choice point.
+#[derive(Clone, Copy, Default)]
+struct Cursor {
+    /// Which of the bound columns it follows.
+    column: usize,
+    /// The first clause that it has not passed, and the first of those with the very atom of that column.
+    from: usize,
+    exact: Option<usize>,
 }
 
-/// The members of two sorted lists, in order, starting at `from`.
-fn merged<'a>(a: &'a [u32], b: &'a [u32], from: usize) -> impl Iterator<Item = usize> {
-    let [mut a, mut b] =
-        [a, b].map(|list| &list[list.partition_point(|&clause| (clause as usize) < from)..]);
-    std::iter::from_fn(move || {
-        let lower = if b.is_empty() || a.first().is_some_and(|first| *first < b[0]) {
-            &mut a
-        } else {
-            &mut b
-        };
-        lower.split_off_first().map(|&clause| clause as usize)
-    })
+impl Cursor {
+    /// No memory holds more clauses than this many bits can count.
+    const BITS: u32 = 30;
+
+    /// Once it has passed a clause, `exact` is not 0, and nor is the note.
+    fn to_note(self) -> u64 {
+        let fields = [self.column, self.from, self.exact.unwrap_or(0)];
+        fields
+            .iter()
+            .fold(0, |note, &field| note << Cursor::BITS | field as u64)
+    }
+
+    fn from_note(note: u64) -> Cursor {
+        let [column, from, exact] =
+            [2, 1, 0].map(|at| (note >> (at * Cursor::BITS) & ((1 << Cursor::BITS) - 1)) as usize);
+        Cursor {
+            column,
+            from,
+            exact: Some(exact).filter(|&exact| exact != 0),
+        }
+    }
 }

@@ -15,12 +15,12 @@ pub(super) fn put(store: &mut Store, to: Slot, term: &Build, frame: Frame) -> bo
 
 #[inline(always)]
 fn build(store: &mut Store, term: &Build, frame: Frame) -> Option<Cell> {
-    let Some(flat) = &term.flat else {
-        return build_block(store, term, frame);
-    };
     for &(slot, at) in &term.checked {
         get_type(store, frame.get(slot), term.block.cells[at as usize]).then_some(())?;
     }
+    let Some(flat) = &term.flat else {
+        return build_block(store, term, frame);
+    };
     store.counts_mut().nodes_built += 1;
     Some(match flat.width {
         1 => build_flat::<2>(store, flat, frame),
@@ -52,19 +52,13 @@ fn build_flat<const CELLS: usize>(store: &mut Store, flat: &Flat, frame: Frame) 
 fn build_block(store: &mut Store, term: &Build, frame: Frame) -> Option<Cell> {
     let base = store.heap.append(&term.block.cells);
     store.counts_mut().nodes_built += u64::from(term.block.nodes);
-    for &(slot, at) in &term.stored {
+    for &(slot, at) in term.stored.iter().chain(&term.checked) {
         store.heap.set(base + at as usize, frame.get(slot));
     }
     for &(slot, value) in &term.defined {
         frame.set(slot, value.shifted(base));
     }
-    for &(slot, at) in &term.checked {
-        let (value, addr) = (frame.get(slot), base + at as usize);
-        if !get_type(store, value, store.heap.get(addr)) {
-            return None;
-        }
-        store.heap.set(addr, value);
-    }
+
     (term.is_plain || finish_build(store, term, frame, base)).then(|| term.root.shifted(base))
 }
 

@@ -48,6 +48,7 @@ impl Machine {
             self.interrupt(self.code.fixed(Fixed::Woken), call);
         }
         self.collect_if_due();
+        self.warm_up();
         let is_within_limits = self.store.check_limits(self.bytes(), None);
         self.store.heap.refuel(FUEL);
         is_within_limits

@@ -7,6 +7,7 @@ use std::ops::{Add, Sub};
 /// It is kept in bytes, and is always a multiple of 8. So a reference has the same bits as its
 /// address, and following one takes no arithmetic. The heap's safety rests on that alignment.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(transparent)]
 pub struct Addr(usize);
 
 impl Addr {

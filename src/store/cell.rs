@@ -49,13 +49,21 @@ impl View {
     }
 }
 
-const TAG: u64 = 7;
-const INT: u64 = 1;
-const STR: u64 = 2;
-const CONSTANT: u64 = 3;
-const UNBUILT: u64 = 4;
-const HEADER: u64 = 5;
-const MOVED: u64 = 6;
+/// The low bits of a cell, which say what it is. Those of a reference are 0.
+pub mod tag {
+    pub const BITS: usize = 3;
+    pub const TAG: u64 = 7;
+    pub const INT: u64 = 1;
+    pub const STR: u64 = 2;
+    pub const CONSTANT: u64 = 3;
+    pub const UNBUILT: u64 = 4;
+    pub const HEADER: u64 = 5;
+    pub(super) const MOVED: u64 = 6;
+    /// The bits that both kinds of place have as `UNBUILT` does.
+    pub const PLACE: u64 = 6;
+}
+
+use tag::{CONSTANT, HEADER, INT, MOVED, PLACE, STR, TAG, UNBUILT};
 
 /// The width in a header that says "look it up".
 pub(super) const WIDE: usize = 31;
@@ -132,7 +140,7 @@ impl Cell {
 
     #[inline(always)]
     pub fn is_place(self) -> bool {
-        self.0 & 6 == UNBUILT
+        self.0 & PLACE == UNBUILT
     }
 
     #[inline(always)]

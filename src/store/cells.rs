@@ -6,8 +6,11 @@
 //! are, and one check serves for a header and its first slots.
 #![allow(unsafe_code)]
 
+use std::mem::offset_of;
+
 use super::addr::Addr;
 use super::cell::Cell;
+use super::stack::StackLayout;
 
 /// How many cells one check lets a caller read.
 pub(super) const WINDOW: usize = 32;
@@ -18,6 +21,8 @@ const STEP: usize = 4096;
 /// The invariant is that `top` and `room` are each at least `WINDOW` cells below `memory.len()`.
 pub(super) struct Cells {
     memory: Vec<Cell>,
+    /// The address of `memory`, for native code.
+    start: usize,
     top: Addr,
     /// The top may rise this far with no call of `make_room`.
     room: Addr,
@@ -30,9 +35,18 @@ fn beyond_top() -> ! {
 }
 
 impl Cells {
+    /// The top and the room count bytes.
+    pub const LAYOUT: StackLayout = StackLayout {
+        start: offset_of!(Cells, start),
+        top: offset_of!(Cells, top),
+        room: offset_of!(Cells, room),
+    };
+
     pub fn new(fixed: &[Cell]) -> Cells {
+        let mut memory = [fixed, &[Cell::HOLE; WINDOW]].concat();
         Cells {
-            memory: [fixed, &[Cell::HOLE; WINDOW]].concat(),
+            start: memory.as_mut_ptr().expose_provenance(),
+            memory,
             top: Addr::at(fixed.len()),
             room: Addr::ZERO,
         }
@@ -100,7 +114,12 @@ impl Cells {
             // A little more is enough to get to where the computation can stop.
             self.memory.reserve_exact(count + (1 << 16));
         }
+        self.follow_memory();
         has_doubled
+    }
+
+    fn follow_memory(&mut self) {
+        self.start = self.memory.as_mut_ptr().expose_provenance();
     }
 
     /// Makes room for `count` more cells, and for some beyond them that are below `limit`.
@@ -111,6 +130,7 @@ impl Cells {
         self.memory
             .resize(self.memory.len().max(room.strict_add(WINDOW)), Cell::HOLE);
         self.room = Addr::at(room);
+        self.follow_memory();
     }
 
     /// Makes the next `extend` refuse.
@@ -122,6 +142,7 @@ impl Cells {
         self.give_up_room();
         self.memory.truncate(self.top.index() + WINDOW);
         self.memory.shrink_to(2 * self.memory.len());
+        self.follow_memory();
     }
 }
 

@@ -3,9 +3,12 @@
 //! A new cell refers only to cells that exist. Undoing first restores each older cell that may
 //! refer to a newer one, and callers drop their own references to what it removes.
 
+use std::mem::offset_of;
+
 use super::addr::Addr;
 use super::cell::Cell;
 use super::cells::{Cells, WINDOW};
+use super::stack::{Stack, StackLayout};
 
 /// The tops of the heap and the trail at some moment.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -22,9 +25,20 @@ pub enum Found {
     Place(Addr, Cell),
 }
 
+/// An entry of the trail: a cell, and what it held.
+pub type Write = (Addr, Cell);
+
+/// Where native code finds the parts of a heap.
+pub struct HeapLayout {
+    pub cells: StackLayout,
+    pub trail: StackLayout,
+    pub barrier: usize,
+    pub fuel: usize,
+}
+
 pub struct Heap {
     cells: Cells,
-    trail: Vec<(Addr, Cell)>,
+    trail: Stack<Write>,
     /// A write below this address is trailed.
     barrier: Addr,
     /// `Addr::MAX` if every write is to be trailed and to raise the alarm, and otherwise zero.
@@ -45,10 +59,20 @@ pub struct Heap {
 const MAX_CELLS: usize = 0xF000_0000;
 
 impl Heap {
+    /// Counted from the start of a structure that has a heap at this offset.
+    pub const fn layout(offset: usize) -> HeapLayout {
+        HeapLayout {
+            cells: Cells::LAYOUT.at(offset + offset_of!(Heap, cells)),
+            trail: Stack::<Write>::LAYOUT.at(offset + offset_of!(Heap, trail)),
+            barrier: offset + offset_of!(Heap, barrier),
+            fuel: offset + offset_of!(Heap, fuel),
+        }
+    }
+
     pub(super) fn new(fixed: &[Cell]) -> Heap {
         Heap {
             cells: Cells::new(fixed),
-            trail: vec![],
+            trail: Stack::default(),
             barrier: Addr::at(fixed.len()),
             trail_all: Addr::ZERO,
             written: vec![],
@@ -268,7 +292,7 @@ impl Heap {
     }
 
     /// For the collector, which drops entries and moves what the others refer to.
-    pub(super) fn trail_mut(&mut self) -> &mut Vec<(Addr, Cell)> {
+    pub(super) fn trail_mut(&mut self) -> &mut Stack<Write> {
         &mut self.trail
     }
 
@@ -334,7 +358,7 @@ impl Heap {
     /// Gives unused memory back, after a computation that needed much.
     pub fn shrink(&mut self) {
         self.cells.shrink();
-        self.trail.shrink_to(2 * self.trail.len());
+        self.trail.shrink();
         self.alarm_at = 0;
         self.is_exhausted = false;
     }

@@ -13,6 +13,8 @@ pub struct Limits {
     /// When time is up, and how much there was.
     pub deadline: Option<(Instant, Duration)>,
     pub cancel: Arc<AtomicBool>,
+    /// How often code is interpreted before it is compiled to native code, if it ever is.
+    pub native_after: Option<u32>,
 }
 
 /// Exact counts of work, which repeat from run to run.
@@ -31,6 +33,8 @@ pub struct Counts {
     pub nodes_built: u64,
     /// Runs of the garbage collector.
     pub collections: u64,
+    /// Pieces of native code that were made.
+    pub native_segments: u64,
     /// In bytes, as sampled whenever limits are checked.
     pub peak_memory: usize,
 }
@@ -45,6 +49,7 @@ impl Counts {
             choice_points: self.choice_points + other.choice_points,
             nodes_built: self.nodes_built + other.nodes_built,
             collections: self.collections + other.collections,
+            native_segments: self.native_segments + other.native_segments,
             peak_memory: self.peak_memory + other.peak_memory,
         }
     }
@@ -85,6 +90,9 @@ pub(super) struct Meter {
 }
 
 impl Store {
+    /// The offset of the counts, for native code.
+    pub const COUNTS: usize = std::mem::offset_of!(Store, meter.counts);
+
     pub fn limits(&self) -> &Limits {
         &self.limits
     }

@@ -7,7 +7,7 @@ use crate::types::{Hierarchy, Kind, TypeId};
 
 /// The unbuilt cell or constant for a meet, with two flags in bits that such a cell leaves free. Zero is no meet.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Meet(u32);
+pub struct Meet(u32);
 
 /// A node of the type must be built at once.
 const EAGER: u32 = 8;
@@ -74,7 +74,7 @@ impl MeetCache {
 
 impl Store {
     #[inline(always)]
-    pub(super) fn meet(&mut self, a: TypeId, b: TypeId) -> Meet {
+    pub fn meet(&mut self, a: TypeId, b: TypeId) -> Meet {
         let (key, at) = self.meets.place(a, b);
         match self.meets.recent.get(at) {
             Some(&(known, meet)) if known == key => Meet(meet),
@@ -127,7 +127,7 @@ impl Store {
     }
 
     /// Whether two atoms or places could be one value, as far as their words tell.
-    #[inline]
+    #[inline(always)]
     pub fn could_match(&mut self, a: Cell, b: Cell) -> bool {
         if a.is_atom() && b.is_atom() {
             a == b

@@ -22,10 +22,12 @@ mod liken;
 mod limits;
 mod meets;
 mod order;
+mod recent;
 mod routes;
 mod shapes;
 mod signature;
 mod spares;
+mod stack;
 mod strings;
 mod templates;
 mod traits;
@@ -37,8 +39,8 @@ use std::sync::Arc;
 pub use addr::Addr;
 pub use agenda::Agenda;
 pub use block::{Block, Frozen};
-pub use cell::{Cell, View};
-pub use heap::{Found, Heap, Mark};
+pub use cell::{Cell, View, tag};
+pub use heap::{Found, Heap, HeapLayout, Mark, Write};
 pub use journal::{Journal, Origin, Pair, Region};
 pub use liken::{Likeness, Likening};
 pub use limits::{Counts, Halt, Limits, Stop};
@@ -49,7 +51,8 @@ pub use shapes::Difference;
 pub use signature::Traits;
 pub use signature::{Flaw, Signature};
 pub use spares::Spares;
-pub use watch::{Roster, Watcher};
+pub use stack::{Stack, StackLayout};
+pub use watch::{END, Roster, Watcher};
 
 use crate::types::{FeatureId, Hierarchy, TypeId};
 
@@ -239,16 +242,24 @@ impl Store {
         };
         // Brent's method finds a cycle with no table. An unbuilt cell that only restates its parent ends the walk too.
         let (mut landmark, mut unbuilt) = (Cell::HOLE, vec![]);
-        while self.is_below(self.type_of(list), cons) {
+        loop {
             let (node, content) = self.heap.resolve(list);
-            if node == landmark || content.is_unbuilt() && unbuilt.contains(&content.ty()) {
+            if !self.is_below(content.ty(), cons)
+                || node == landmark
+                || content.is_unbuilt() && unbuilt.contains(&content.ty())
+            {
                 break;
             }
             unbuilt.extend(content.is_unbuilt().then(|| content.ty()));
             if elements.len().is_power_of_two() {
                 landmark = node;
             }
-            let Some(row) = self.build(node) else { break };
+            let row = if content.is_header() {
+                Some(node.addr())
+            } else {
+                self.build(node)
+            };
+            let Some(row) = row else { break };
             elements.push(self.heap.slot(row, first));
             list = self.heap.slot(row, rest);
         }

@@ -36,6 +36,7 @@ impl Spares {
                     memory: usize::MAX,
                     deadline: None,
                     cancel: Arc::default(),
+                    native_after: None,
                 },
             )
         });

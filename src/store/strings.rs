@@ -5,6 +5,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::recent::{Packed, Recent};
 use super::{Cell, Store};
 use crate::types::{Content, Hierarchy, Holds, StrId};
 
@@ -13,6 +14,7 @@ const MIN_GROWTH: usize = 1 << 20;
 
 pub(super) struct Strings {
     pub holds: Holds,
+    recent: Recent,
     /// If they are collected, the size at which that is next due.
     due_at: Option<usize>,
 }
@@ -21,6 +23,7 @@ impl Strings {
     pub fn new(types: &Hierarchy) -> Strings {
         Strings {
             holds: Holds::new(&types.strings),
+            recent: Recent::default(),
             due_at: None,
         }
     }
@@ -34,10 +37,18 @@ impl Store {
 
     /// Strings are kept in NFC, so that those that look alike are equal.
     pub fn string(&mut self, text: &str) -> Cell {
+        let packed = Packed::of(text);
+        if let Some(known) = packed.and_then(|packed| self.strings.recent.get(packed)) {
+            return known;
+        }
         if !text.is_ascii() && !unicode_normalization::is_nfc(text) {
             return self.string(&text.nfc().collect::<String>());
         }
-        Cell::string(self.intern(Content::of(text)))
+        let cell = Cell::string(self.intern(Content::of(text)));
+        if let Some(packed) = packed {
+            self.strings.recent.insert(packed, cell);
+        }
+        cell
     }
 
     pub fn float(&mut self, value: f64) -> Cell {
@@ -61,16 +72,22 @@ impl Store {
 
     /// One string and then another. There is none if that would pass a limit.
     pub fn concatenate(&mut self, front: StrId, back: StrId) -> Option<Cell> {
+        let pair = Packed::pair(front, back);
+        if let Some(known) = self.strings.recent.get(pair) {
+            return Some(known);
+        }
         let length = self.content(front).length() + self.content(back).length();
         // When it is read, the text is put together, and then copied to where it stays.
         if length > MIN_GROWTH && !self.check_limits(2 * length, None) {
             return None;
         }
         let joined = self.content(front).joined(self.content(back));
-        Some(match joined {
+        let whole = match joined {
             Some(joined) => Cell::string(self.intern(joined)),
             None => self.string(&[self.text(front), self.text(back)].concat()),
-        })
+        };
+        self.strings.recent.insert(pair, whole);
+        Some(whole)
     }
 
     fn intern(&mut self, content: Content) -> StrId {
@@ -129,6 +146,7 @@ impl Store {
         let cells = self.heap.cells().iter().copied().chain(others);
         let live = self.strings.holds.among(cells.filter_map(Cell::interned));
         self.strings.holds.keep_only(&live);
+        self.strings.recent.clear();
         self.plan_string_collection(more);
     }
 

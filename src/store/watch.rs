@@ -7,7 +7,7 @@ use super::{Addr, Cell, Found, Mark, Store};
 use crate::types::{GoalId, TypeId};
 
 const RECORD: Cell = Cell::header(TypeId::RECORD, 2);
-const END: Cell = Cell::int(0);
+pub const END: Cell = Cell::int(0);
 
 /// The cells at the bottom of every heap: one that keeps the address 0 free, the two rosters, `IS_SEARCHING` and `ERAS`.
 pub(super) const FIXED_CELLS: [Cell; 5] = [END; 5];
@@ -32,7 +32,7 @@ pub enum Roster {
 }
 
 impl Roster {
-    fn addr(self) -> Addr {
+    pub fn addr(self) -> Addr {
         Addr::at(self as usize)
     }
 }
@@ -71,6 +71,7 @@ impl Store {
     }
 
     /// The first item of a list of records, and the rest.
+    #[inline]
     pub fn uncons(&self, list: Cell) -> Option<(Cell, Cell)> {
         let Found::Place(row, _) = self.heap.find(list) else {
             return None;

@@ -16,6 +16,7 @@ mod growth;
 mod limits;
 mod lsp;
 mod mistakes;
+mod native;
 mod output;
 mod parsing;
 mod programs;

@@ -10,8 +10,9 @@ use serde_json::{Value, json};
 use tfl::{Error, ErrorKind, Generation, Generator, Parser, Program, Realisation};
 
 use crate::batch::{in_order, progress_bar};
-use crate::options::{Bounds, Saving};
+use crate::options::Bounds;
 use crate::outcome::{Failure, Outcome, report, say};
+use crate::without::WithoutShortcuts;
 
 /// Generate sentences from SimpleMRS, or from standard input
 #[derive(Args, Clone)]
@@ -42,9 +43,8 @@ pub struct Generate {
     /// Give up an input at this many edges
     #[arg(long, value_name = "N", default_value = "100000")]
     max_edges: usize,
-    /// Switch off ways of saving work, to test or measure them
-    #[arg(long, value_name = "SHORTCUT", value_delimiter = ',')]
-    without: Vec<Saving>,
+    #[command(flatten)]
+    without: WithoutShortcuts,
     #[command(flatten)]
     bounds: Bounds,
 }
@@ -104,15 +104,13 @@ impl Generate {
     }
 
     fn tools(&self, program: &Program) -> Result<Tools, Error> {
-        let limits = self.bounds.shared_limits(self.jobs);
+        let limits = self.without.limits(self.bounds.shared_limits(self.jobs));
         let generator = program
             .generator()?
             .limits(limits.clone())
             .max_edges(self.max_edges)
             .max_results(self.wanted());
-        let generator = self.without.iter().fold(generator, |generator, &saving| {
-            generator.without(saving.into())
-        });
+        let generator = self.without.shortcuts().fold(generator, Generator::without);
         let parser = self.paraphrase.then(|| program.parser()).transpose()?;
         Ok(Tools {
             generator,

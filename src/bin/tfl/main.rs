@@ -22,6 +22,7 @@ mod termination;
 mod test;
 mod watchdog;
 mod why;
+mod without;
 
 use std::ffi::OsString;
 use std::process::ExitCode;

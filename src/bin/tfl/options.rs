@@ -29,6 +29,9 @@ pub struct Bounds {
     /// Report the time, the memory and counts of the work on standard error
     #[arg(long)]
     pub stats: bool,
+    /// Whether the command was told to do without native code.
+    #[arg(skip)]
+    pub is_interpreted: bool,
 }
 
 impl Bounds {
@@ -39,10 +42,14 @@ impl Bounds {
     /// The limits for one of several jobs that run at once.
     pub fn shared_limits(&self, jobs: NonZeroUsize) -> Limits {
         let memory = watchdog::engine_share(self.max_memory) / jobs;
-        Limits::default()
+        let limits = Limits::default()
             .memory(memory)
             .timeout(self.timeout)
-            .cancel(&INTERRUPT)
+            .cancel(&INTERRUPT);
+        match self.is_interpreted {
+            true => limits.native_after(None),
+            false => limits,
+        }
     }
 
     /// Holds all that is done until the clock is dropped to `--timeout`, whether or not the engine does it.
@@ -133,6 +140,7 @@ impl Bounds {
                 choice_points,
                 nodes_built,
                 collections,
+                native_segments,
                 peak_memory,
                 ..
             } = counts;
@@ -142,6 +150,9 @@ impl Bounds {
                 time.as_secs_f64(),
                 peak_memory as f64 / f64::from(1 << 20),
             ));
+            if native_segments > 0 {
+                say(&format!("% {native_segments} pieces of native code"));
+            }
         }
     }
 }
@@ -237,23 +248,5 @@ pub fn check_output(program: &Program, output: Option<&Path>) -> Result<(), Fail
             output.display()
         ))),
         None => Ok(()),
-    }
-}
-
-/// What `--without` can switch off.
-#[derive(Clone, Copy, clap::ValueEnum)]
-pub enum Saving {
-    QuickCheck,
-    RuleFilter,
-    Packing,
-}
-
-impl From<Saving> for tfl::Shortcut {
-    fn from(saving: Saving) -> tfl::Shortcut {
-        match saving {
-            Saving::QuickCheck => tfl::Shortcut::QuickCheck,
-            Saving::RuleFilter => tfl::Shortcut::RuleFilter,
-            Saving::Packing => tfl::Shortcut::Packing,
-        }
     }
 }

@@ -5,12 +5,12 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value, json};
 use tfl::{
     Choice, Discriminant, Error, ErrorKind, Explanation, ParsePage, Parser, Program, Reading,
-    Shortcut, Style, TreeSheet,
+    Style, TreeSheet,
 };
 
 use crate::batch::in_order;
@@ -18,6 +18,7 @@ use crate::options::{Bounds, check_output, style};
 use crate::outcome::{Failure, Outcome, printable_lines, report, say};
 use crate::output;
 use crate::why::literally;
+use crate::without::WithoutShortcuts;
 
 /// How many readings of a sentence a page and a picture have, unless another number is asked for.
 const READINGS_ON_PAGE: usize = 50;
@@ -73,21 +74,13 @@ pub struct Job {
     /// Give up a sentence at this many edges
     #[arg(long, value_name = "N", default_value = "100000")]
     max_edges: usize,
-    /// Switch off ways of saving work, to test or measure them
-    #[arg(long, value_name = "SHORTCUT", value_delimiter = ',')]
-    without: Vec<Saving>,
+    #[command(flatten)]
+    without: WithoutShortcuts,
 }
 
 fn picture_name(name: &str) -> Result<PathBuf, &'static str> {
     output::named(name, &["html", "htm", "svg", "tex"])
         .map_err(|_| "end its name in .html, .svg or .tex")
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Saving {
-    QuickCheck,
-    RuleFilter,
-    Packing,
 }
 
 /// What became of one line.
@@ -219,7 +212,7 @@ impl Job {
         };
         let mut parser = program
             .parser()?
-            .limits(bounds.shared_limits(self.jobs))
+            .limits(self.without.limits(bounds.shared_limits(self.jobs)))
             .max_edges(self.max_edges)
             .max_results(self.max_results.unwrap_or(usual));
         if self.discriminants
@@ -233,13 +226,7 @@ impl Job {
         }
         let parser = self.choose.iter().cloned().fold(parser, Parser::choose);
         let parser = self.reject.iter().cloned().fold(parser, Parser::reject);
-        Ok(self.without.iter().fold(parser, |parser, saving| {
-            parser.without(match saving {
-                Saving::QuickCheck => Shortcut::QuickCheck,
-                Saving::RuleFilter => Shortcut::RuleFilter,
-                Saving::Packing => Shortcut::Packing,
-            })
-        }))
+        Ok(self.without.shortcuts().fold(parser, Parser::without))
     }
 
     fn line(&self, parser: &mut Result<Parser, Error>, text: String, style: Style) -> Line {

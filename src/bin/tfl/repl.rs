@@ -17,6 +17,7 @@ use crate::options::{Bounds, Tracing, style};
 use crate::outcome::{Failure, Outcome, report, say};
 use crate::status::INTERRUPTED;
 use crate::watchdog::{INTERRUPT, IS_AT_PROMPT};
+use crate::without::WithoutNative;
 
 /// Try queries and definitions at a prompt
 #[derive(Args)]
@@ -24,6 +25,8 @@ use crate::watchdog::{INTERRUPT, IS_AT_PROMPT};
 pub struct Repl {
     /// A .tfl program, a .tdl file of types, or an ACE config file
     file: Option<PathBuf>,
+    #[command(flatten)]
+    without: WithoutNative,
     #[command(flatten)]
     bounds: Bounds,
 }
@@ -48,7 +51,8 @@ struct Session {
 }
 
 impl Repl {
-    pub fn execute(self) -> Outcome {
+    pub fn execute(mut self) -> Outcome {
+        self.bounds.is_interpreted = self.without.is_given();
         let program = load(&self.bounds, self.file.as_ref())?;
         let (bounds, file, (definitions, query, answers, tracing)) =
             (self.bounds, self.file, Default::default());

@@ -10,6 +10,7 @@ use tfl::Query;
 
 use crate::options::{Bounds, Tracing, access, style};
 use crate::outcome::{Failure, Outcome, has_colour, printable_lines, report, say};
+use crate::without::WithoutNative;
 
 /// Run a file's queries, or one query of your own
 #[derive(Args)]
@@ -37,11 +38,14 @@ pub struct Run {
     #[command(flatten)]
     tracing: Tracing,
     #[command(flatten)]
+    without: WithoutNative,
+    #[command(flatten)]
     bounds: Bounds,
 }
 
 impl Run {
-    pub fn execute(self) -> Outcome {
+    pub fn execute(mut self) -> Outcome {
+        self.bounds.is_interpreted = self.without.is_given();
         let program = self.bounds.load_for_good(&self.file)?;
         if let Some(extra) = self
             .arguments

@@ -11,6 +11,7 @@ use crate::options::{Bounds, Tracing};
 use crate::outcome::{Failure, Outcome, has_colour, report};
 use crate::status::NOT_LOADED;
 use crate::watchdog::INTERRUPT;
+use crate::without::WithoutNative;
 
 /// Run the `test` statements of files and folders
 #[derive(Args)]
@@ -22,11 +23,14 @@ pub struct Test {
     #[command(flatten)]
     tracing: Tracing,
     #[command(flatten)]
+    without: WithoutNative,
+    #[command(flatten)]
     bounds: Bounds,
 }
 
 impl Test {
-    pub fn execute(self) -> Outcome {
+    pub fn execute(mut self) -> Outcome {
+        self.bounds.is_interpreted = self.without.is_given();
         let (mut passed, mut failed, mut all_loaded) = (0, 0, true);
         for file in self
             .paths

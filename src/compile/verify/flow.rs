@@ -125,7 +125,7 @@ pub(super) fn check(code: &[Instr], arity: usize) -> Result<(), Rejection> {
         return Ok(());
     }
     let (mut arrivals, mut path) = (Arrivals::new(code), None);
-    for (at, Instr { op, frame }) in code.iter().enumerate() {
+    for (at, Instr { op, frame, .. }) in code.iter().enumerate() {
         arrivals.join(at, &mut path);
         let Some(written) = &mut path else { continue };
         written.confine(*frame);

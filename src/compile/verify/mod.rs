@@ -44,6 +44,14 @@ impl Code {
         flow::check(&instrs, arity)?;
         Ok(Code(instrs.into()))
     }
+
+    /// Numbers the instructions in order.
+    pub fn numbered_from(mut self, first: u32) -> Code {
+        for (instr, number) in self.0.iter_mut().zip(first..) {
+            instr.number = number;
+        }
+        self
+    }
 }
 
 impl Deref for Code {

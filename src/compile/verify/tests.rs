@@ -33,7 +33,7 @@ fn fault_in_frames(code: impl IntoIterator<Item = (Op, u16)>) -> Option<Fault> {
     let (program, instrs) = (
         program(),
         code.into_iter()
-            .map(|(op, frame)| Instr { op, frame })
+            .map(|(op, frame)| Instr::new(op, frame))
             .collect(),
     );
     program

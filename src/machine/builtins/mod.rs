@@ -24,12 +24,13 @@ pub use system::Access;
 
 use super::code::Fixed;
 use super::error::Error;
-use super::{DIF, Machine};
+use super::{DIF, Machine, terms};
 use crate::compile::Args;
 use crate::load::Builtin;
 use crate::store::{Cell, Comparer, Store};
 
 /// A count or an index that the library passes back to a built-in.
+#[inline(always)]
 fn number(store: &Store, value: Cell) -> usize {
     store.heap.resolve(value).0.as_int() as usize
 }
@@ -46,7 +47,14 @@ impl Machine {
         let frame = self.frames.at(self.fp);
         let all = || args.iter().map(|slot| frame.get(slot)).collect::<Vec<_>>();
         // What lies beyond the built-in's own arguments is read, but not used.
-        let [a, b, c, d, e] = [0, 1, 2, 3, 4].map(|at| frame.get(args.slots[at]));
+        let argument = |at: usize| frame.get(args.slots[at]);
+        let (a, b, c, d, e) = (
+            argument(0),
+            argument(1),
+            argument(2),
+            argument(3),
+            argument(4),
+        );
         let store = &mut self.store;
         // Most give one value, which goes in the last argument.
         let (result, value) = match builtin {
@@ -225,6 +233,6 @@ impl Machine {
             }
             Builtin::KeepWitness => return Ok(self.keep_noted_witness()),
         };
-        Ok(value.is_some_and(|value| self.store.unify(result, value)))
+        Ok(value.is_some_and(|value| terms::unify(&mut self.store, result, value)))
     }
 }

@@ -23,9 +23,10 @@ impl Machine {
         separator: Cell,
     ) -> Result<Option<Cell>, Error> {
         let (whole, separator) = (self.text(whole)?, self.text(separator)?);
-        let parts = whole
-            .split(separator.as_str())
-            .filter(|part| !(part.is_empty() && separator.is_empty()));
+        let parts: &mut dyn Iterator<Item = &str> = match separator.is_empty() {
+            true => &mut whole.split_inclusive(|_| true),
+            false => &mut whole.split(separator.as_str()),
+        };
         let mut cells = vec![];
         for part in parts {
             cells.push(self.store.string(part));

@@ -29,13 +29,19 @@ impl Machine {
         cell(reading as usize)
     }
 
+    #[inline(always)]
+    fn place_in_table(&self, table: Cell, reading: Cell, at: Cell) -> (usize, Reading, usize) {
+        let number = |value| number(&self.store, value);
+        (number(table), Reading::ALL[number(reading)], number(at))
+    }
+
     /// If a reader has an answer at this place, whether that is certain to be the last.
     pub(super) fn has_answer(
         &mut self,
         [table, reading, at, call]: [Cell; 4],
     ) -> Result<Option<Cell>, Error> {
-        let [table, reading, at] = [table, reading, at].map(|value| number(&self.store, value));
-        match self.tables.find(table, Reading::ALL[reading], at) {
+        let (table, reading, at) = self.place_in_table(table, reading, at);
+        match self.tables.find(table, reading, at) {
             Found::Answer { is_last } => return Ok(Some(cell(is_last))),
             Found::Undefined => {
                 self.tables
@@ -52,8 +58,8 @@ impl Machine {
     }
 
     pub(super) fn unify_answer(&mut self, [table, reading, at, call]: [Cell; 4]) -> bool {
-        let [table, reading, at] = [table, reading, at].map(|value| number(&self.store, value));
+        let (table, reading, at) = self.place_in_table(table, reading, at);
         self.tables
-            .unify_answer(&mut self.store, (table, Reading::ALL[reading]), at, call)
+            .unify_answer(&mut self.store, (table, reading), at, call)
     }
 }

@@ -3,15 +3,15 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
-use smallvec::SmallVec;
 
-use super::key::Key;
+use super::key::{Key, Values};
+use crate::machine::terms::get_atom;
 use crate::store::{Cell, Frozen, Store};
 
 /// A call as it was answered.
 enum Answer {
-    /// Most are, and those need no copy.
-    Atoms(Rc<[Cell]>),
+    /// The arguments, if they are atoms. Most are, and those need no copy.
+    Atoms(Values),
     /// The key is dropped once the table is complete.
     Term(Frozen, Option<Rc<Key>>),
 }
@@ -20,7 +20,7 @@ enum Answer {
 #[derive(Default)]
 pub(super) struct Answers {
     all: Vec<Answer>,
-    known_atoms: FxHashSet<Rc<[Cell]>>,
+    known_atoms: FxHashSet<Values>,
     known: FxHashSet<Rc<Key>>,
     /// The memory that is counted for it.
     bytes: usize,
@@ -33,17 +33,17 @@ impl Answers {
 
     /// Keeps a copy of a call as it now stands, if that is new. Says whether it is.
     pub fn add(&mut self, store: &mut Store, call: Cell) -> bool {
-        let values: SmallVec<[Cell; 8]> = store
-            .items(call)
-            .map(|value| store.heap.resolve(value).0)
-            .collect();
+        let mut values = Values::new();
+        for value in store.items(call).skip(1) {
+            values.push(store.heap.resolve(value).0);
+        }
         let (answer, bytes) = if values.iter().all(|value| value.is_atom()) {
             if self.known_atoms.contains(&values[..]) {
                 return false;
             }
-            let atoms = Rc::<[Cell]>::from(&values[..]);
-            self.known_atoms.insert(atoms.clone());
-            (Answer::Atoms(atoms), 96 + size_of_val(&values[..]))
+            self.known_atoms.insert(values.clone());
+            let bytes = 96 + size_of_val(&values[..]);
+            (Answer::Atoms(values), bytes)
         } else {
             let answer = store.freeze(call);
             let key = Rc::new(Key::of_answer(store, &answer));
@@ -123,11 +123,13 @@ impl Answers {
     pub fn unify(&self, store: &mut Store, at: usize, call: Cell) -> bool {
         match &self.all[at] {
             Answer::Atoms(atoms) => {
-                let values: SmallVec<[Cell; 8]> = store.items(call).collect();
-                values
-                    .into_iter()
-                    .zip(&atoms[..])
-                    .all(|(value, &atom)| store.unify(value, atom))
+                let mut rest = store.uncons(call).map_or(call, |(_, arguments)| arguments);
+                atoms.iter().all(|&atom| {
+                    store.uncons(rest).is_some_and(|(value, more)| {
+                        rest = more;
+                        get_atom(store, value, atom)
+                    })
+                })
             }
             Answer::Term(term, _) => {
                 let copy = store.thaw(term);

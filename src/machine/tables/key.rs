@@ -1,25 +1,42 @@
 //! What tells calls, and answers, apart.
 
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use crate::outline::{Detail, KeyPart, outline};
 use crate::store::{Cell, Frozen, Roster, Store, View, Watcher};
+use crate::types::TypeId;
+
+/// The values of a call, which are seldom many.
+pub(super) type Values = SmallVec<[Cell; 4]>;
+
+/// More values than this are not searched for a variable.
+const MAX_FLAT: usize = 32;
 
 /// Equal for variants.
 #[derive(PartialEq, Eq, Hash)]
 pub(super) enum Key {
-    Atoms(Box<[Cell]>),
+    /// Atoms and new variables. A variable is the place of its first mention, as a reference.
+    Flat(Values),
     Shape(Box<[KeyPart]>),
 }
 
 impl Key {
-    pub fn new(store: &mut Store, mut values: Vec<Cell>) -> Key {
+    pub fn new(store: &mut Store, mut values: Values) -> Key {
         values
             .iter_mut()
             .for_each(|value| *value = store.heap.resolve(*value).0);
-        match values.iter().all(|value| value.is_atom()) {
-            true => Key::Atoms(values.into()),
-            false => Key::Shape(outline(store, &values, Detail::Minimal).key().into()),
+        let flat = |&value: &Cell| match store.heap.resolve(value).1 {
+            atom if atom.is_atom() => Some(atom),
+            place if place.place_type() == TypeId::TOP && values.len() <= MAX_FLAT => values
+                .iter()
+                .position(|&other| other == value)
+                .map(Cell::within_block),
+            _ => None,
+        };
+        match values.iter().map(flat).collect() {
+            Some(flat) => Key::Flat(flat),
+            None => Key::Shape(outline(store, &values, Detail::Minimal).key().into()),
         }
     }
 
@@ -28,7 +45,7 @@ impl Key {
         store.briefly(|store| {
             let start = store.heap.top();
             let copy = store.thaw(answer);
-            let mut values: Vec<Cell> = store.items(copy).collect();
+            let mut values: Values = store.items(copy).collect();
             let mut inside = FxHashSet::default();
             if !store.agenda.pending().is_empty() {
                 inside.extend(
@@ -43,7 +60,8 @@ impl Key {
                     .agenda
                     .pending()
                     .iter()
-                    .filter(|node| !inside.contains(node)),
+                    .filter(|node| !inside.contains(node))
+                    .copied(),
             );
             // The same goal twice says no more than once.
             let mut goals = FxHashSet::default();
@@ -69,7 +87,7 @@ impl Key {
     /// For the collector of strings.
     pub fn cells(&self) -> impl Iterator<Item = Cell> + '_ {
         let (atoms, shape) = match self {
-            Key::Atoms(atoms) => (&atoms[..], &[][..]),
+            Key::Flat(atoms) => (&atoms[..], &[][..]),
             Key::Shape(shape) => (&[][..], &shape[..]),
         };
         let views = shape.iter().filter_map(|part| part.2.ok());
@@ -79,7 +97,7 @@ impl Key {
     /// With its place in a hash table.
     pub fn bytes(&self) -> usize {
         80 + match self {
-            Key::Atoms(cells) => size_of_val(&**cells),
+            Key::Flat(cells) => size_of_val(&**cells),
             Key::Shape(shape) => size_of_val(&**shape),
         }
     }

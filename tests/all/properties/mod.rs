@@ -6,6 +6,7 @@ mod constraints;
 mod covers;
 mod encodings;
 mod export;
+mod native;
 mod negation;
 mod order;
 mod packing;
