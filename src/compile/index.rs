@@ -4,6 +4,7 @@ use std::sync::OnceLock;
 
 use rustc_hash::FxHashMap;
 
+use super::buckets::{Bucket, Buckets};
 use super::frame::Slot;
 use super::words::WordMap;
 use crate::store::{Cell, Store};
@@ -35,20 +36,6 @@ pub struct Column {
     /// The clauses whose keys are not atoms.
     pub typed: Box<[u32]>,
     buckets: OnceLock<Buckets>,
-}
-
-/// The clauses of a large predicate that have each atom, as linked lists.
-#[derive(Debug)]
-struct Buckets {
-    by_atom: FxHashMap<Cell, Bucket>,
-    /// For each clause, the next with the same atom, or 0.
-    next: Box<[u32]>,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Bucket {
-    pub first: u32,
-    pub count: u32,
 }
 
 impl Column {
@@ -118,37 +105,19 @@ impl Column {
     /// The table is made by the first call that has the column bound.
     #[inline]
     fn buckets(&self) -> &Buckets {
-        self.buckets.get_or_init(|| {
-            let mut by_atom = FxHashMap::<Cell, Bucket>::default();
-            let mut next = vec![0; self.keys.len()];
-            for (clause, &key) in self.keys.iter().enumerate().rev() {
-                if key.is_atom() {
-                    let bucket = by_atom.entry(key).or_default();
-                    next[clause] = std::mem::replace(&mut bucket.first, clause as u32);
-                    bucket.count += 1;
-                }
-            }
-            Buckets {
-                by_atom,
-                next: next.into(),
-            }
-        })
+        self.buckets.get_or_init(|| Buckets::new(&self.keys))
     }
 
     /// The clauses that have this atom.
     #[inline]
     pub fn bucket(&self, atom: Cell) -> Bucket {
-        self.buckets()
-            .by_atom
-            .get(&atom)
-            .copied()
-            .unwrap_or_default()
+        self.buckets().get(atom)
     }
 
     /// The next clause that has the same atom as this one.
     #[inline]
     pub fn next_in_bucket(&self, clause: usize) -> Option<usize> {
-        Some(self.buckets().next[clause] as usize).filter(|&next| next != 0)
+        self.buckets().next(clause)
     }
 }
 

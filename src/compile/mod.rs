@@ -25,6 +25,7 @@
 //! `tfl check --code`.
 
 mod arithmetic;
+mod buckets;
 mod clause;
 mod code;
 mod control;
@@ -40,9 +41,10 @@ mod steps;
 mod verify;
 mod words;
 
+pub use buckets::Bucket;
 pub use code::{Build, Flat, Instr, NodePattern, Op, PlainCons};
 pub use frame::{Args, FRAME_HEADER, Slot};
-pub use index::{Bucket, Column, Index};
+pub use index::{Column, Index};
 pub use predicate::Predicate;
 pub use program::Program;
 pub use steps::Loaded;

@@ -179,6 +179,17 @@ impl Candidates {
                 break;
             }
         }
+        if fewest == 0 {
+            return None;
+        }
+        // With one candidate, there is nothing to look ahead to.
+        if fewest == 1
+            && let Some(only) = cursor.exact
+        {
+            let distance = index.starts[only];
+            return (bound.count == 1 || bound.admits(store, only))
+                .then_some(Selected { distance, later: 0 });
+        }
         let first = self.advance(store, index, &bound, &mut cursor)?;
         Some(self.look_ahead(store, index, &bound, first, cursor))
     }

@@ -124,10 +124,11 @@ impl Answers {
         match &self.all[at] {
             Answer::Atoms(atoms) => {
                 let mut rest = store.uncons(call).map_or(call, |(_, arguments)| arguments);
+                // Most arguments were given, and are that very atom.
                 atoms.iter().all(|&atom| {
                     store.uncons(rest).is_some_and(|(value, more)| {
                         rest = more;
-                        get_atom(store, value, atom)
+                        value == atom || get_atom(store, value, atom)
                     })
                 })
             }

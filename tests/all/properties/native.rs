@@ -126,6 +126,10 @@ fn native_code_agrees_with_the_interpreter() {
                 .replace(" :- write(\"!\")", "")
                 .replace("type side = left | right.", "type side. type left <: side.");
         }
+        // With so many clauses, `p2` is searched and not switched on.
+        if text.len() % 3 == 0 {
+            text.extend((0..33).map(|n| format!("p2(_, {}, {}).\n", n % 11, n / 3)));
+        }
         let subject = Subject::new("native.tfl", text)?;
         let goal = "which(_P), value(X), value(Y), catch(call(_P, 2, X, Y), Error, true)";
         let query = subject.program.query(goal).unwrap();
