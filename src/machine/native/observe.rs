@@ -65,7 +65,8 @@ impl Machine {
                 }
             }
             Op::GetConsValue { source, first, .. } => {
-                if observer.source(source).is_header() {
+                let list = observer.source(source);
+                if list.is_header() {
                     let heap = &observer.store.heap;
                     let element = heap.slot(heap.resolve(observer.frame.get(source)).0.addr(), 0);
                     observer.unify(observer.frame.get(first), element);
