@@ -7,6 +7,10 @@ use rustc_hash::FxHashMap;
 use crate::grammar::signs::{QuickCheck, Vector};
 use crate::store::{Frozen, Likeness, Likening, Store};
 
+/// How many comparisons of whole signs a thrifty packer may make in vain: at first, and for each sign that it is given.
+const FIRST_CREDIT: usize = 4096;
+const CREDIT_PER_SIGN: usize = 24;
+
 /// Which signs pack.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Packing {
@@ -33,6 +37,8 @@ pub struct Packer<T> {
     by_sign: FxHashMap<Arc<Frozen>, usize>,
     /// How many hosts a sign is compared with. Later ones take only signs that equal theirs.
     pub max_rivals: usize,
+    /// How many more comparisons it may make in vain.
+    credit: usize,
 }
 
 impl<T> Packer<T> {
@@ -42,6 +48,15 @@ impl<T> Packer<T> {
             hosts: vec![],
             by_sign: FxHashMap::default(),
             max_rivals: usize::MAX,
+            credit: usize::MAX,
+        }
+    }
+
+    /// One that packs less where signs are many and unlike, so that its work stays linear in their number.
+    pub fn thrifty(packing: Packing) -> Packer<T> {
+        Packer {
+            credit: FIRST_CREDIT,
+            ..Packer::new(packing)
         }
     }
 
@@ -55,7 +70,7 @@ impl<T> Packer<T> {
         member: T,
     ) -> bool {
         let count = self.hosts.len();
-        let is_crowded = count >= self.max_rivals && self.packing != Packing::None;
+        let is_crowded = count >= self.max_rivals.min(self.credit) && self.packing != Packing::None;
         let is_listed = self.packing == Packing::Equal || is_crowded;
         if is_listed && let Some(&host) = self.by_sign.get(&sign) {
             self.hosts[host].members.push(member);
@@ -106,12 +121,19 @@ impl<T> Packer<T> {
             members,
         } = new;
         if matches!(self.packing, Packing::Subsumed | Packing::Alike) {
+            self.credit = self.credit.saturating_add(CREDIT_PER_SIGN);
             for host in &mut self.hosts[..rivals] {
+                if self.credit == 0 {
+                    break;
+                }
                 if !quick.are_comparable(&host.vector, &vector) {
                     continue;
                 }
                 match likening.compare(store, &host.sign, &sign) {
-                    Likeness::None => continue,
+                    Likeness::None => {
+                        self.credit -= 1;
+                        continue;
+                    }
                     Likeness::Near if self.packing == Packing::Subsumed => continue,
                     Likeness::FirstIsAbove => {}
                     Likeness::SecondIsAbove => (host.sign, host.vector) = (sign, vector),

@@ -163,7 +163,7 @@ impl Filling<'_> {
     }
 
     fn new_layer(&self, start: usize) -> Packer<Derivation> {
-        let mut layer = Packer::new(self.search.packing);
+        let mut layer = Packer::thrifty(self.search.packing);
         if start == 0 && self.end == self.chart.length {
             layer.max_rivals = MAX_SPANNING_RIVALS;
         }
@@ -294,7 +294,7 @@ impl Filling<'_> {
 
     /// Packs edges of different layers into new ones, which have all their derivations.
     fn pack_layers(&mut self, start: usize, layers: Vec<Vec<Closed>>) -> Vec<Closed> {
-        let mut packer = Packer::new(self.search.packing);
+        let mut packer = Packer::thrifty(self.search.packing);
         let Search { worker, sieve, .. } = &mut self.search;
         for layer in layers {
             // Those of one layer have been compared with one another already.
