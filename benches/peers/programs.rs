@@ -1,5 +1,6 @@
 //! The programs in benches/programs, each beside its Prolog twin if it has one.
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -147,7 +148,21 @@ fn compile_with_gplc(twin: &Path, goal: &str, answer: &str, folder: &Path) -> Op
         .args([&binary, &source])
         .output()
         .ok()?;
-    let printed = gprolog(&binary).output().ok()?.stdout;
+    // An error can be long, and a child's peak memory counts that of this process.
+    let mut command = gprolog(&binary);
+    let mut child = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .ok()?;
+    let mut printed = vec![];
+    child
+        .stdout
+        .take()?
+        .take(1024)
+        .read_to_end(&mut printed)
+        .unwrap();
+    child.wait().unwrap();
     (printed.trim_ascii() == answer.as_bytes()).then_some(binary)
 }
 
