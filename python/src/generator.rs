@@ -11,46 +11,24 @@ use crate::worker::Worker;
 /// A chart generator for one thread at a time. Making one indexes the lexicon, so keep it.
 #[pyclass(frozen, module = "tfl")]
 pub struct Generator {
-    settings: Settings,
     worker: Worker<tfl::Generator>,
 }
 
 impl Generator {
     pub fn new(py: Python<'_>, settings: Settings, cancel: &Cancel) -> PyResult<Generator> {
-        let generator = Generator {
-            settings,
-            worker: Worker::new(cancel)?,
-        };
         // A grammar with no semantics is refused now, and not at the first input.
-        generator.run(py, |_| Ok(()))?;
-        Ok(generator)
-    }
-
-    fn run<T: Send + 'static>(
-        &self,
-        py: Python<'_>,
-        job: impl FnOnce(&mut tfl::Generator) -> Result<T, tfl::Error> + Send + 'static,
-    ) -> PyResult<T> {
-        let Settings {
-            program,
-            limits,
-            max_results,
-            max_edges,
-        } = self.settings.clone();
-        self.worker.run(py, move |state| match state {
-            Some(generator) => job(generator),
-            None => {
-                let generator = program
-                    .generator()?
-                    .limits(limits)
-                    .max_results(max_results.unwrap_or(usize::MAX));
-                job(state.insert(
-                    max_edges
-                        .into_iter()
-                        .fold(generator, tfl::Generator::max_edges),
-                ))
-            }
-        })
+        let worker = Worker::keeping(py, cancel, move || {
+            let generator = settings
+                .program
+                .generator()?
+                .limits(settings.limits)
+                .max_results(settings.max_results.unwrap_or(usize::MAX));
+            Ok(settings
+                .max_edges
+                .into_iter()
+                .fold(generator, tfl::Generator::max_edges))
+        })?;
+        Ok(Generator { worker })
     }
 }
 
@@ -66,7 +44,9 @@ impl Generator {
                 .extract()?,
         };
         let input = text.clone();
-        let generation = self.run(py, move |generator| generator.generate_text(&input))?;
+        let generation = self
+            .worker
+            .run_on_state(py, move |generator| generator.generate_text(&input))?;
         let realisation = |found: tfl::Realisation| {
             make(
                 py,

@@ -8,7 +8,6 @@ use crate::terms::unification;
 use crate::worker::Worker;
 
 /// What a parser or a generator is made with.
-#[derive(Clone)]
 pub struct Settings {
     pub program: tfl::Program,
     pub limits: Limits,
@@ -19,7 +18,6 @@ pub struct Settings {
 /// A chart parser for one thread at a time. It gets quicker as it learns the grammar, so keep it.
 #[pyclass(frozen, module = "tfl")]
 pub struct Parser {
-    settings: Settings,
     has_signs: bool,
     worker: Worker<tfl::Parser>,
 }
@@ -31,37 +29,19 @@ impl Parser {
         cancel: &Cancel,
         has_signs: bool,
     ) -> PyResult<Parser> {
-        let parser = Parser {
-            settings,
-            has_signs,
-            worker: Worker::new(cancel)?,
-        };
         // A program with no words is refused now, and not at the first sentence.
-        parser.run(py, |_| Ok(()))?;
-        Ok(parser)
-    }
-
-    fn run<T: Send + 'static>(
-        &self,
-        py: Python<'_>,
-        job: impl FnOnce(&mut tfl::Parser) -> Result<T, tfl::Error> + Send + 'static,
-    ) -> PyResult<T> {
-        let Settings {
-            program,
-            limits,
-            max_results,
-            max_edges,
-        } = self.settings.clone();
-        self.worker.run(py, move |state| match state {
-            Some(parser) => job(parser),
-            None => {
-                let parser = program
-                    .parser()?
-                    .limits(limits)
-                    .max_results(max_results.unwrap_or(usize::MAX));
-                job(state.insert(max_edges.into_iter().fold(parser, tfl::Parser::max_edges)))
-            }
-        })
+        let worker = Worker::keeping(py, cancel, move || {
+            let parser = settings
+                .program
+                .parser()?
+                .limits(settings.limits)
+                .max_results(settings.max_results.unwrap_or(usize::MAX));
+            Ok(settings
+                .max_edges
+                .into_iter()
+                .fold(parser, tfl::Parser::max_edges))
+        })?;
+        Ok(Parser { has_signs, worker })
     }
 }
 
@@ -71,7 +51,7 @@ impl Parser {
     #[pyo3(signature = (sentence, *, yy=false))]
     fn parse<'py>(&self, py: Python<'py>, sentence: String, yy: bool) -> PyResult<Object<'py>> {
         let (text, has_signs) = (sentence.clone(), self.has_signs);
-        let (readings, count, is_exact, pieces) = self.run(py, move |parser| {
+        let (readings, count, is_exact, pieces) = self.worker.run_on_state(py, move |parser| {
             let parse = if yy {
                 parser.parse_yy(&text)
             } else {
@@ -114,7 +94,7 @@ impl Parser {
         rule: String,
         daughters: Vec<String>,
     ) -> PyResult<Object<'py>> {
-        let outcome = self.run(py, move |parser| {
+        let outcome = self.worker.run_on_state(py, move |parser| {
             parser.apply(
                 &rule,
                 &daughters.iter().map(String::as_str).collect::<Vec<_>>(),

@@ -56,6 +56,31 @@ impl<S: 'static> Worker<S> {
         })
     }
 
+    /// One whose state is made at once, and stays.
+    pub fn keeping(
+        py: Python<'_>,
+        cancel: &Cancel,
+        make: impl FnOnce() -> Result<S, tfl::Error> + Send + 'static,
+    ) -> PyResult<Worker<S>> {
+        let worker = Worker::new(cancel)?;
+        worker.run(py, |state| {
+            *state = Some(make()?);
+            Ok(())
+        })?;
+        Ok(worker)
+    }
+
+    /// Runs a job on the state of a worker that `keeping` has made.
+    pub fn run_on_state<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        job: impl FnOnce(&mut S) -> Result<T, tfl::Error> + Send + 'static,
+    ) -> PyResult<T> {
+        self.run(py, |state| {
+            job(state.as_mut().expect("the state was made with the worker"))
+        })
+    }
+
     pub fn run<T: Send + 'static>(
         &self,
         py: Python<'_>,
