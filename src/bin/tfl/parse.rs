@@ -6,14 +6,13 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value, json};
 use tfl::{
     Choice, Discriminant, Error, ErrorKind, Explanation, ParsePage, Parser, Program, Reading,
     Style, TreeSheet,
 };
 
-use crate::batch::in_order;
+use crate::batch::{in_order, progress_bar};
 use crate::options::{Bounds, check_output, style};
 use crate::outcome::{Failure, Outcome, printable_lines, report, say};
 use crate::output;
@@ -127,7 +126,7 @@ impl Job {
         check_output(program, self.output.as_deref())?;
         let (program, shared) = (program.clone(), bounds.clone());
         let (bar, sentences, command, style) = (
-            self.progress_bar(),
+            progress_bar(self.sentences.len(), "sentences"),
             self.sentences.clone(),
             self.clone(),
             style(false),
@@ -182,25 +181,6 @@ impl Job {
             output::write(Some(file), &content)?;
         }
         Ok(true)
-    }
-
-    /// It shows only if standard error is a terminal, and nobody is typing the sentences.
-    fn progress_bar(&self) -> ProgressBar {
-        let (bar, template) = match self.sentences.len() {
-            0 if !io::stdin().is_terminal() => (
-                ProgressBar::new_spinner(),
-                "{spinner} {pos} sentences, {per_sec}",
-            ),
-            0 | 1 => return ProgressBar::hidden(),
-            count => (
-                ProgressBar::new(count as u64),
-                "{wide_bar} {pos}/{len} sentences",
-            ),
-        };
-        bar.with_style(
-            ProgressStyle::with_template(template)
-                .unwrap_or_else(|_| ProgressStyle::default_spinner()),
-        )
     }
 
     fn parser(&self, program: &Program, bounds: &Bounds) -> Result<Parser, Error> {
