@@ -7,7 +7,7 @@ use super::compiled::Compiled;
 use super::{Style, Term};
 use crate::outline::Detail;
 use crate::show::{Solution, WRITING_FACTOR, canonical, long};
-use crate::store::{Block, Cell, Heap, Roster, Store, Watcher};
+use crate::store::{Block, Cell, Roster, Store, Watcher};
 use crate::types::Holds;
 
 /// The values of a query's variables, with the goals that still wait and the covers that are still open.
@@ -63,7 +63,7 @@ impl Answer {
             spares,
             ..
         } = &*self.compiled;
-        spares.lend(&code.signature, &mut Heap::default(), |store| {
+        spares.lend_empty(&code.signature, |store| {
             let base = store.thaw_block(&self.block);
             let roots: Vec<Cell> = self.roots.iter().map(|root| root.shifted(base)).collect();
             let (values, calls) = roots.split_at(query.variables.len());

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::value::unify_values;
 use super::{Loader, Term, Value};
-use crate::compile;
+
 use crate::load::HostDeclaration;
 use crate::machine::{self, Host};
 use crate::store::{Cell, Spares, Store};
@@ -146,7 +146,7 @@ where
 
     fn call(
         &mut self,
-        _: &compile::Program,
+        _: machine::Caller,
         store: &mut Store,
         cells: &[Cell],
     ) -> Result<machine::Reply, machine::HostError> {

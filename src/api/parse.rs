@@ -229,26 +229,27 @@ impl Parser {
             let is_wanted = readings.len() < self.max_results;
             let next = self
                 .inner
-                .next_reading(&mut all, is_wanted)
+                .next_reading(&mut all)
                 .map_err(|trouble| self.error(trouble))?;
             is_exhausted = next.is_none();
             found += u128::from(next.is_some());
             others.extend(
                 next.iter()
                     .filter(|_| !is_wanted)
-                    .map(|(reading, _)| reading.tree),
+                    .map(|reading| reading.tree),
             );
             if let Some(reading) = next.filter(|_| is_wanted) {
-                self.allow_for_writing(&all, &reading.0)
+                self.allow_for_writing(&all, &reading)
                     .map_err(|trouble| self.error(trouble))?;
-                readings.push(reading);
+                readings.push((reading, OnceLock::new()));
             }
         }
         readings.sort_by_key(|(reading, _)| reading.rank());
         let (count, is_count_exact) = match is_exhausted {
             true => (found, true),
+            // Unpacking may have moved to a finer chart.
             false => (
-                bound.max(found),
+                all.count().max(found),
                 all.is_count_exact(&grammar) && bound < u128::MAX,
             ),
         };

@@ -10,7 +10,7 @@ use crate::grammar::{GeneratePredicate, Grammar, LazyTables, ParsePredicate};
 use crate::load::{HostDeclaration, Input, is_control};
 use crate::machine::{Host, Machine, Output};
 use crate::source::{Diagnostic, Sources};
-use crate::store::{Heap, Spares, Store};
+use crate::store::{Spares, Store};
 
 /// A loaded program. It never changes, a clone is cheap, and threads can share it.
 #[derive(Clone)]
@@ -328,9 +328,7 @@ impl Program {
 
     /// Lends a store that has no limits and an empty heap, for looking at a copy.
     pub(super) fn with_spare_store<T>(&self, action: impl FnOnce(&mut Store) -> T) -> T {
-        self.0
-            .spares
-            .lend(&self.0.code.signature, &mut Heap::default(), action)
+        self.0.spares.lend_empty(&self.0.code.signature, action)
     }
 }
 

@@ -19,7 +19,8 @@ pub struct Parse {
     pub(super) program: Program,
     pub(super) sentence: Sentence,
     pub(super) trees: Trees,
-    pub(super) readings: Vec<(grammar::Reading, Option<Mrs>)>,
+    /// Each with its semantics, once those have been asked for.
+    pub(super) readings: Vec<(grammar::Reading, OnceLock<Option<Mrs>>)>,
     pub(super) count: u128,
     pub(super) is_count_exact: bool,
     pub(super) is_count_a_bound: bool,
@@ -173,12 +174,19 @@ impl<'a> Reading<'a> {
 
     /// The semantics, if the grammar's config says where they are.
     pub fn semantics(&self) -> Option<&'a Mrs> {
-        self.parse.readings[self.number].1.as_ref()
+        let kept = &self.parse.readings[self.number].1;
+        kept.get_or_init(|| self.read_semantics()).as_ref()
+    }
+
+    fn read_semantics(&self) -> Option<Mrs> {
+        let Parse { program, trees, .. } = self.parse;
+        program.with_spare_store(|store| self.inner().semantics(&program.0.grammar, trees, store))
     }
 
     /// The semantics as SimpleMRS. It is on one line unless `indented`.
     pub fn mrs(&self, indented: bool) -> Option<String> {
-        self.semantics().map(|mrs| {
+        // Reading them again takes less time than keeping those of thousands of readings.
+        self.read_semantics().map(|mrs| {
             if indented {
                 format!("{mrs:#}")
             } else {

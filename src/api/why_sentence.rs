@@ -46,7 +46,7 @@ impl Parser {
         }
         if self
             .inner
-            .next_reading(&mut readings, false)
+            .next_reading(&mut readings)
             .map_err(|trouble| self.error(trouble))?
             .is_some()
         {

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use super::chart::Model;
 use super::config::Path;
-use super::mrs::{Idioms, Semantics, Variables};
+use super::mrs::{Idioms, Semantics};
 use super::roots::Root;
 use super::signs::{Level, Precision, Resting, Rules, Sieve};
 use super::text::caseless;
@@ -49,7 +49,6 @@ pub(super) struct Learnt {
     pub filters: Mapper,
     /// For exact charts, and for rough ones.
     pub phrases: [Sieve; 2],
-    pub variables: Variables,
 }
 
 impl Grammar {
@@ -102,7 +101,6 @@ impl Grammar {
                 words: Remembered::new(rules),
                 filters: Mapper::new(&filters.rules),
                 phrases: [(); 2].map(|()| Sieve::new(rules, Level::Phrases)),
-                variables: Variables::default(),
             },
         }
     }

@@ -33,13 +33,13 @@ mod signs;
 mod text;
 mod words;
 
-pub use chart::Piece;
+pub use chart::{Demand, Piece, Stretch};
 pub use definition::Grammar;
 pub use derivation::{Numbering, walk};
 pub use forest::{EdgeKind, ForestEdge};
 pub use gaps::Gap;
 pub use generation::{GeneratePredicate, Generation, Generator, LazyTables, Obstacle, Realisation};
-pub use inspect::{Demand, Labels, Miss, Split, Stretch, Survey, fewest, splits_of_trees};
+pub use inspect::{Labels, Miss, Split, Survey, fewest, splits_of_trees};
 pub use mrs::{Argument, Constraint, Misfit, Mrs, Relation, Variable, VariableId, read_simple};
 pub use parser::{Input, Parser};
 pub use parts::Part;

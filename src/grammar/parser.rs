@@ -2,16 +2,19 @@
 
 use std::sync::{Arc, PoisonError};
 
-use super::chart::{Forest, Packing, Search};
+use super::chart::{Chart, Forest, Packing, Search};
 use super::definition::{Grammar, Learnt, Workspace};
 use super::gaps::{Gap, why_no_word};
-use super::mrs::Mrs;
-use super::readings::{Reading, Readings};
+use super::readings::{Plan, Reading, Readings};
 use super::signs::{Precision, Shortcuts, TreeId, Trees, Trouble, Worker};
 use super::words::{Lookup, Sentence};
 use crate::compile::Program;
-use crate::machine::Environment;
-use crate::store::{Counts, Limits};
+use crate::machine::{Environment, Fault};
+use crate::store::{Counts, Limits, Stop};
+
+/// How many candidates the search for one reading may examine in a chart that could be finer: in any case, and for each edge.
+const FIRST_FUEL: u64 = 10_000;
+const FUEL_PER_EDGE: u64 = 8;
 
 /// Tokens to parse.
 pub enum Input {
@@ -51,15 +54,11 @@ impl Parser {
         } = spare.unwrap_or_else(|| grammar.new_workspace(&limits));
         let [exact, rough] =
             [exact, rough].map(|resting| Worker::new(resting, program.clone(), environment()));
-        let shortcuts = Shortcuts {
-            quick_check: true,
-            rule_filter: true,
-            packing: true,
-        };
+
         let mut parser = Parser {
             grammar,
             max_edges: 100_000,
-            shortcuts,
+            shortcuts: Shortcuts::ALL,
             exact,
             rough,
             learnt,
@@ -121,50 +120,67 @@ impl Parser {
     pub fn parse(&mut self, sentence: &Sentence) -> Result<Readings, Trouble> {
         let (grammar, mut trees) = (self.grammar.clone(), Trees::new());
         let words = self.words(sentence, &mut trees)?;
-        // What a rougher chart leaves out may be just what stops a rule from feeding itself.
-        let mut plans = vec![(
-            Precision::Exact,
-            if self.shortcuts.packing {
-                Packing::Equal
-            } else {
-                Packing::None
-            },
-        )];
-        if self.shortcuts.packing && !grammar.rules.hidden.is_empty() {
+        let mut plans = self.plans();
+        let chart = loop {
+            let plan = plans.pop().unwrap_or((Precision::Exact, Packing::None));
+            match self.fill(plan, &trees, &words, sentence.length) {
+                // What a rougher chart leaves out may be just what stops a rule from feeding itself.
+                Err(Trouble::Endless(_)) if !plans.is_empty() => {}
+                chart => break chart?,
+            }
+        };
+        plans.retain(|&(precision, _)| precision == Precision::Rough);
+        let worker = match chart.precision {
+            Precision::Exact => &mut self.exact,
+            Precision::Rough => &mut self.rough,
+        };
+        Readings::new(
+            &grammar,
+            worker,
+            sentence.clone(),
+            Forest::new(chart, trees),
+            words,
+            plans,
+        )
+    }
+
+    /// The charts to try, the roughest last.
+    fn plans(&self) -> Vec<Plan> {
+        if !self.shortcuts.packing {
+            return vec![(Precision::Exact, Packing::None)];
+        }
+        let mut plans = vec![(Precision::Exact, Packing::Equal)];
+        if !self.grammar.rules.hidden.is_empty() {
             plans.push((Precision::Rough, Packing::Equal));
+            plans.push((Precision::Rough, Packing::Subsumed));
             plans.push((Precision::Rough, Packing::Alike));
         }
-        loop {
-            let (precision, packing) = plans.pop().unwrap_or((Precision::Exact, Packing::None));
-            let worker = if precision == Precision::Exact {
-                &mut self.exact
-            } else {
-                &mut self.rough
-            };
-            let search = Search {
-                worker,
-                sieve: &mut self.learnt.phrases[precision as usize],
-                rules: &grammar.rules,
-                trees: &trees,
-                shortcuts: self.shortcuts,
-                packing,
-                max_edges: self.max_edges,
-            };
-            match search.fill(&words, sentence.length) {
-                Err(Trouble::Endless(_)) if !plans.is_empty() => {}
-                chart => {
-                    let readings = Readings::new(
-                        &grammar,
-                        worker,
-                        sentence.clone(),
-                        Forest::new(chart?, trees),
-                        words.len(),
-                    );
-                    self.exact.hold(self.rough.held());
-                    return readings;
-                }
-            }
-        }
+        plans
+    }
+
+    fn fill(
+        &mut self,
+        (precision, packing): Plan,
+        trees: &Trees,
+        words: &[TreeId],
+        length: usize,
+    ) -> Result<Chart, Trouble> {
+        let held = self.rough.held();
+        let search = Search {
+            worker: match precision {
+                Precision::Exact => &mut self.exact,
+                Precision::Rough => &mut self.rough,
+            },
+            sieve: &mut self.learnt.phrases[precision as usize],
+            rules: &self.grammar.rules,
+            trees,
+            shortcuts: self.shortcuts,
+            packing,
+            max_edges: self.max_edges,
+        };
+        let chart = search.fill(words, length)?;
+        self.exact.hold(self.rough.held() - held);
+        Ok(chart)
     }
 
     fn lookup<'a>(
@@ -208,19 +224,31 @@ impl Parser {
         )
     }
 
-    /// The next reading, with its semantics if those are wanted and the grammar has any.
-    pub fn next_reading(
-        &mut self,
-        readings: &mut Readings,
-        wants_mrs: bool,
-    ) -> Result<Option<(Reading, Option<Mrs>)>, Trouble> {
-        let (semantics, variables) = (
-            self.grammar.semantics.as_ref().filter(|_| wants_mrs),
-            &mut self.learnt.variables,
-        );
-        readings.next(&self.grammar, &mut self.exact, |store, sign| {
-            semantics?.read(store, variables, sign)
-        })
+    /// A rough chart can have billions of unreal trees before its next real one. So the search for that is
+    /// given a few times the work that the chart took, and then goes on in a finer chart.
+    pub fn next_reading(&mut self, readings: &mut Readings) -> Result<Option<Reading>, Trouble> {
+        while let Some(&plan) = readings.finer_plans.last() {
+            readings.forest.fuel = FIRST_FUEL + FUEL_PER_EDGE * readings.edge_count() as u64;
+            let reading = readings.next(&self.grammar, &mut self.exact);
+            let has_fuel = std::mem::replace(&mut readings.forest.fuel, u64::MAX) > 0;
+            if has_fuel || !matches!(reading, Ok(None)) {
+                return reading;
+            }
+
+            readings.finer_plans.pop();
+            match self.fill(
+                plan,
+                readings.trees(),
+                &readings.words,
+                readings.sentence.length,
+            ) {
+                Err(Trouble::Endless(_) | Trouble::Fault(Fault::Limit(Stop::Edges, _))) => {
+                    readings.finer_plans.clear()
+                }
+                chart => readings.move_to(chart?, &self.grammar, &mut self.rough)?,
+            }
+        }
+        readings.next(&self.grammar, &mut self.exact)
     }
 
     /// Up to `limit` trees over all the words, whatever the roots say.

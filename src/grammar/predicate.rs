@@ -7,10 +7,10 @@ use super::parser::{Input, Parser};
 use super::readings::Readings;
 use super::signs::{Pattern, TreeId, Trees, Trouble};
 use super::words::Sentence;
-use crate::compile::Program;
-use crate::machine::{Environment, Fault, Host, HostError, Output, Reply};
+
+use crate::machine::{Caller, Environment, Host, HostError, Output, Reply};
 use crate::source::normalise_line;
-use crate::store::{Cell, Stop, Store, View};
+use crate::store::{Cell, Store, View};
 
 /// How deeply the goal of a rule may call `parse` within `parse`. Each level is on the native stack.
 const MAX_NESTING: usize = 16;
@@ -18,10 +18,9 @@ const MAX_NESTING: usize = 16;
 #[derive(Clone)]
 pub struct ParsePredicate {
     grammar: Arc<Grammar>,
-    /// For the goals of rules: the program's hosts after this one, how to show a term, and where to print.
+    /// For the goals of rules: the program's hosts after this one, and how to show a term.
     others: Vec<Box<dyn Host>>,
     show: fn(&mut Store, Cell) -> String,
-    output: Output,
     depth: usize,
     /// Once a call has begun, its readings, and the memory that they hold.
     forest: Option<Arc<Mutex<(Readings, usize)>>>,
@@ -40,7 +39,7 @@ impl ParsePredicate {
             grammar,
             others,
             show,
-            output: Output::new(std::io::sink()),
+
             depth: 0,
             forest: None,
         }
@@ -50,7 +49,6 @@ impl ParsePredicate {
     pub fn environment(&self, output: Output) -> Environment {
         let own = |_| -> Box<dyn Host> {
             Box::new(ParsePredicate {
-                output: output.clone(),
                 depth: self.depth + 1,
                 forest: None,
                 ..self.clone()
@@ -115,9 +113,9 @@ impl ParsePredicate {
         };
         let (readings, held) = &mut *state.lock().unwrap_or_else(PoisonError::into_inner);
         parser.exact.hold(*held);
-        let reading = parser.next_reading(readings, false)?;
+        let reading = parser.next_reading(readings)?;
         *held = parser.exact.held();
-        Ok(reading.and_then(|(reading, _)| {
+        Ok(reading.and_then(|reading| {
             parser.exact.store().briefly(|store| {
                 let sign = reading.sign(&self.grammar, readings.trees(), store);
                 let mut values = vec![sign];
@@ -154,7 +152,7 @@ impl Host for ParsePredicate {
 
     fn call(
         &mut self,
-        program: &Program,
+        Caller { program, output }: Caller,
         store: &mut Store,
         args: &[Cell],
     ) -> Result<Reply, HostError> {
@@ -167,19 +165,16 @@ impl Host for ParsePredicate {
             Some(_) => Sentence::default(),
             None => self.tokens(store, args[0])?,
         };
-        let limits = crate::store::Limits {
-            memory: store.limits().memory.saturating_sub(store.bytes_in_use()),
-            ..store.limits().clone()
-        };
+
         let mut parser = Parser::new(
             self.grammar.clone(),
             program,
-            || self.environment(self.output.clone()),
-            limits,
+            || self.environment(output.clone()),
+            store.remaining_limits(),
         );
         let answer = self.next_answer(&mut parser, tokens, args.len() == 3);
         parser.retire();
-        match answer {
+        match answer.map_err(Trouble::into_fault) {
             Ok(Some(answer)) => {
                 let values = answer.thaw(store);
                 Ok(Reply {
@@ -190,14 +185,11 @@ impl Host for ParsePredicate {
                     has_more: true,
                 })
             }
-            Ok(None) | Err(Trouble::UnknownWords(_)) => Ok(Reply {
+            Ok(None) | Err(None) => Ok(Reply {
                 holds: false,
                 has_more: false,
             }),
-            Err(Trouble::Endless(error)) => {
-                Err(HostError::Fault(Fault::Limit(Stop::Edges, error.into())))
-            }
-            Err(Trouble::Fault(fault)) => Err(HostError::Fault(fault)),
+            Err(Some(fault)) => Err(HostError::Fault(fault)),
         }
     }
 }

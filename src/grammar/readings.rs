@@ -2,12 +2,20 @@
 
 use std::sync::Arc;
 
-use super::chart::{Cursor, EdgeId, Forest, Model, Piece, Score, Unpacker};
+use rustc_hash::FxHashSet;
+
+use super::chart::{
+    Chart, Cursor, Demand, EdgeId, Forest, Model, Packing, Piece, Score, Stretch, Unpacker,
+};
 use super::definition::Grammar;
+use super::mrs::Mrs;
 use super::roots::{Accepted, first_root};
 use super::signs::{Precision, TreeId, Trees, Trouble, Worker};
 use super::words::Sentence;
 use crate::store::{Cell, Frozen, Store};
+
+/// How a chart is filled.
+pub(super) type Plan = (Precision, Packing);
 
 pub struct Reading {
     pub tree: TreeId,
@@ -29,6 +37,13 @@ impl Reading {
         std::cmp::Reverse(self.scores.first().copied())
     }
 
+    /// The semantics of its own sign, to which the root adds nothing. The caller must undo the store.
+    pub fn semantics(&self, grammar: &Grammar, trees: &Trees, store: &mut Store) -> Option<Mrs> {
+        let semantics = grammar.semantics.as_ref()?;
+        let sign = store.thaw(&trees[self.tree].sign);
+        semantics.read(store, sign)
+    }
+
     /// Puts its sign on a heap, unified with its root.
     pub fn sign(&self, grammar: &Grammar, trees: &Trees, store: &mut Store) -> Cell {
         let sign = store.thaw(self.rooted.as_ref().unwrap_or(&trees[self.tree].sign));
@@ -45,6 +60,13 @@ pub struct Readings {
     /// The tokens after mapping.
     pub sentence: Sentence,
     pub(super) forest: Forest,
+    /// The trees that the chart starts from.
+    pub(super) words: Vec<TreeId>,
+    /// The charts to go on in if this one has too many unreal trees, the next one last.
+    pub(super) finer_plans: Vec<Plan>,
+    /// What the chart has been narrowed by, and the trees over all the words that have been taken from it.
+    demands: Vec<(Stretch, Demand)>,
+    taken: FxHashSet<TreeId>,
     /// How many trees of words the chart does not have.
     unused_words: usize,
     /// The edges over all the words that a root may accept.
@@ -64,30 +86,49 @@ impl Readings {
         worker: &mut Worker,
         sentence: Sentence,
         forest: Forest,
-        words: usize,
+        words: Vec<TreeId>,
+        finer_plans: Vec<Plan>,
     ) -> Result<Readings, Trouble> {
-        let mut candidates = vec![];
-        for &id in &forest.chart.spanning {
-            let Some(sign) = &forest.chart.edges[id].sign else {
-                continue;
-            };
-            let is_accepted = worker.briefly(|worker| {
-                let sign = worker.store().thaw(sign);
-                first_root(grammar.roots.as_deref(), worker, sign)
-            })?;
-            candidates.extend(is_accepted.map(|_| id));
-        }
-        let unused_words = forest.trees.len().saturating_sub(words);
+        let candidates = accepted_edges(grammar, worker, &forest.chart)?;
+        let unused_words = forest.trees.len().saturating_sub(words.len());
         Ok(Readings {
             sentence,
             forest,
+            words,
+            finer_plans,
             unused_words,
             candidates,
+            demands: vec![],
+            taken: FxHashSet::default(),
             cursor: None,
             come_ranked: true,
             has_broken_idiom: false,
             no_model: Model::default(),
         })
+    }
+
+    /// Keeps the trees that meet a demand. Call this before any is unpacked. It says whether the chart had what the
+    /// demand names.
+    pub fn narrow(&mut self, grammar: &Grammar, stretch: Stretch, demand: &Demand) -> bool {
+        self.demands.push((stretch, demand.clone()));
+        let Forest { chart, trees, .. } = &mut self.forest;
+        chart.narrow(&grammar.rules, trees, stretch, demand, &mut self.candidates)
+    }
+
+    /// Takes the readings that are still to come from another rough chart, which `worker` has filled.
+    pub(super) fn move_to(
+        &mut self,
+        chart: Chart,
+        grammar: &Grammar,
+        worker: &mut Worker,
+    ) -> Result<(), Trouble> {
+        self.candidates = accepted_edges(grammar, worker, &chart)?;
+        self.forest.replace_chart(chart);
+        self.cursor = None;
+        for (stretch, demand) in std::mem::take(&mut self.demands) {
+            self.narrow(grammar, stretch, &demand);
+        }
+        Ok(())
     }
 
     /// The number of readings if `is_count_exact`, and otherwise of the chart's trees. Takes polynomial time.
@@ -164,14 +205,16 @@ impl Readings {
         self.next_tree(grammar, worker, true)
     }
 
-    /// `look` sees the reading's own sign, of which the root has left no trace. The worker is an exact one.
-    pub(super) fn next<T>(
+    /// The worker is an exact one.
+    pub(super) fn next(
         &mut self,
         grammar: &Grammar,
         worker: &mut Worker,
-        mut look: impl FnMut(&mut Store, Cell) -> T,
-    ) -> Result<Option<(Reading, T)>, Trouble> {
+    ) -> Result<Option<Reading>, Trouble> {
         while let Some(tree) = self.next_tree(grammar, worker, false)? {
+            if !self.taken.insert(tree) {
+                continue;
+            }
             let trees = &self.forest.trees;
             let accepted = worker.briefly(|worker| {
                 let sign = worker.store().thaw(&trees[tree].sign);
@@ -183,24 +226,41 @@ impl Readings {
                     idioms.allow(worker.store(), &semantics.paths, sign)
                 });
                 self.has_broken_idiom |= !is_allowed;
-                Ok(is_allowed.then(|| (accepted, look(worker.store(), sign))))
+                Ok(is_allowed.then_some(accepted))
             })?;
             worker.check_limits(|| "while checking a reading".to_owned())?;
-            if let Some((Accepted { root, rooted }, seen)) = accepted {
+            if let Some(Accepted { root, rooted }) = accepted {
                 let scores = grammar.model.as_ref().map_or(vec![], |model| {
                     model.scores(&grammar.signature.types, trees, tree)
                 });
-                return Ok(Some((
-                    Reading {
-                        tree,
-                        root,
-                        rooted,
-                        scores,
-                    },
-                    seen,
-                )));
+                return Ok(Some(Reading {
+                    tree,
+                    root,
+                    rooted,
+                    scores,
+                }));
             }
         }
         Ok(None)
     }
+}
+
+/// The edges over all the words that a root may accept. `worker` is the one that filled the chart.
+fn accepted_edges(
+    grammar: &Grammar,
+    worker: &mut Worker,
+    chart: &Chart,
+) -> Result<Vec<EdgeId>, Trouble> {
+    let mut candidates = vec![];
+    for &id in &chart.spanning {
+        let Some(sign) = &chart.edges[id].sign else {
+            continue;
+        };
+        let is_accepted = worker.briefly(|worker| {
+            let sign = worker.store().thaw(sign);
+            first_root(grammar.roots.as_deref(), worker, sign)
+        })?;
+        candidates.extend(is_accepted.map(|_| id));
+    }
+    Ok(candidates)
 }

@@ -6,6 +6,7 @@
 use dyn_clone::DynClone;
 
 use super::Machine;
+use super::builtins::Output;
 use super::code::Pc;
 use super::error::{Error, Fault, Runtime};
 use crate::compile::{FRAME_HEADER, Program};
@@ -26,13 +27,20 @@ pub enum HostError {
     Fault(Fault),
 }
 
+/// What a host needs to run goals on a machine of its own, for the one that calls it.
+#[derive(Clone, Copy)]
+pub struct Caller<'a> {
+    pub program: &'a Program,
+    pub output: &'a Output,
+}
+
 pub trait Host: DynClone + Send + Sync {
     fn may_have_several_answers(&self) -> bool;
 
     /// Unifies the arguments with the next answer. No cell may be kept from one call to the next.
     fn call(
         &mut self,
-        program: &Program,
+        caller: Caller,
         store: &mut Store,
         args: &[Cell],
     ) -> Result<Reply, HostError>;
@@ -94,9 +102,11 @@ impl Machine {
         let args = self.arguments(fp, arity);
         let host = &mut self.hosts.declared[host];
         if !host.may_have_several_answers() {
-            return Ok(host
-                .call(self.code.program(), &mut self.store, &args)?
-                .holds);
+            let caller = Caller {
+                program: self.code.program(),
+                output: &self.printer.output,
+            };
+            return Ok(host.call(caller, &mut self.store, &args)?.holds);
         }
         let (height, host) = (self.choices.height(), host.clone());
         // A cut does not look here, so calls whose choice points are gone are dropped now.
@@ -120,9 +130,11 @@ impl Machine {
         self.choices
             .push(&mut self.store, again, fp, FRAME_HEADER + arity, 0);
         let args = self.arguments(fp, arity);
-        let reply = suspended
-            .host
-            .call(self.code.program(), &mut self.store, &args)?;
+        let caller = Caller {
+            program: self.code.program(),
+            output: &self.printer.output,
+        };
+        let reply = suspended.host.call(caller, &mut self.store, &args)?;
         if reply.has_more {
             self.hosts.suspended.push(suspended);
         } else {

@@ -36,7 +36,7 @@ mod wake;
 pub use builtins::{Access, Output};
 use code::{CALL_FRAME, Fixed, Pc};
 pub use error::Fault;
-pub use host::{Host, HostError, Reply};
+pub use host::{Caller, Host, HostError, Reply};
 use smallvec::SmallVec;
 pub use trace::{Event, Port, Tracer};
 pub use wake::{DIF, Obstacle};

@@ -93,17 +93,13 @@ pub fn decode(mut bytes: Vec<u8>, comments: &Comments) -> Result<String, Fault> 
             declared => utf8(bytes, declared.is_some(), comments)?,
         },
     };
-    // A fold cannot stop early, so it compiles to vector code, and clears most files in one quick pass.
-    if !text
-        .bytes()
-        .fold(false, |found, byte| found | (byte == 0) | (byte == b'\r'))
-    {
-        return Ok(text);
-    }
+
     if text.contains('\0') {
         Err(Fault::Binary)
-    } else {
+    } else if text.contains('\r') {
         Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    } else {
+        Ok(text)
     }
 }
 

@@ -71,8 +71,7 @@ pub(super) const WIDE: usize = 31;
 impl Cell {
     /// A slot that the node's type does not use.
     pub const HOLE: Cell = Cell(7);
-    /// A slot that a copy is about to leave out.
-    pub(super) const OMITTED: Cell = Cell(15);
+
     pub const TOP: Cell = Cell::unbuilt(TypeId::TOP);
 
     #[inline(always)]
@@ -237,6 +236,12 @@ impl Cell {
     #[inline(always)]
     pub(super) fn moved(to: usize, is_on_path: bool) -> Cell {
         Cell((to as u64) << 4 | u64::from(is_on_path) << 3 | MOVED)
+    }
+
+    /// The same mark, once all of its node has been copied.
+    #[inline(always)]
+    pub(super) fn off_path(self) -> Cell {
+        Cell(self.0 & !8)
     }
 
     #[inline(always)]

@@ -156,6 +156,14 @@ impl Store {
         result
     }
 
+    /// The limits for work that this computation hands to another store.
+    pub fn remaining_limits(&self) -> Limits {
+        Limits {
+            memory: self.limits.memory.saturating_sub(self.bytes_in_use()),
+            ..self.limits.clone()
+        }
+    }
+
     pub fn bytes_in_use(&self) -> usize {
         let queues = size_of_val(&self.work[..]) + self.agenda.bytes();
         self.heap.bytes()

@@ -5,6 +5,7 @@
 //! and each visits a shared node once. Nothing here words a message: a failure is data, which
 //! `diagnose` explains.
 
+mod active;
 mod addr;
 mod agenda;
 mod apply;
@@ -15,6 +16,7 @@ mod collect;
 mod compare;
 mod edit;
 mod eras;
+mod freeze;
 mod generalise;
 mod heap;
 mod journal;
@@ -69,7 +71,8 @@ pub struct Store {
     strings: strings::Strings,
     meets: meets::MeetCache,
     templates: templates::Templates,
-    freezer: block::Freezer,
+    passive: active::Passive,
+    freezer: freeze::Freezer,
     /// Pairs still to be unified.
     work: Vec<(Cell, Cell)>,
     /// Where tracing is on, each promotion: the two types and their meet.
@@ -100,7 +103,8 @@ impl Store {
             agenda: Agenda::default(),
             meter: limits::Meter::default(),
             templates: templates::Templates::default(),
-            freezer: block::Freezer::default(),
+            passive: active::Passive::default(),
+            freezer: freeze::Freezer::default(),
             work: vec![],
             promotions: None,
             journal: None,

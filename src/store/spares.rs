@@ -7,6 +7,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{Heap, Limits, Signature, Store, watch};
 
+/// How many bytes of its heap an idle store keeps for its next use.
+const MAX_KEPT: usize = 1 << 20;
+
 /// Idle stores, whose caches are warm.
 #[derive(Default)]
 pub struct Spares(Mutex<Vec<Store>>);
@@ -25,6 +28,20 @@ impl Spares {
         heap: &mut Heap,
         action: impl FnOnce(&mut Store) -> T,
     ) -> T {
+        self.lend_empty(signature, |store| {
+            std::mem::swap(&mut store.heap, heap);
+            let result = action(store);
+            std::mem::swap(&mut store.heap, heap);
+            result
+        })
+    }
+
+    /// The same, with an empty heap.
+    pub fn lend_empty<T>(
+        &self,
+        signature: &Arc<Signature>,
+        action: impl FnOnce(&mut Store) -> T,
+    ) -> T {
         let idle = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let spare = idle()
             .pop()
@@ -40,9 +57,13 @@ impl Spares {
                 },
             )
         });
-        std::mem::swap(&mut store.heap, heap);
+        let savepoint = store.save();
         let result = action(&mut store);
-        std::mem::swap(&mut store.heap, heap);
+        let is_large = store.heap.bytes() > MAX_KEPT;
+        store.undo(savepoint);
+        if is_large {
+            store.heap.shrink();
+        }
         store.agenda.clear();
         store.forget_halt();
         idle().push(store);

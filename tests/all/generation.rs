@@ -185,28 +185,35 @@ fn the_interface_says_which_predicates_are_more_general() {
     );
 }
 
-#[test]
-fn triggers_decide_which_empty_words_are_tried() {
+/// The sentences for a meaning that needs `to`, if a trigger asks for a relation with these features.
+fn triggered_by(relation: &str) -> String {
     let types =
         "flags := *top* & [ TRIGGER string ]. rewriting := *top* & [ CONTEXT mrs, FLAGS flags ].";
-    let mrs = "[ RELS: < [ _the_q LBL: h1 ARG0: x2 [ x NUM: sg ] ] [ _owl_n LBL: h3 ARG0: x2 ] [ _a_q LBL: h4 ARG0: x5 ]
+    let mrs = "[ RELS: < [ _the_q LBL: h1 ARG0: x2 [ x NUM: sg ] RSTR: h12 ] [ _owl_n LBL: h3 ARG0: x2 ] [ _a_q LBL: h4 ARG0: x5 ]
         [ _dog_n LBL: h6 ARG0: x5 ] [ _a_q LBL: h7 ARG0: x8 ] [ _mouse_n LBL: h9 ARG0: x8 ]
         [ _show_v LBL: h10 ARG0: e11 [ e TENSE: past ] ARG1: x2 ARG2: x5 ARG3: x8 ] > ]";
-    for (pattern, wanted) in [
-        ("~^_show", "The owl showed a dog to a mouse"),
-        ("~^_see", ""),
-    ] {
-        let rule = format!(
-            "t := rewriting & [ CONTEXT.RELS <! [ PRED \"{pattern}\" ] !>, FLAGS.TRIGGER \"to\" ]."
-        );
-        let config = "generation-trigger-rules := \"t.mtr\".";
-        let mut generator = generator(&[
-            ("types.tdl", types),
-            ("config.tdl", config),
-            ("t.mtr", &rule),
-        ]);
-        assert_eq!(sentences(&mut generator, mrs), wanted);
-    }
+    let rule =
+        format!("t := rewriting & [ CONTEXT.RELS <! [ {relation} ] !>, FLAGS.TRIGGER \"to\" ].");
+    let mut generator = generator(&[
+        ("types.tdl", types),
+        ("config.tdl", "generation-trigger-rules := \"t.mtr\"."),
+        ("t.mtr", &rule),
+    ]);
+    sentences(&mut generator, mrs)
+}
+
+const SHOWN: &str = "The owl showed a dog to a mouse";
+
+#[test]
+fn triggers_decide_which_empty_words_are_tried() {
+    assert_eq!(triggered_by(r#"PRED "~^_show""#), SHOWN);
+    assert_eq!(triggered_by(r#"PRED "~^_see""#), "");
+}
+
+#[test]
+fn a_trigger_does_not_match_a_relation_that_cannot_have_its_role() {
+    assert_eq!(triggered_by(r#"PRED "_the_q_rel", BODY *top*"#), SHOWN);
+    assert_eq!(triggered_by(r#"PRED "_the_q_rel", ARG1 *top*"#), "");
 }
 
 #[test]
@@ -376,6 +383,17 @@ fn the_predicate_generates_and_gives_way_to_others_of_its_name() {
 }
 
 #[test]
+fn what_a_rule_prints_within_generate_goes_to_the_output_of_the_query() {
+    let text =
+        format!("grammar \"{TINY}/config.tdl\". extend specifier-head-rule :- write(\"joined\").");
+    let goal = format!("generate({:?}, _)", barks("_dog_n").replace('\n', " "));
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let query = Program::from_text(&text).unwrap().query(&goal).unwrap();
+    assert_eq!(query.output(file.reopen().unwrap()).answers().count(), 1);
+    assert!(fs::read_to_string(file).unwrap().contains("joined"));
+}
+
+#[test]
 fn a_predicate_in_quotes_is_no_type() {
     let types = "_pet_n_rel := string. _dog_n_rel := _pet_n_rel.";
     let entry = r#"pet := noun-lexeme & [ STEM < "pet" >, KEY.PRED "_pet_n_rel" ]."#;
@@ -384,27 +402,6 @@ fn a_predicate_in_quotes_is_no_type() {
         sentences(&mut generator, &barks("\"_pet_n_rel\"")),
         "The pet barks"
     );
-}
-
-#[test]
-fn a_trigger_does_not_match_a_relation_that_cannot_have_its_role() {
-    let types =
-        "flags := *top* & [ TRIGGER string ]. rewriting := *top* & [ CONTEXT mrs, FLAGS flags ].";
-    let mrs = "[ RELS: < [ _the_q LBL: h1 ARG0: x2 [ x NUM: sg ] RSTR: h12 ] [ _owl_n LBL: h3 ARG0: x2 ] [ _a_q LBL: h4 ARG0: x5 ]
-        [ _dog_n LBL: h6 ARG0: x5 ] [ _a_q LBL: h7 ARG0: x8 ] [ _mouse_n LBL: h9 ARG0: x8 ]
-        [ _show_v LBL: h10 ARG0: e11 [ e TENSE: past ] ARG1: x2 ARG2: x5 ARG3: x8 ] > ]";
-    for (role, wanted) in [("BODY", "The owl showed a dog to a mouse"), ("ARG1", "")] {
-        let rule = format!(
-            "t := rewriting & [ CONTEXT.RELS <! [ PRED \"_the_q_rel\", {role} *top* ] !>, FLAGS.TRIGGER \"to\" ]."
-        );
-        let config = "generation-trigger-rules := \"t.mtr\".";
-        let mut generator = generator(&[
-            ("types.tdl", types),
-            ("config.tdl", config),
-            ("t.mtr", &rule),
-        ]);
-        assert_eq!(sentences(&mut generator, mrs), wanted);
-    }
 }
 
 #[test]

@@ -18,6 +18,7 @@ mod lsp;
 mod mistakes;
 mod native;
 mod output;
+mod packing;
 mod parsing;
 mod programs;
 mod properties;

@@ -14,7 +14,8 @@
 //! the grammar's restrictor names, and where two signs are alike it keeps one that is above both.
 //! A rough chart has every real tree, and some that are not real. *Unpacking* takes trees out one
 //! at a time, best first, and builds each again with whole signs, goals and covers. That drops the
-//! unreal ones. So roughness changes how long parsing takes, and never what it finds.
+//! unreal ones. So roughness changes how long parsing takes, and never what it finds. Where the
+//! unreal trees are too many, the parser fills a finer chart, and unpacking goes on in that.
 //!
 //! With no restrictor the chart is *exact*. Only equal signs pack, and every tree in it is real.
 //!
@@ -23,11 +24,13 @@
 //! | `edges` | the chart as data |
 //! | `packing` | which signs become one edge |
 //! | `search` | filling the chart |
+//! | `narrow` | what is left of it, given a constituent that trees must have or lack |
 //! | `model`, `scores` | what a tree scores, and the most that each edge can score |
 //! | `unpack` | trees, best first |
 
 mod edges;
 mod model;
+mod narrow;
 mod packing;
 mod scores;
 mod search;
@@ -35,6 +38,7 @@ mod unpack;
 
 pub use edges::{Chart, Daughters, Derivation, Edge, EdgeId, Piece};
 pub use model::{Model, Score};
+pub use narrow::{Demand, Stretch, contains, crosses, names_in};
 pub use packing::{Host, Packer, Packing};
 pub use search::Search;
 pub use unpack::{Cursor, Forest, Unpacker};

@@ -6,11 +6,32 @@
 
 use index_vec::IndexVec;
 
-use super::survey::{Stretch, contains, crosses, names_in};
-use crate::grammar::chart::{Derivation, Edge, EdgeId};
-use crate::grammar::definition::Grammar;
-use crate::grammar::readings::Readings;
+use super::edges::{Chart, Derivation, Edge, EdgeId};
+use crate::grammar::signs::{Rules, Trees};
 use crate::source::Name;
+
+/// Two vertices of a sentence.
+pub type Stretch = (usize, usize);
+
+pub fn contains(outer: Stretch, inner: Stretch) -> bool {
+    outer.0 <= inner.0 && inner.1 <= outer.1
+}
+
+pub fn crosses(one: Stretch, other: Stretch) -> bool {
+    one.0 < other.1 && other.0 < one.1 && !contains(one, other) && !contains(other, one)
+}
+
+/// The rule of a derivation, or the lexical rules and the entry of a word.
+pub fn names_in<'a>(derivation: &Derivation, rules: &'a Rules, trees: &'a Trees) -> Vec<&'a Name> {
+    match *derivation {
+        Derivation::Rule(rule, _) => vec![&rules[rule].name],
+        Derivation::Word(word) => {
+            let chain =
+                std::iter::successors(Some(word), |&tree| trees[tree].daughters.first().copied());
+            chain.map(|tree| &trees[tree].name).collect()
+        }
+    }
+}
 
 #[derive(Clone)]
 pub enum Demand {
@@ -28,12 +49,18 @@ struct Heirs {
     obedient: Option<EdgeId>,
 }
 
-impl Readings {
-    /// Call this before any tree is unpacked. It says whether the chart had what the demand names.
-    pub fn narrow(&mut self, grammar: &Grammar, stretch: Stretch, demand: &Demand) -> bool {
-        let (chart, trees) = (&mut self.forest.chart, &self.forest.trees);
+impl Chart {
+    /// It renumbers some edges over all the words too, and says whether the chart had what the demand names.
+    pub fn narrow(
+        &mut self,
+        rules: &Rules,
+        trees: &Trees,
+        stretch: Stretch,
+        demand: &Demand,
+        candidates: &mut Vec<EdgeId>,
+    ) -> bool {
         let (old, mut heirs, mut was_found) = (
-            std::mem::take(&mut chart.edges),
+            std::mem::take(&mut self.edges),
             IndexVec::<EdgeId, Heirs>::new(),
             false,
         );
@@ -45,7 +72,7 @@ impl Readings {
                     && match demand {
                         Demand::Bracket => true,
                         Demand::Has(name) | Demand::Lacks(name) => {
-                            names_in(derivation, &grammar.rules, trees)
+                            names_in(derivation, rules, trees)
                                 .iter()
                                 .any(|own| own.to_lowercase() == name.to_lowercase())
                         }
@@ -74,7 +101,7 @@ impl Readings {
             }
             let mut add = |derivations: Vec<Derivation>| {
                 (!derivations.is_empty()).then(|| {
-                    chart.edges.push(Edge {
+                    self.edges.push(Edge {
                         start: edge.start,
                         end: edge.end,
                         derivations,
@@ -88,7 +115,7 @@ impl Readings {
                 obedient,
             });
         }
-        for tops in [&mut chart.spanning, &mut self.candidates] {
+        for tops in [&mut self.spanning, candidates] {
             *tops = tops.iter().filter_map(|&top| heirs[top].obedient).collect();
         }
         was_found

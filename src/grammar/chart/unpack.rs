@@ -114,6 +114,15 @@ impl Forest {
             seen,
         }
     }
+
+    /// Starts again on another rough chart over the same words. A tree that is found again keeps its number.
+    pub fn replace_chart(&mut self, chart: Chart) {
+        let trees = std::mem::take(&mut self.trees);
+        *self = Forest {
+            built: std::mem::take(&mut self.built),
+            ..Forest::new(chart, trees)
+        };
+    }
 }
 
 impl Unpacker<'_> {

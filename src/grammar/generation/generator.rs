@@ -13,7 +13,7 @@ use super::surface::Speller;
 use super::tables::{Tables, Workspace};
 use crate::compile::Program;
 use crate::grammar::chart::{EdgeId, Forest, Model, Packing};
-use crate::grammar::mrs::{Coverage, Mrs, Target, Variables};
+use crate::grammar::mrs::{Coverage, Mrs, Target};
 use crate::grammar::roots::first_root;
 use crate::grammar::signs::{Level, Precision, Resting, Shortcuts, Sieve, Trouble, Worker};
 use crate::grammar::words::Mapper;
@@ -31,7 +31,6 @@ pub struct Generator {
     rough: Worker,
     sieve: Sieve,
     mapper: Mapper,
-    variables: Variables,
 }
 
 impl Generator {
@@ -73,21 +72,16 @@ impl Generator {
         });
         let [exact, rough] =
             [exact, rough].map(|resting| Worker::new(resting, program.clone(), environment()));
-        let shortcuts = Shortcuts {
-            quick_check: true,
-            rule_filter: true,
-            packing: true,
-        };
+
         Generator {
             tables,
             max_edges: 100_000,
             max_results: usize::MAX,
-            shortcuts,
+            shortcuts: Shortcuts::ALL,
             exact,
             rough,
             sieve,
             mapper,
-            variables: Variables::default(),
         }
     }
 
@@ -228,7 +222,7 @@ impl Generator {
             exact: &mut self.exact,
             rough: &mut self.rough,
             mapper: &mut self.mapper,
-            variables: &mut self.variables,
+
             max_results: self.max_results,
             tables,
             model,

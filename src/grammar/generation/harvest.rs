@@ -8,7 +8,7 @@ use super::surface::{Speller, Spelt};
 use super::tables::Tables;
 use crate::grammar::chart::{EdgeId, Forest, Model, Unpacker};
 use crate::grammar::derivation::Numbering;
-use crate::grammar::mrs::{Coverage, Difference, Mrs, Target, Variables, difference};
+use crate::grammar::mrs::{Coverage, Difference, Mrs, Target, difference};
 use crate::grammar::readings::Reading;
 use crate::grammar::roots::first_root;
 use crate::grammar::signs::{TreeId, Trouble, Worker};
@@ -23,7 +23,7 @@ pub struct Harvest<'a> {
     pub exact: &'a mut Worker,
     pub rough: &'a mut Worker,
     pub mapper: &'a mut Mapper,
-    pub variables: &'a mut Variables,
+
     pub max_results: usize,
     pub tables: &'a Tables,
     pub model: &'a Model,
@@ -79,16 +79,12 @@ impl Harvest<'_> {
 
     /// The final test of a tree.
     fn examine(&mut self, input: &Mrs, tree: TreeId) -> Result<Option<Realisation>, Trouble> {
-        let (tables, exact, variables) = (self.tables, &mut *self.exact, &mut *self.variables);
+        let (tables, exact) = (self.tables, &mut *self.exact);
         let accepted = exact.briefly(|worker| {
             let sign = worker.store().thaw(&self.forest.trees[tree].sign);
             let root = first_root(tables.roots(), worker, sign)?;
-            Ok(root.and_then(|root| {
-                Some((
-                    root.root,
-                    tables.semantics().read(worker.store(), variables, sign)?,
-                ))
-            }))
+            Ok(root
+                .and_then(|root| Some((root.root, tables.semantics().read(worker.store(), sign)?))))
         })?;
         let Some((root, mrs)) = accepted else {
             return Ok(None);

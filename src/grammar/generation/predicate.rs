@@ -8,12 +8,12 @@ use super::generator::Generator;
 use super::outcome::Obstacle;
 use super::prepare::LazyTables;
 use super::tables::Tables;
-use crate::compile::Program;
-use crate::grammar::mrs::{Mrs, Variables, descend, read_simple};
+
+use crate::grammar::mrs::{Mrs, descend, read_simple};
 use crate::grammar::predicate::ParsePredicate;
-use crate::grammar::signs::{Trouble, text_of};
-use crate::machine::{Fault, Host, HostError, Output, Reply};
-use crate::store::{Cell, Limits, Stop, Store};
+use crate::grammar::signs::text_of;
+use crate::machine::{Caller, Host, HostError, Reply};
+use crate::store::{Cell, Store};
 
 /// How deeply the goal of a rule may call `generate` within `generate`. Each level is on the native stack.
 const MAX_NESTING: usize = 4;
@@ -61,7 +61,7 @@ impl GeneratePredicate {
 
     fn sentences(
         &self,
-        program: &Program,
+        Caller { program, output }: Caller,
         store: &mut Store,
         meaning: Cell,
     ) -> Result<Arc<[Vec<String>]>, HostError> {
@@ -70,10 +70,7 @@ impl GeneratePredicate {
                 "`generate` is called within itself more than {MAX_NESTING} deep"
             )));
         }
-        let limits = Limits {
-            memory: store.limits().memory.saturating_sub(store.bytes_in_use()),
-            ..store.limits().clone()
-        };
+        let limits = store.remaining_limits();
         let tables = self.tables.get(program, &limits).map_err(|(faults, _)| {
             let errors = faults.into_iter().filter(|fault| fault.is_error());
             HostError::Message(
@@ -92,7 +89,7 @@ impl GeneratePredicate {
         let mut generator = Generator::new(
             tables,
             program,
-            || inner.environment(Output::new(std::io::stderr())),
+            || inner.environment(output.clone()),
             &limits,
         );
         let generation = generator.generate(&mrs, limits);
@@ -105,14 +102,12 @@ impl GeneratePredicate {
                     .filter(|words| seen.insert(words.clone()))
                     .collect())
             }
-            Err(Obstacle::Unknown(_) | Obstacle::Trouble(Trouble::UnknownWords(_))) => {
-                Ok(Arc::default())
-            }
+            Err(Obstacle::Unknown(_)) => Ok(Arc::default()),
             Err(Obstacle::Misfit(misfit)) => Err(HostError::Message(misfit.error.message)),
-            Err(Obstacle::Trouble(Trouble::Endless(error))) => {
-                Err(HostError::Fault(Fault::Limit(Stop::Edges, error.into())))
-            }
-            Err(Obstacle::Trouble(Trouble::Fault(fault))) => Err(HostError::Fault(fault)),
+            Err(Obstacle::Trouble(trouble)) => match trouble.into_fault() {
+                Some(fault) => Err(HostError::Fault(fault)),
+                None => Ok(Arc::default()),
+            },
         }
     }
 }
@@ -136,7 +131,7 @@ fn meaning_of(store: &mut Store, tables: &Tables, value: Cell) -> Result<Mrs, Ho
         .try_fold(sign, |node, &feature| descend(store, node, feature));
     let mrs = slot
         .filter(|&slot| store.unify(slot, value))
-        .and_then(|_| semantics.read(store, &mut Variables::default(), sign));
+        .and_then(|_| semantics.read(store, sign));
     mrs.filter(|mrs| !mrs.relations.is_empty()).ok_or_else(|| {
         HostError::Message(
             "expected the semantics of a sign with its relations, or a string of SimpleMRS".into(),
@@ -151,13 +146,13 @@ impl Host for GeneratePredicate {
 
     fn call(
         &mut self,
-        program: &Program,
+        caller: Caller,
         store: &mut Store,
         args: &[Cell],
     ) -> Result<Reply, HostError> {
         let sentences = match &self.sentences {
             Some(sentences) => sentences.clone(),
-            None => self.sentences(program, store, args[0])?,
+            None => self.sentences(caller, store, args[0])?,
         };
         let list = sentences.get(self.given).and_then(|words| {
             let words: Vec<Cell> = words.iter().map(|word| store.string(word)).collect();

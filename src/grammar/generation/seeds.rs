@@ -97,30 +97,13 @@ impl Sower<'_> {
 
     /// The signs of an entry: one for each answer of its goals. A generic one stands for a constant.
     fn signs(&mut self, entry: Entry, constant: Option<&Name>) -> Result<Vec<Frozen>, Trouble> {
-        let (tables, mut signs) = (self.tables, vec![]);
+        let tables = self.tables;
         let item = entry.item(&tables.grammar.items);
-        self.exact.briefly(|worker| {
-            let Some(nodes) = item_nodes(worker.store(), item) else {
-                return Ok(());
-            };
-            if constant
-                .is_some_and(|constant| !stand_for(worker.store(), tables, nodes[0], constant))
-            {
-                return Ok(());
-            }
-            worker.solve(
-                item.goal.as_ref().map(|goal| goal.0),
-                &nodes[1..],
-                |worker| {
-                    signs.push(worker.store().freeze(nodes[0]));
-                    signs.len() <= worker.max_answers
-                },
-            )
-        })?;
-        self.exact
-            .check_limits(|| format!("in the entry `{}`", item.name))?;
-        signs.retain(|sign| sign.block.as_ref().is_none_or(|block| !block.is_cyclic));
-        Ok(signs)
+        self.exact.entry_signs(item, |store| {
+            let nodes = item_nodes(store, item)?;
+            let fits = constant.is_none_or(|constant| stand_for(store, tables, nodes[0], constant));
+            fits.then_some(nodes)
+        })
     }
 
     fn add_matches(&mut self, entry: Entry, constant: Option<&Name>) -> Result<(), Trouble> {

@@ -9,8 +9,8 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::survey::{Stretch, names_in};
 use crate::grammar::chart::EdgeId;
+use crate::grammar::chart::{Stretch, names_in};
 use crate::grammar::definition::Grammar;
 use crate::grammar::readings::Readings;
 use crate::grammar::signs::{TreeId, Trees};

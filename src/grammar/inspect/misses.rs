@@ -11,7 +11,8 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
-use super::survey::{Stretch, Survey, contains, crosses};
+use super::survey::Survey;
+use crate::grammar::chart::{Stretch, contains, crosses};
 use crate::grammar::signs::{Clash, Kind, RuleId, TreeId, Trouble, clashes};
 use crate::store::{Cell, Store, View};
 

@@ -4,18 +4,17 @@
 //! |---|---|
 //! | `labels` | what is this node called: `NP`, `VP/NP`? |
 //! | `discriminants` | which choices tell the readings apart? |
-//! | `narrow` | what is left of the chart, given such a choice? |
 //! | `survey` | which real trees lie over these words? |
 //! | `misses` | which of those came nearest to combining? |
 
 mod discriminants;
 mod labels;
 mod misses;
-mod narrow;
+
 mod survey;
 
 pub use discriminants::{Split, fewest, splits_of_trees};
 pub use labels::Labels;
 pub use misses::Miss;
-pub use narrow::Demand;
-pub use survey::{Stretch, Survey};
+
+pub use survey::Survey;

@@ -4,45 +4,17 @@
 
 use std::collections::BTreeMap;
 
-use crate::grammar::chart::{Derivation, EdgeId, Model, Unpacker};
+use crate::grammar::chart::{EdgeId, Model, Stretch, Unpacker};
 use crate::grammar::definition::Grammar;
 use crate::grammar::readings::Readings;
-use crate::grammar::signs::{Rules, TreeId, Trees, Trouble, Worker};
+use crate::grammar::signs::{TreeId, Trouble, Worker};
 use crate::grammar::words::Sentence;
-use crate::source::Name;
 
 /// How many candidates are examined in looking for any tree over a stretch, and for those of one edge.
 const FUEL_FOR_STRETCH: u64 = 3000;
 const FUEL_FOR_EDGE: u64 = 200;
 /// A survey takes about this much memory at most, or a quarter of the limit.
 const MAX_BYTES: usize = 400 << 20;
-
-/// Two vertices of a sentence.
-pub type Stretch = (usize, usize);
-
-pub(super) fn contains(outer: Stretch, inner: Stretch) -> bool {
-    outer.0 <= inner.0 && inner.1 <= outer.1
-}
-
-pub(super) fn crosses(one: Stretch, other: Stretch) -> bool {
-    one.0 < other.1 && other.0 < one.1 && !contains(one, other) && !contains(other, one)
-}
-
-/// The rule of a derivation, or the lexical rules and the entry of a word.
-pub(super) fn names_in<'a>(
-    derivation: &Derivation,
-    rules: &'a Rules,
-    trees: &'a Trees,
-) -> Vec<&'a Name> {
-    match *derivation {
-        Derivation::Rule(rule, _) => vec![&rules[rule].name],
-        Derivation::Word(word) => {
-            let chain =
-                std::iter::successors(Some(word), |&tree| trees[tree].daughters.first().copied());
-            chain.map(|tree| &trees[tree].name).collect()
-        }
-    }
-}
 
 impl Sentence {
     /// The texts of some tokens that lead through a stretch, with spaces between them.

@@ -27,7 +27,7 @@ pub use idioms::Idioms;
 pub use interface::Interface;
 pub use order::{Order, plain_predicate};
 pub use paths::Paths;
-pub use read::{Semantics, Variables};
+pub use read::Semantics;
 pub use rewrite::{Predicate, Rule as RewriteRule, Scene};
 pub use scan::read_simple;
 pub use subsume::{Difference, difference};

@@ -1,6 +1,9 @@
 //! Reading an MRS off a sign.
 
+use std::sync::{PoisonError, RwLock};
+
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 
 use super::paths::{Paths, without_suffix};
 use super::value::{Argument, Constraint, Mrs, Relation, Variable, VariableId};
@@ -29,11 +32,9 @@ pub struct Semantics {
     /// Whether predicates are named as in a SEM-I.
     has_interface: bool,
     has_spans: bool,
+    /// What the VPM has made of each kind of variable, by its type and its values at the VPM's paths.
+    described: RwLock<FxHashMap<Vec<Option<View>>, Variable>>,
 }
-
-/// What the VPM has made of each kind of variable, by its type and its values at the VPM's paths.
-#[derive(Default)]
-pub struct Variables(FxHashMap<Vec<Option<View>>, Variable>);
 
 impl Semantics {
     pub fn new(settings: &mut Settings, has_spans: bool) -> Option<Semantics> {
@@ -81,11 +82,12 @@ impl Semantics {
             top_constraint,
             has_interface: interface.is_some(),
             has_spans,
+            described: RwLock::default(),
         })
     }
 
     /// There is none if the sign has nothing where the semantics should be. This builds nodes.
-    pub fn read(&self, store: &mut Store, known: &mut Variables, sign: Cell) -> Option<Mrs> {
+    pub fn read(&self, store: &mut Store, sign: Cell) -> Option<Mrs> {
         let (node, signature) = (
             store.follow(sign, &self.paths.semantics)?,
             store.signature().clone(),
@@ -94,12 +96,46 @@ impl Semantics {
             store,
             types: &signature.types,
             semantics: self,
-            known,
             ids: FxHashMap::default(),
             mrs: Mrs::default(),
         };
         reader.read(node);
         Some(reader.mrs)
+    }
+
+    /// What the VPM makes of a variable that has these values at its paths.
+    fn describe(&self, types: &Hierarchy, views: &[Option<View>]) -> Variable {
+        let known = self
+            .described
+            .read()
+            .unwrap_or_else(PoisonError::into_inner);
+        if let Some(variable) = known.get(views) {
+            return variable.clone();
+        }
+        drop(known);
+        let node = Node {
+            types,
+            properties: &self.properties,
+            views,
+        };
+        let clean = |name: &Name| symbol(name, NOT_IN_SYMBOLS);
+        let properties = self.vpm.properties(&node);
+        let variable = Variable {
+            sort: clean(&self.vpm.sort(&node)),
+            properties: properties
+                .iter()
+                .map(|(name, value)| (clean(name), clean(value)))
+                .collect(),
+        };
+        // A string may be freed, and its number given to another.
+        if !views.iter().any(|view| matches!(view, Some(View::Str(_)))) {
+            let mut known = self
+                .described
+                .write()
+                .unwrap_or_else(PoisonError::into_inner);
+            known.insert(views.to_vec(), variable.clone());
+        }
+        variable
     }
 }
 
@@ -107,7 +143,7 @@ struct Reader<'a> {
     store: &'a mut Store,
     types: &'a Hierarchy,
     semantics: &'a Semantics,
-    known: &'a mut Variables,
+
     /// The variable that each node is. They are numbered as they are met.
     ids: FxHashMap<Cell, VariableId>,
     mrs: Mrs,
@@ -280,37 +316,19 @@ impl Reader<'_> {
         if let Some(&id) = self.ids.get(&node).filter(|_| node.is_reference()) {
             return id;
         }
-        let Semantics {
-            vpm, properties, ..
-        } = self.semantics;
         let mut view = |path: &Path| {
             let value = self.store.follow(node, path)?;
             // Only a value with no features of its own is a property.
             let is_leaf = self.types.features_of(self.store.type_of(value)).is_empty();
             (is_leaf || path.is_empty()).then(|| self.store.view(value))
         };
-        let views = properties
+        let views: SmallVec<[Option<View>; 24]> = self
+            .semantics
+            .properties
             .iter()
             .map(|(_, path)| view(path.as_ref()?))
             .collect();
-        let variable = self.known.0.entry(views).or_insert_with_key(|views| {
-            let node = Node {
-                types: self.types,
-                properties,
-                views,
-            };
-            let clean = |name: &Name| symbol(name, NOT_IN_SYMBOLS);
-            let properties = vpm
-                .properties(&node)
-                .iter()
-                .map(|(name, value)| (clean(name), clean(value)))
-                .collect();
-            Variable {
-                sort: clean(&vpm.sort(&node)),
-                properties,
-            }
-        });
-        let variable = variable.clone();
+        let variable = self.semantics.describe(self.types, &views);
         let id = self.add(variable);
         self.ids.insert(node, id);
         id

@@ -13,6 +13,7 @@ mod sieve;
 mod sketch;
 mod tree;
 mod trouble;
+mod walker;
 mod worker;
 
 pub(crate) use id::define_id;

@@ -8,19 +8,22 @@
 //! A path is a row of slot offsets, and is followed with no look at any type. That is sound: if two
 //! nodes can unify, a slot that both use is the same feature in both.
 
+use std::hash::BuildHasher;
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::pattern::Pattern;
 use super::peek::clashes;
-use crate::store::{Addr, Cell, Frozen, Store};
-use crate::types::TypeId;
+use super::walker::Walker;
+use crate::store::{Cell, Frozen, Store};
 
 const MAX_PATHS: usize = 64;
 /// How many values one path tells apart. Any others count as the most general.
 const MAX_VALUES: usize = 256;
+/// How many of them it finds with no search.
+const RECENT: usize = 128;
 
 /// How two values at one path stand to each other.
 const MEET: u8 = 1;
@@ -52,8 +55,8 @@ struct Path {
     end: usize,
     values: Vec<Cell>,
     numbers: FxHashMap<Cell, u8>,
-    /// The value that was looked up last, which is often the next too.
-    last: (Cell, u8),
+    /// Some of those, each at the one place that its hash gives it.
+    recent: Box<[(Cell, u8); RECENT]>,
     /// For each two values, `MEET` and `ONE_IS_BELOW`.
     relations: Box<[[u8; MAX_VALUES]; MAX_VALUES]>,
     /// What each target has here.
@@ -185,7 +188,7 @@ impl Path {
             end,
             values: vec![],
             numbers: FxHashMap::default(),
-            last: (Cell::TOP, 0),
+            recent: Box::new([(Cell::TOP, 0); RECENT]),
             relations: rows.try_into().expect("there are as many rows as values"),
             targets,
             fitting: vec![],
@@ -196,18 +199,16 @@ impl Path {
 
     #[inline]
     fn number(&mut self, store: &mut Store, value: Cell) -> u8 {
-        if value == Cell::TOP {
-            return 0;
-        }
-        if value != self.last.0 {
+        let place = FxBuildHasher.hash_one(value) as usize % RECENT;
+        if value != self.recent[place].0 {
             let number = match self.numbers.get(&value) {
                 Some(&number) => number,
                 None if self.values.len() == MAX_VALUES => 0,
                 None => self.add(store, value),
             };
-            self.last = (value, number);
+            self.recent[place] = (value, number);
         }
-        self.last.1
+        self.recent[place].1
     }
 
     #[cold]
@@ -231,119 +232,5 @@ impl Path {
         );
         self.fitting.push(fitting);
         number as u8
-    }
-}
-
-/// Follows several paths through a value at once, and through the templates of what is unbuilt.
-#[derive(Default)]
-struct Walker {
-    /// The paths' prefixes as a tree: each step's parent and offset. The root is 0, and step `n` is `n + 1`.
-    steps: Vec<(usize, usize)>,
-    /// What the last walk found at the root and at each step.
-    reached: Vec<Reached>,
-    /// Copies of the templates that paths have led through, and where each starts.
-    templates: Vec<Cell>,
-    starts: FxHashMap<TypeId, usize>,
-}
-
-/// An atom, or a place with its position in the value's cells or among the templates.
-#[derive(Clone, Copy)]
-struct Reached {
-    content: Cell,
-    at: usize,
-    is_in_template: bool,
-}
-
-const NOTHING: Reached = Reached {
-    content: Cell::TOP,
-    at: 0,
-    is_in_template: false,
-};
-
-#[inline]
-fn reach(cells: &[Cell], mut content: Cell, mut at: usize, is_in_template: bool) -> Reached {
-    while content.is_reference() {
-        at = content.index();
-        content = cells[at];
-    }
-    if content == Cell::HOLE {
-        NOTHING
-    } else {
-        Reached {
-            content,
-            at,
-            is_in_template,
-        }
-    }
-}
-
-impl Walker {
-    /// Adds a path, and gives the step where it ends.
-    fn add(&mut self, path: &[usize]) -> usize {
-        let mut end = 0;
-        for &offset in path {
-            let known = self.steps.iter().position(|&step| step == (end, offset));
-            if known.is_none() {
-                self.steps.push((end, offset));
-            }
-            end = known.map_or(self.steps.len(), |at| at + 1);
-        }
-        end
-    }
-
-    /// Walks a value in some cells, or else on the heap.
-    fn walk(&mut self, store: &mut Store, cells: Option<&[Cell]>, root: Cell) {
-        self.reached.resize(self.steps.len() + 1, NOTHING);
-        self.reached[0] = reach(cells.unwrap_or(store.heap.cells()), root, 0, false);
-        for step in 0..self.steps.len() {
-            let (parent, offset) = self.steps[step];
-            let mut node = self.reached[parent];
-            if node.content.is_unbuilt() && node.content != Cell::TOP {
-                node = self.template(store, node.content.ty());
-                self.reached[parent] = node;
-            }
-            self.reached[step + 1] =
-                if node.content.is_header() && offset < store.width(node.content) {
-                    let cells = if node.is_in_template {
-                        &self.templates
-                    } else {
-                        cells.unwrap_or(store.heap.cells())
-                    };
-                    let at = node.at + 1 + offset;
-                    reach(cells, cells[at], at, node.is_in_template)
-                } else {
-                    NOTHING
-                };
-        }
-    }
-
-    /// The atom or the type that the last walk found at a step.
-    #[inline]
-    fn value(&self, step: usize) -> Cell {
-        let content = self.reached[step].content;
-        if content.is_atom() {
-            content
-        } else {
-            Cell::unbuilt(content.place_type())
-        }
-    }
-
-    /// The top of a type's template, or the unbuilt type again if it has none.
-    fn template(&mut self, store: &mut Store, ty: TypeId) -> Reached {
-        let at = *self.starts.entry(ty).or_insert_with(|| {
-            let start = self.templates.len();
-            match (store.types().width(ty) > 0).then(|| store.template(ty)) {
-                Some(Ok(block)) => self
-                    .templates
-                    .extend(block.cells.iter().map(|cell| cell.shifted(Addr::at(start)))),
-                _ => self.templates.push(Cell::unbuilt(ty)),
-            }
-            start
-        });
-        Reached {
-            content: self.templates[at],
-            at,
-            is_in_template: true,
-        }
     }
 }

@@ -24,10 +24,13 @@ impl Restrictor {
 
     pub fn freeze_all(&mut self, store: &mut Store, roots: &mut [Cell]) -> Block {
         let signature = store.signature().clone();
-        store.freeze_omitting(roots, |_, ty| match self.masks.get(ty.index()) {
-            Some(&mask) if mask != 0 => mask & !KNOWN,
-            _ => self.learn_mask(&signature.types, ty),
-        })
+        store.freeze_omitting(roots, |_, ty| self.mask(&signature.types, ty))
+    }
+
+    /// There is no copy of a value with a cycle, even if that is in what is left out.
+    pub fn freeze_acyclic(&mut self, store: &mut Store, value: Cell) -> Option<Frozen> {
+        let signature = store.signature().clone();
+        store.freeze_acyclic(value, |_, ty| self.mask(&signature.types, ty))
     }
 
     pub fn freeze(&mut self, store: &mut Store, value: Cell) -> Frozen {
@@ -36,6 +39,14 @@ impl Restrictor {
         Frozen {
             root: roots[0],
             block,
+        }
+    }
+
+    #[inline(always)]
+    fn mask(&mut self, types: &Hierarchy, ty: TypeId) -> u64 {
+        match self.masks.get(ty.index()) {
+            Some(&mask) if mask != 0 => mask & !KNOWN,
+            _ => self.learn_mask(types, ty),
         }
     }
 

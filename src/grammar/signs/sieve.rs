@@ -22,6 +22,14 @@ pub struct Shortcuts {
     pub packing: bool,
 }
 
+impl Shortcuts {
+    pub const ALL: Shortcuts = Shortcuts {
+        quick_check: true,
+        rule_filter: true,
+        packing: true,
+    };
+}
+
 /// What made a sign: a rule, or an entry of this type.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Maker {
@@ -85,6 +93,11 @@ impl Sieve {
         makers: &[Maker],
     ) -> FixedBitSet {
         if !shortcuts.rule_filter {
+            return open;
+        }
+        if let [maker] = *makers {
+            let fitted = self.fitted(worker, rules, maker, &open);
+            open.intersect_with(fitted);
             return open;
         }
         let mut places = FixedBitSet::with_capacity(open.len());

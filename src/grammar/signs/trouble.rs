@@ -37,6 +37,15 @@ impl Trouble {
         )
     }
 
+    /// What a predicate that parses or generates throws for it. For an unknown word it just fails.
+    pub fn into_fault(self) -> Option<Fault> {
+        match self {
+            Trouble::UnknownWords(_) => None,
+            Trouble::Endless(error) => Some(Fault::Limit(Stop::Edges, error.into())),
+            Trouble::Fault(fault) => Some(fault),
+        }
+    }
+
     /// `makers` has the rule of each edge.
     pub fn too_many_edges(
         rules: &Rules,

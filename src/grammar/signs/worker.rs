@@ -11,6 +11,7 @@ use super::sketch::Sketch;
 use super::trouble::Trouble;
 use crate::compile::{PredId, Program};
 use crate::diagnose::halt_error;
+use crate::load::Item;
 use crate::machine::{Environment, Fault, Machine};
 use crate::store::{Addr, Cell, Frozen, Limits, Signature, Store};
 use crate::types::TypeId;
@@ -255,6 +256,28 @@ impl Worker {
         end.map(drop).map_err(Trouble::Fault)
     }
 
+    /// The signs of an entry: one for each answer of its goals that is not cyclic. `nodes` puts the entry and its
+    /// goal's arguments on the heap, unless it does not fit where it is wanted.
+    pub fn entry_signs(
+        &mut self,
+        item: &Item,
+        nodes: impl FnOnce(&mut Store) -> Option<Vec<Cell>>,
+    ) -> Result<Vec<Frozen>, Trouble> {
+        let (goal, mut signs) = (item.goal.as_ref().map(|goal| goal.0), vec![]);
+        self.briefly(|worker| {
+            let Some(nodes) = nodes(worker.store()) else {
+                return Ok(());
+            };
+            worker.solve(goal, &nodes[1..], |worker| {
+                signs.push(worker.store().freeze(nodes[0]));
+                signs.len() <= worker.max_answers
+            })
+        })?;
+        self.check_limits(|| format!("in the entry `{}`", item.name))?;
+        signs.retain(|sign| !sign.is_cyclic());
+        Ok(signs)
+    }
+
     /// The signs that the mother of a rule becomes, once its daughters are in place: one for each answer of the goals.
     pub fn mothers(&mut self, placed: &Placed) -> Result<Vec<Frozen>, Trouble> {
         let (mother, mut signs) = (placed.mother(), vec![]);
@@ -266,9 +289,11 @@ impl Worker {
             .nodes_from(1 + placed.rule.arity, placed.base);
         self.solve(placed.rule.goal, &args, |worker| {
             // A cycle fails the rule even in the daughters, which the copy leaves out.
-            if !worker.store().has_cycle(mother) {
-                signs.push(worker.restricted(mother));
-            }
+            signs.extend(
+                worker
+                    .restrictor
+                    .freeze_acyclic(&mut worker.machine.store, mother),
+            );
             signs.len() <= worker.max_answers
         })?;
         Ok(signs)
@@ -341,6 +366,5 @@ fn rough_sign(
 ) -> Option<Frozen> {
     let value = top_type.map_or(value, |sign| store.seen_as(value, sign));
     let sign = restrictor.freeze(store, value);
-    let is_cyclic = sign.block.as_ref().is_some_and(|block| block.is_cyclic);
-    (!is_cyclic).then(|| sign.without_watchers())
+    (!sign.is_cyclic()).then(|| sign.without_watchers())
 }

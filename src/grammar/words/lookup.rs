@@ -356,35 +356,21 @@ impl Lookup<'_> {
     /// The trees of an entry with its tokens: one for each answer of its goals.
     fn leaves(&mut self, found: &Found) -> Result<Vec<TreeId>, Trouble> {
         let (item, vocabulary) = (found.entry.item(self.items), self.vocabulary);
-        let (prepared, mut signs) = (self.prepare(found.entry), vec![]);
+        let prepared = self.prepare(found.entry);
         let tokens = || found.tokens.iter().map(|&at| &self.sentence.tokens[at]);
         let terms: Vec<&Frozen> = tokens().filter_map(|token| token.term.as_deref()).collect();
-        if let Some(prepared) = &prepared {
-            self.worker.briefly(|worker| {
-                let nodes = prepared.pattern.thaw(worker.store());
-                if let Some(mapping) = &vocabulary.token_mapping
-                    && mapping.install(worker.store(), nodes[0], &terms).is_none()
-                {
-                    return Ok(());
-                }
-                if let (Some(stem), Some(orth), true) =
-                    (&found.stem, &vocabulary.orth, vocabulary.generics_get_stems)
-                {
-                    spelling::overwrite(worker.store(), orth, nodes[0], stem);
-                }
-                worker.solve(
-                    item.goal.as_ref().map(|goal| goal.0),
-                    &nodes[1..],
-                    |worker| {
-                        signs.push(worker.store().freeze(nodes[0]));
-                        signs.len() <= worker.max_answers
-                    },
-                )
-            })?;
-        }
-        self.worker
-            .check_limits(|| format!("in the entry `{}`", item.name))?;
-        signs.retain(|sign| sign.block.as_ref().is_none_or(|block| !block.is_cyclic));
+        let signs = self.worker.entry_signs(item, |store| {
+            let nodes = prepared.as_ref()?.pattern.thaw(store);
+            if let Some(mapping) = &vocabulary.token_mapping {
+                mapping.install(store, nodes[0], &terms)?;
+            }
+            if let (Some(stem), Some(orth), true) =
+                (&found.stem, &vocabulary.orth, vocabulary.generics_get_stems)
+            {
+                spelling::overwrite(store, orth, nodes[0], stem);
+            }
+            Some(nodes)
+        })?;
         let text = tokens()
             .map(|token| token.text.as_str())
             .collect::<Vec<_>>()

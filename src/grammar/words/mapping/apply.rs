@@ -284,7 +284,7 @@ impl Run<'_> {
         let (mut kept, mut is_changed) = (vec![], false);
         for (&output, (start, end)) in outputs.iter().zip(places) {
             let sign = store.freeze(output).with_atoms_replaced(&strings);
-            if sign.block.as_ref().is_some_and(|block| block.is_cyclic) {
+            if sign.is_cyclic() {
                 return Err(fault("builds a cyclic output"));
             }
             let mut beside = self
