@@ -186,15 +186,13 @@ impl Store {
             while node.next < node.end {
                 let (mut addr, target, is_omitted) = node.advance();
                 let mut content = self.heap.get(addr);
-                if is_omitted && content != Cell::HOLE {
-                    to.cells[target] = Cell::TOP;
-                    continue;
-                }
                 while content.is_reference() {
                     addr = content.addr();
                     content = self.heap.get(addr);
                 }
-                to.cells[target] = if content.is_unbuilt() {
+                to.cells[target] = if is_omitted && content != Cell::HOLE {
+                    Cell::TOP
+                } else if content.is_unbuilt() {
                     self.mark(addr, content, target, to)
                 } else if content.is_header() {
                     to.path.push(node);

@@ -65,12 +65,11 @@ fn cells_of(frozen: &Frozen) -> Option<&[Cell]> {
 impl Likening {
     /// The copies must have no watchers and no cycle.
     pub fn compare(&mut self, store: &mut Store, a: &Frozen, b: &Frozen) -> Likeness {
+        if a == b {
+            return Likeness::FirstIsAbove;
+        }
         let (Some(a), Some(b)) = (cells_of(a), cells_of(b)) else {
-            return if a == b {
-                Likeness::FirstIsAbove
-            } else {
-                Likeness::None
-            };
+            return Likeness::None;
         };
         let [ours, theirs] = &mut self.partners;
         for (partners, cells) in [(&mut *ours, a), (&mut *theirs, b)] {
