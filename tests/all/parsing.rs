@@ -313,3 +313,25 @@ fn variables_with_no_feature_keep_their_identity_and_the_top_may_have_a_name() {
         r#"[ LTOP: h0 RELS: < [ "_w" LBL: h0 ARG1: h1 ] > HCONS: < > ]"#
     );
 }
+
+#[test]
+fn the_goals_of_words_run_again_for_each_sentence() {
+    for words in [
+        r#"word "w": s :- is-open."#,
+        r#"word "w": stem. lexical rule raise: s --> stem :- is-open."#,
+    ] {
+        let is_open = std::sync::Arc::new(std::sync::atomic::AtomicBool::new(true));
+        let ask = move |_: &[tfl::Term]| {
+            let was_open = is_open.fetch_not(std::sync::atomic::Ordering::Relaxed);
+            Ok(was_open.then(tfl::Reply::yes))
+        };
+        let program = tfl::Loader::new()
+            .generator("is-open", 0, ask)
+            .text("g.tfl", &format!("type s. type stem. root s. {words}"))
+            .load()
+            .unwrap();
+        let mut parser = program.parser().unwrap();
+        let counts = [(); 3].map(|()| parser.parse("w").unwrap().count());
+        assert_eq!(counts, [1, 0, 1], "{words}");
+    }
+}

@@ -73,7 +73,7 @@ impl Walker {
         reached[0] = reach(cells, root, 0, false);
         for (step, &(parent, offset)) in self.steps.iter().enumerate() {
             let mut node = reached[parent as usize];
-            if node.content.is_unbuilt() && node.content != Cell::TOP {
+            if node.content.is_unbuilt() {
                 let ty = node.content.place_type();
                 let at = starts.get(ty.index()).copied().flatten().ok_or(ty)?;
                 node = Reached {

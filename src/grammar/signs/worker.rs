@@ -85,6 +85,8 @@ pub struct Worker {
     held: usize,
     /// How often the current sentence has had a sign unified with a daughter of a rule.
     pub unifications: u64,
+    /// How often the machine has been started.
+    pub runs: u64,
     /// How many answers the goals of one rule may have.
     pub max_answers: usize,
     /// The type that rough signs get in place of their own, so that those of different rules can pack.
@@ -128,6 +130,7 @@ impl Worker {
             sketches,
             held: 0,
             unifications: 0,
+            runs: 0,
             max_answers: usize::MAX,
             top_type: None,
         }
@@ -245,6 +248,7 @@ impl Worker {
             return Ok(());
         }
         let goal = goal.unwrap_or_else(|| self.machine.program().truth());
+        self.runs += 1;
         self.machine.start(goal, args);
         let end = loop {
             match self.machine.next_answer() {

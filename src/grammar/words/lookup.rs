@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::lexicon::Lexicon;
+use super::memo::{Memo, Signs, Step};
 use super::morphology::{Analyses, Morphology, Owed};
 use super::spelling;
 use super::token::Sentence;
@@ -49,6 +50,7 @@ pub struct Remembered {
     approaches: FxHashMap<RuleId, Vec<RuleId>>,
     /// Its targets are the generic entries' first tokens.
     generics: Option<QuickCheck>,
+    memo: Memo,
 }
 
 /// An entry that has been built.
@@ -69,6 +71,7 @@ impl Remembered {
             analyses,
             approaches,
             generics: None,
+            memo: Memo::default(),
         }
     }
 }
@@ -355,24 +358,14 @@ impl Lookup<'_> {
 
     /// The trees of an entry with its tokens: one for each answer of its goals.
     fn leaves(&mut self, found: &Found) -> Result<Vec<TreeId>, Trouble> {
-        let (item, vocabulary) = (found.entry.item(self.items), self.vocabulary);
         let prepared = self.prepare(found.entry);
-        let tokens = || found.tokens.iter().map(|&at| &self.sentence.tokens[at]);
-        let terms: Vec<&Frozen> = tokens().filter_map(|token| token.term.as_deref()).collect();
-        let signs = self.worker.entry_signs(item, |store| {
-            let nodes = prepared.as_ref()?.pattern.thaw(store);
-            if let Some(mapping) = &vocabulary.token_mapping {
-                mapping.install(store, nodes[0], &terms)?;
-            }
-            if let (Some(stem), Some(orth), true) =
-                (&found.stem, &vocabulary.orth, vocabulary.generics_get_stems)
-            {
-                spelling::overwrite(store, orth, nodes[0], stem);
-            }
-            Some(nodes)
-        })?;
-        let text = tokens()
-            .map(|token| token.text.as_str())
+        let is_same_anywhere = self.vocabulary.token_mapping.is_none() && found.stem.is_none();
+        let step = is_same_anywhere.then_some(Step::Entry(found.entry));
+        let signs = self.recall(step, |this| this.entry_signs(found, prepared.as_deref()))?;
+        let text = found
+            .tokens
+            .iter()
+            .map(|&at| self.sentence.tokens[at].text.as_str())
             .collect::<Vec<_>>()
             .join(" ");
         let ty = prepared.map_or(TypeId::TOP, |prepared| prepared.ty);
@@ -388,9 +381,50 @@ impl Lookup<'_> {
             start,
             end,
             daughters: SmallVec::new(),
-            sign: Arc::new(sign),
+            sign,
         };
         signs.into_iter().map(|sign| self.add(leaf(sign))).collect()
+    }
+
+    fn entry_signs(
+        &mut self,
+        found: &Found,
+        prepared: Option<&Prepared>,
+    ) -> Result<Vec<Frozen>, Trouble> {
+        let (item, vocabulary) = (found.entry.item(self.items), self.vocabulary);
+        let tokens = found.tokens.iter().map(|&at| &self.sentence.tokens[at]);
+        let terms: Vec<&Frozen> = tokens.filter_map(|token| token.term.as_deref()).collect();
+        self.worker.entry_signs(item, |store| {
+            let nodes = prepared?.pattern.thaw(store);
+            if let Some(mapping) = &vocabulary.token_mapping {
+                mapping.install(store, nodes[0], &terms)?;
+            }
+            if let (Some(stem), Some(orth), true) =
+                (&found.stem, &vocabulary.orth, vocabulary.generics_get_stems)
+            {
+                spelling::overwrite(store, orth, nodes[0], stem);
+            }
+            Some(nodes)
+        })
+    }
+
+    /// The signs that `build` gives. With a step, they may come from the memo, or go into it.
+    fn recall(
+        &mut self,
+        step: Option<Step>,
+        build: impl FnOnce(&mut Self) -> Result<Vec<Frozen>, Trouble>,
+    ) -> Result<Signs, Trouble> {
+        if let Some(signs) = step.and_then(|step| self.remembered.memo.get(step)) {
+            return Ok(signs);
+        }
+        let runs = self.worker.runs;
+        let signs: Signs = build(self)?.into_iter().map(Arc::new).collect();
+        if let Some(step) = step
+            && self.worker.runs == runs
+        {
+            self.remembered.memo.insert(step, &signs);
+        }
+        Ok(signs)
     }
 
     fn add(&mut self, tree: Tree) -> Result<TreeId, Trouble> {
@@ -459,7 +493,8 @@ impl Lookup<'_> {
             .ones()
         {
             let (rule, _) = rules.places(Level::Words)[place];
-            for sign in self.apply(rule, &sign)? {
+            let step = self.remembered.memo.step(rule, &sign);
+            for sign in self.recall(step, |this| this.apply(rule, &sign))? {
                 let (name, daughters) = (rules[rule].name.clone(), [id][..].into());
                 let tree = self.add(Tree {
                     name,
@@ -467,7 +502,7 @@ impl Lookup<'_> {
                     start,
                     end,
                     daughters,
-                    sign: Arc::new(sign),
+                    sign,
                 })?;
                 mothers.push((
                     tree,

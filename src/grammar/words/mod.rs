@@ -6,7 +6,7 @@
 //! | tagging | a part of speech for each | `tagger` |
 //! | token mapping | a lattice of tokens, each a feature term | `tokens`, `mapping` |
 //! | undoing affixes | the stems that each token may have | `morphology` |
-//! | look-up and lexical rules | trees | `lexicon`, `lookup` |
+//! | look-up and lexical rules | trees | `lexicon`, `lookup`, `memo` |
 //! | chart dependencies and lexical filtering | fewer trees | `filters`, `mapping` |
 
 mod filters;
@@ -14,6 +14,7 @@ mod lattice;
 mod lexicon;
 mod lookup;
 mod mapping;
+mod memo;
 mod morphology;
 mod repp;
 mod spelling;
