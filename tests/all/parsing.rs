@@ -320,18 +320,18 @@ fn the_goals_of_words_run_again_for_each_sentence() {
         r#"word "w": s :- is-open."#,
         r#"word "w": stem. lexical rule raise: s --> stem :- is-open."#,
     ] {
-        let is_open = std::sync::Arc::new(std::sync::atomic::AtomicBool::new(true));
-        let ask = move |_: &[tfl::Term]| {
-            let was_open = is_open.fetch_not(std::sync::atomic::Ordering::Relaxed);
-            Ok(was_open.then(tfl::Reply::yes))
-        };
+        static IS_OPEN: std::sync::Mutex<bool> = std::sync::Mutex::new(true);
+        let ask = |_: &[tfl::Term]| Ok(IS_OPEN.lock().unwrap().then(tfl::Reply::yes));
         let program = tfl::Loader::new()
             .generator("is-open", 0, ask)
             .text("g.tfl", &format!("type s. type stem. root s. {words}"))
             .load()
             .unwrap();
         let mut parser = program.parser().unwrap();
-        let counts = [(); 3].map(|()| parser.parse("w").unwrap().count());
+        let counts = [true, false, true].map(|is_open| {
+            *IS_OPEN.lock().unwrap() = is_open;
+            parser.parse("w").unwrap().count()
+        });
         assert_eq!(counts, [1, 0, 1], "{words}");
     }
 }
